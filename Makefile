@@ -1,0 +1,40 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/ready
+STUBS := $(VENV)/micropython-stubs
+
+.PHONY: setup lint test test-board test-exhaustive image clean
+
+setup: $(READY)
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --upgrade --target $(STUBS) 'micropython-rp2-stubs==1.28.*'
+	touch $@
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	MYPYPATH=firmware $(BIN)/mypy --follow-imports=silent tools/flowctl
+	MYPYPATH=$(STUBS) $(BIN)/mypy --custom-typeshed-dir $(STUBS) --no-site-packages \
+		--cache-dir .mypy_cache/firmware firmware boards/*.py boards/pico/board.py
+	mkdir -p build
+	find firmware boards -name '*.py' | xargs -n 1 $(BIN)/mpy-cross -march=armv6m -o build/lint.mpy
+
+test: lint
+	$(BIN)/pytest -n auto
+
+test-exhaustive: $(READY)
+	$(BIN)/pytest -n auto -m exhaustive -rP
+
+test-board: image $(READY)
+	PICO_IMAGE=$(abspath $(IMAGE)) MICROPYTHON_LIB=$(abspath $(LIB)) $(BIN)/pytest -n auto -m board
+
+image:
+	@test -f "$(IMAGE)" || { echo "This needs MicroPython for the Pico. Download the .uf2 file from" \
+		"https://micropython.org/download/RPI_PICO/ and add IMAGE=that-file.uf2" >&2; exit 1; }
+
+clean:
+	rm -rf $(VENV) build

@@ -1,0 +1,9 @@
+"""What the Raspberry Pi Pico can hold. The PC tool reads this file too, so it imports nothing."""
+
+NAME = "pico"
+
+# Heap for all property tables together.
+TABLE_BYTES = 32 * 1024
+
+# Flash for the hourly, daily and monthly archives, the event log and the alarm log.
+ARCHIVE_BYTES = (640 * 1024, 176 * 1024, 24 * 1024, 168 * 1024, 72 * 1024)

@@ -1,0 +1,3 @@
+"""Firmware of a flow computer. docs/architecture.md is the map."""
+
+VERSION = "1.0.0"

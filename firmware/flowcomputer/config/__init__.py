@@ -1,0 +1,1 @@
+"""The parameters: their declaration, storage, changes and access control."""

@@ -1,0 +1,1 @@
+"""Chips and buses. Nothing here knows of metering."""

@@ -1,0 +1,1 @@
+"""The measurement methods, as pure calculation in SI units."""

@@ -1,0 +1,1 @@
+"""Display pages and keys."""

@@ -1,0 +1,1 @@
+"""What the serial ports serve: Modbus and Enron Modbus."""

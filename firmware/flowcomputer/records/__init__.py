@@ -1,0 +1,1 @@
+"""Totals, periods, archives and logs, and their storage."""
