@@ -1,0 +1,84 @@
+"""FM25V02, 32 kB of FRAM. Each byte is stored as it arrives, so a write can tear."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+SIZE = 32768
+
+_WRITE, _READ, _WRDI, _RDSR, _WREN, _RDID = 0x02, 0x03, 0x04, 0x05, 0x06, 0x9F
+_ID = b"\x7f\x7f\x7f\x7f\x7f\x7f\xc2\x22\x08"
+
+
+class PowerCut(BaseException):
+    """The supply failed. It is no Exception, so that firmware cannot catch it."""
+
+
+class FM25V02:
+    MODES = (0, 3)
+
+    def __init__(self) -> None:
+        self.memory = bytearray(SIZE)
+        self.present = True
+        self.written = 0  # bytes, ever
+        self.on_write: Callable[[int, bytes], None] | None = None
+        self._cut_at: int | None = None
+        self.reset()
+
+    def reset(self) -> None:
+        self._enabled = False
+        self._header = b""
+        self._offset = 0
+
+    def cut_power_after(self, count: int | None) -> None:
+        """Store `count` more bytes, and raise PowerCut in place of the next. None calls it off."""
+        self._cut_at = None if count is None else self.written + count
+
+    def deselect(self) -> None:
+        if self._header:
+            opcode = self._header[0]
+            if opcode in (_WREN, _WRITE, _WRDI):
+                self._enabled = opcode == _WREN
+            self._header = b""
+            self._offset = 0
+
+    def exchange(self, data: bytes) -> bytes:
+        if not data:
+            return b""
+        opcode = (self._header or data)[0]
+        missing = (3 if opcode in (_READ, _WRITE) else 1) - len(self._header)
+        if missing:
+            head = data[:missing]
+            self._header += head
+            return b"\xff" * len(head) + self.exchange(data[missing:])
+        count = len(data)
+        offset = self._offset
+        if opcode in (_READ, _WRITE):
+            address = ((self._header[1] << 8 | self._header[2]) + offset) % SIZE
+            room = SIZE - address
+            if count > room:  # the address rolls over
+                return self.exchange(data[:room]) + self.exchange(data[room:])
+            self._offset += count
+            if opcode == _READ:
+                return bytes(self.memory[address : address + count])
+            if self._enabled:
+                self._store(address, data)
+        elif opcode == _RDID:
+            self._offset += count
+            return (_ID[offset:] + b"\xff" * count)[:count]
+        elif opcode == _RDSR:
+            return (b"\x02" if self._enabled else b"\x00") * count
+        return b"\xff" * count
+
+    def _store(self, address: int, data: bytes) -> None:
+        cut = False
+        if self._cut_at is not None and self.written + len(data) > self._cut_at:
+            data = data[: self._cut_at - self.written]
+            self._cut_at = None
+            cut = True
+        self.memory[address : address + len(data)] = data
+        self.written += len(data)
+        if self.on_write:
+            self.on_write(address, data)
+        if cut:
+            raise PowerCut
