@@ -1,0 +1,166 @@
+"""The declaration of every parameter, shared by the device, the site-file reader and the docs.
+
+Each module of this package describes one kind of table in a site file. It has `PARAMETERS`, and
+may have `TABLES` and `check(settings)`, which raises `ValueError("key: cause")` for values that
+are wrong together. The device imports a module only while it changes one of its parameters.
+"""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    Settings = dict[str, Any]
+    Condition = tuple[str, tuple[str, ...]]
+
+# Who may change a parameter on a running device.
+OPERATOR = 1  # operator or engineer, under seal too
+ENGINEER = 2  # engineer, under seal too
+UNSEALED = 3  # engineer, while the seal is open
+FLASHED = 4  # nobody: it takes `flowctl flash`, and so an open seal
+
+# Kinds of value. Any other kind names a quantity, such as "pressure": a number in SI units.
+NUMBER = "number"
+INTEGER = "integer"
+FLAG = "flag"
+TEXT = "text"  # `high` limits its length in UTF-8 bytes
+UTC_OFFSET = "utc_offset"  # seconds east of Greenwich
+MAPPING = "mapping"  # numbers by name; `choices` holds the names
+CURVE = "curve"  # pairs of numbers, the first of them rising; `units` holds the two kinds
+MEASURED = "measured"  # the quantity of the table that the parameter is in
+
+_MOST_POINTS = 20
+
+
+class Parameter:
+    """One key. Without a default it is left out of the settings, unless it is `required`.
+
+    `pair` makes the value a list of two. `when=(key, prefixes)` means that the parameter exists
+    only where that earlier key's value starts with one of the prefixes.
+    """
+
+    def __init__(
+        self,
+        key: str,
+        kind: str,
+        help: str,
+        default: "Any" = None,
+        required: bool = False,
+        low: "float | None" = None,
+        high: "float | None" = None,
+        choices: "tuple[Any, ...]" = (),
+        pair: bool = False,
+        units: "tuple[str, str]" = (NUMBER, NUMBER),
+        access: int = UNSEALED,
+        when: "Condition | None" = None,
+    ) -> None:
+        self.key = key
+        self.kind = kind
+        self.help = help
+        self.default = default
+        self.required = required
+        self.low = low
+        self.high = high
+        self.choices = choices
+        self.pair = pair
+        self.units = units
+        self.access = access
+        self.when = when
+
+    def check(self, value: "Any") -> None:
+        """Raise ValueError with the cause unless `value`, in SI units, is allowed."""
+        if self.kind == MAPPING:
+            _require(isinstance(value, dict), "must be a table of numbers")
+            for name in value:
+                _require(name in self.choices, "has an unknown name")
+                self._check_number(value[name])
+        elif self.kind == CURVE:
+            _require(isinstance(value, list), "must be a list of points")
+            _require(0 < len(value) <= _MOST_POINTS, "needs 1 to %d points" % _MOST_POINTS)
+            for index, point in enumerate(value):
+                _require(_is_pair(point) and _is_number(point[0]), "a point is two numbers")
+                self._check_number(point[1])
+                _require(index == 0 or point[0] > value[index - 1][0], "points must rise")
+        elif self.pair:
+            _require(_is_pair(value), "must be a list of two")
+            self._check_single(value[0])
+            self._check_single(value[1])
+        else:
+            self._check_single(value)
+
+    def _check_single(self, value: "Any") -> None:
+        if self.kind == FLAG:
+            _require(isinstance(value, bool), "must be true or false")
+        elif self.kind == TEXT:
+            _require(isinstance(value, str), "must be text")
+            size = len(value.encode())
+            _require(not self.high or size <= self.high, "is longer than %s bytes" % self.high)
+            _require(all(letter >= " " for letter in value), "has a control character")
+        else:
+            whole = self.kind in (INTEGER, UTC_OFFSET)
+            _require(not whole or isinstance(value, int), "must be a whole number")
+            self._check_number(value)
+        if self.choices and value not in self.choices:
+            raise ValueError("must be one of " + ", ".join(str(each) for each in self.choices))
+
+    def _check_number(self, value: "Any") -> None:
+        _require(_is_number(value), "must be a finite number")
+        _require(self.low is None or value >= self.low, "is below %s" % self.low)
+        _require(self.high is None or value <= self.high, "is above %s" % self.high)
+
+
+class Table:
+    """A table within another, described by the schema module `module`.
+
+    `most` above 1 makes it a collection of that many tables at most, keyed by each one's `name`
+    parameter or else by "1", "2"... With `names` set, the site file gives the keys, as in
+    `[calibration.AI1]`. An absent table is filled with its defaults if it is `implied`.
+    """
+
+    def __init__(
+        self,
+        key: str,
+        module: str,
+        help: str,
+        quantity: "str | None" = None,
+        required: bool = False,
+        implied: bool = False,
+        most: int = 1,
+        names: bool = False,
+        when: "Condition | None" = None,
+    ) -> None:
+        self.key = key
+        self.module = module
+        self.help = help
+        self.quantity = quantity
+        self.required = required
+        self.implied = implied
+        self.most = most
+        self.names = names
+        self.when = when
+
+
+def load(module: str) -> "Any":
+    """The schema module of that name. The whole site file is "root"."""
+    return __import__(__name__ + "." + module, None, None, ["PARAMETERS"])
+
+
+def applies(member: "Parameter | Table", settings: "Settings") -> bool:
+    """Whether a parameter or a table exists beside these settings."""
+    if member.when is None:
+        return True
+    value = str(settings.get(member.when[0], ""))
+    return any(value.startswith(prefix) for prefix in member.when[1])
+
+
+def _require(condition: bool, cause: str) -> None:
+    if not condition:
+        raise ValueError(cause)
+
+
+def _is_pair(value: "Any") -> bool:
+    return isinstance(value, list) and len(value) == 2
+
+
+def _is_number(value: "Any") -> bool:
+    """True for what single precision can hold, which leaves out NaN and infinity."""
+    return isinstance(value, (int, float)) and not isinstance(value, bool) and -1e30 < value < 1e30

@@ -1,0 +1,12 @@
+"""The top level of a site file."""
+
+from flowcomputer.config.schema import Parameter, Table
+
+PARAMETERS: "tuple[Parameter, ...]" = ()
+
+TABLES = (
+    Table("site", "site", "The station.", required=True),
+    Table("port", "port", "The RS-485 host port, and Modbus on USB.", implied=True),
+    Table("calibration", "calibration", "An input's correction.", most=32, names=True),
+    Table("run", "run", "A metering run.", required=True, most=12),
+)

@@ -1,0 +1,24 @@
+"""`[[run]]`"""
+
+from flowcomputer.config.schema import FLASHED, TEXT, Parameter, Table
+
+_NOZZLE = ("type", ("nozzle",))
+
+PARAMETERS = (
+    Parameter(
+        "name",
+        TEXT,
+        "Totals and archives belong to this name. It has no full stop.",
+        required=True,
+        high=24,
+        access=FLASHED,
+    ),
+    Parameter("type", TEXT, "The method.", "nozzle", choices=("nozzle",), access=FLASHED),
+)
+
+TABLES = (
+    Table("nozzle", "nozzle", "The critical nozzle.", required=True, when=_NOZZLE),
+    Table("gas", "gas", "The gas.", required=True, when=_NOZZLE),
+    Table("pressure", "signal", "At the inlet.", "pressure", required=True, when=_NOZZLE),
+    Table("temperature", "signal", "At the inlet.", "temperature", required=True, when=_NOZZLE),
+)

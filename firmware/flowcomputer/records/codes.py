@@ -1,0 +1,48 @@
+"""Event codes, and who can cause an event. The numbers are stored: add, never renumber.
+
+An event also holds three texts: a subject, an old value and a new value. Times among them are
+Unix seconds. Alarms are declared in `flowcomputer.alarms`.
+"""
+
+FIRST_START = 0  # totals start from zero
+OUTAGE = 1  # subject: "power", "watchdog" or "crash"; old, new: its start and end
+PARAMETER_CHANGED = 2  # subject: the key
+CONFIGURATION_CHANGED = 3  # old, new: digests
+FIRMWARE_CHANGED = 4  # subject: the version; old, new: digests
+CLOCK_SET = 5  # old, new: times
+SEAL_OPENED = 6
+SEAL_CLOSED = 7
+PASSWORD_CHANGED = 8  # subject: the role
+KEY_CHANGED = 9  # old, new: the record key's fingerprints
+RECORDS_LOST = 10  # subject: the archive; old, new: the first and last numbers lost
+TOTALS_RESTORED = 11  # subject: the copy used; new: the time of that copy
+TOTALS_LOST = 12  # no copy was readable, so totals start from zero
+RUN_REMOVED = 13  # subject: the run; old: its last totals
+EVENTS_ACKNOWLEDGED = 14  # new: the last number downloaded
+EXCEPTION = 15  # subject: the task; new: the exception
+SERVICE = 16  # the device stopped metering to be flashed
+TABLE_CHANGED = 17  # subject: the run; old, new: the tables' identifiers
+COMPOSITION_NORMALISED = 18  # subject: the run; old: the sum as entered
+ANALYSIS_REJECTED = 19  # subject: the run; new: the cause
+
+EVENT_NAMES = (
+    "first_start outage parameter_changed configuration_changed firmware_changed clock_set "
+    "seal_opened seal_closed password_changed key_changed records_lost totals_restored "
+    "totals_lost run_removed events_acknowledged exception service table_changed "
+    "composition_normalised analysis_rejected"
+)
+
+DEVICE = 0
+OPERATOR = 1
+ENGINEER = 2
+PANEL = 3  # whoever knows the PIN; may do what an operator may
+FLASHER = 4  # `flowctl flash`, with the seal open
+
+WHO_NAMES = "device operator engineer panel flash"
+
+# What an entry of the alarm log says.
+CLEARED = 0  # `count` is how many times it came back while it was chattering
+RAISED = 1
+CHATTERING = 2  # raised again too soon; nothing more is logged until it has stayed clear
+
+STATE_NAMES = "cleared raised chattering"

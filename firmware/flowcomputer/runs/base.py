@@ -1,0 +1,54 @@
+"""What the station asks of every run. The module `runs/<type>.py` has a subclass named `Run`."""
+
+from micropython import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Protocol
+
+    from flowcomputer.config.schema import Settings
+    from flowcomputer.inputs.bank import Inputs
+    from flowcomputer.runs.gases import Gases
+
+    class Context(Protocol):
+        """What the station offers to a run."""
+
+        inputs: Inputs
+        gases: Gases
+        reference_temperature: float
+        runs: "list[BaseRun]"  # in the order of the site file, in which they are also measured
+
+        def log(self, code: int, subject: str = "", old: str = "", new: str = "") -> None: ...
+
+
+STOPPED = const(0)  # nothing is counted
+FLOWING = const(1)
+DISTURBED = const(2)  # counted apart
+
+STATE_NAMES = ("stopped", "flowing", "disturbed")
+
+
+class BaseRun:
+    def __init__(self, name: str, kind: int) -> None:
+        self.name = name
+        self.kind = kind  # indexes `records.kinds.TYPES`
+        self.state = STOPPED
+        self.alarms = 0
+        self.rates = [0.0, 0.0, 0.0]  # per second, as in `kinds.QUANTITY_NAMES`; zero when stopped
+        self.means = [0.0, 0.0, 0.0, 0.0]  # finite, as in `kinds.MEANS`; p and T come first
+
+    def configure(self, settings: "Settings", context: "Context") -> None:
+        """Take checked settings: at the start, and after each change to them."""
+        raise NotImplementedError
+
+    def measure(self, elapsed_ms: int) -> None:
+        """Read the inputs, and set the state, alarms, rates and means for this cycle."""
+        raise NotImplementedError
+
+    def details(self) -> "list[tuple[str, float]]":
+        """Intermediate values of the last cycle, by column name. At most 16, in a fixed order."""
+        return []
+
+    def calculate(self, pressure: float, temperature: float) -> "tuple[list[float], int]":
+        """qm, qc and qv per second, C*, Cd and Re, with the alarms. Changes no live value."""
+        raise ValueError("not a nozzle run")
