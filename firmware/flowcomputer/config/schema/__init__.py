@@ -114,6 +114,7 @@ class Table:
     `most` above 1 makes it a collection of that many tables at most, keyed by each one's `name`
     parameter or else by "1", "2"... With `names` set, the site file gives the keys, as in
     `[calibration.AI1]`. An absent table is filled with its defaults if it is `implied`.
+    A `pc_only` table serves flowctl alone, and the device never stores it.
     """
 
     def __init__(
@@ -127,6 +128,7 @@ class Table:
         most: int = 1,
         names: bool = False,
         when: "Condition | None" = None,
+        pc_only: bool = False,
     ) -> None:
         self.key = key
         self.module = module
@@ -136,6 +138,7 @@ class Table:
         self.implied = implied
         self.most = most
         self.names = names
+        self.pc_only = pc_only
         self.when = when
 
 

@@ -1,0 +1,58 @@
+"""What must hold between the tables of a site file."""
+
+import importlib.util
+
+from flowctl import units
+from flowctl.site import wiring
+from flowctl.site.tree import ROOT, Node, Settings
+
+
+def check(tree: Settings) -> list[str]:
+    """Raise ValueError, starting with the place, or return the warnings."""
+    root = Node(ROOT, tree)
+    warnings = wiring.check(root)
+    for node in root.walk():
+        if node.table.module == "signal":
+            warnings += _check_signal(node, tree["site"]["atmospheric_pressure"])
+    for name, run in tree["run"].items():
+        try:
+            warnings += [f'run "{name}": {warning}' for warning in _check_run(run, tree)]
+        except ValueError as error:
+            raise ValueError(f'run "{name}": {error}') from None
+    return warnings
+
+
+def _check_signal(node: Node, atmosphere: float) -> list[str]:
+    signal, quantity = node.settings, node.quantity
+    if signal.get("gauge") and quantity != "pressure":
+        raise ValueError(f"{node.place}gauge is for pressures only; leave it out")
+    if quantity not in ("pressure", "temperature"):
+        return []
+    for key in ("operating", "substitute"):
+        least = min(signal[key]) if key == "operating" and key in signal else signal.get(key, 1)
+        if least < 0 or (least == 0 and (key == "operating" or quantity == "temperature")):
+            shown = units.format(least, quantity)
+            raise ValueError(f"{node.place}{key} is absolute, so {shown} is too low")
+    if "range" not in signal or "operating" not in signal:
+        return []
+    low, high = sorted(end + atmosphere * signal.get("gauge", 0) for end in signal["range"])
+    # A gauge transmitter's range is usually named by the same round figure as the operating one.
+    slack = 0.01 * (high - low)
+    if low - slack <= signal["operating"][0] and signal["operating"][1] <= high + slack:
+        return []
+    span = f"{units.format(low, quantity)} to {units.format(high, quantity)}"
+    if signal["operating"][0] >= high or signal["operating"][1] <= low:
+        raise ValueError(f"{node.place}operating lies outside what the transmitter reads, {span}")
+    return [f"{node.place}operating goes beyond what the transmitter reads, {span}"]
+
+
+def _check_run(run: Settings, tree: Settings) -> list[str]:
+    if run["type"] == "nozzle":
+        for key in ("pressure", "temperature"):
+            if "operating" not in run[key]:
+                raise ValueError(f"{key}.operating is missing (the range that the tables cover)")
+    if not importlib.util.find_spec("flowctl.gases"):
+        return []
+    from flowctl import gases
+
+    return list(gases.check_run(run, tree))
