@@ -26,6 +26,7 @@ class FM25V02:
         self.reset()
 
     def reset(self) -> None:
+        self._powered = True
         self._enabled = False
         self._header = b""
         self._offset = 0
@@ -61,7 +62,7 @@ class FM25V02:
             self._offset += count
             if opcode == _READ:
                 return bytes(self.memory[address : address + count])
-            if self._enabled:
+            if self._enabled and self._powered:
                 self._store(address, data)
         elif opcode == _RDID:
             self._offset += count
@@ -71,14 +72,13 @@ class FM25V02:
         return b"\xff" * count
 
     def _store(self, address: int, data: bytes) -> None:
-        cut = False
         if self._cut_at is not None and self.written + len(data) > self._cut_at:
             data = data[: self._cut_at - self.written]
             self._cut_at = None
-            cut = True
+            self._powered = False
         self.memory[address : address + len(data)] = data
         self.written += len(data)
         if self.on_write:
             self.on_write(address, data)
-        if cut:
+        if not self._powered:
             raise PowerCut

@@ -1,0 +1,37 @@
+"""Pulses counted by a PWM slice, which neither garbage collection nor a flash write can hold up."""
+
+from machine import Pin, mem32
+from micropython import const
+
+# Registers of a slice.
+_CSR = const(0x00)
+_DIV = const(0x04)
+_CTR = const(0x08)
+_TOP = const(0x10)
+_SLICE_SIZE = const(0x14)
+_RISING_EDGES_OF_B = const(0x21)  # DIVMODE = 2, EN
+
+
+class PulseCounter:
+    """Also a task: the slice has 16 bits, which last 6.5 s at 10 kHz."""
+
+    def __init__(self, pwm_base: int, gpio: int) -> None:
+        registers = pwm_base + (gpio >> 1 & 7) * _SLICE_SIZE
+        mem32[registers + _DIV] = 1 << 4
+        mem32[registers + _TOP] = 0xFFFF
+        mem32[registers + _CSR] = _RISING_EDGES_OF_B
+        Pin(gpio, Pin.ALT, Pin.PULL_UP, alt=Pin.ALT_PWM)
+        self._counter = registers + _CTR
+        self._last = mem32[self._counter]
+        self._count = 0
+
+    def count(self) -> int:
+        """Rising edges since the counter was made, modulo 2**30."""
+        reading = mem32[self._counter]
+        self._count = (self._count + ((reading - self._last) & 0xFFFF)) & 0x3FFFFFFF
+        self._last = reading
+        return self._count
+
+    def step(self, now: int) -> int:
+        self.count()
+        return 2000

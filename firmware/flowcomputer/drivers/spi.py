@@ -1,0 +1,42 @@
+"""The SPI bus, shared by chips of two clock phases, most of them behind an address decoder."""
+
+from machine import SPI, Pin
+
+
+class Bus:
+    def __init__(self, spi: SPI, miso: Pin, address_pins: list[Pin]) -> None:
+        self._spi = spi
+        self._miso = miso
+        self._address_pins = address_pins
+        self._phase = -1
+
+    def lines(self, address: int) -> list[Pin]:
+        """The pins to raise for a chip. Those passed on the way are selected but not clocked."""
+        return [pin for bit, pin in enumerate(self._address_pins) if address >> bit & 1]
+
+    def mode(self, phase: int) -> SPI:
+        """The bus in SPI mode 0 or 1. The converters, in mode 1, allow only 5 MHz."""
+        if phase != self._phase:
+            self._spi.init(baudrate=4000000 if phase else 8000000, phase=phase)
+            self._phase = phase
+        return self._spi
+
+    def exchange(
+        self, lines: list[Pin], phase: int, command: bytes | bytearray, reply: bytearray
+    ) -> None:
+        """One transaction. The buffers are of one length, and may be the same."""
+        spi = self.mode(phase)
+        for pin in lines:
+            pin(1)
+        spi.write_readinto(command, reply)
+        for pin in lines:
+            pin(0)
+
+    def miso(self, lines: list[Pin]) -> int:
+        """The level that a chip puts on MISO when it is selected and not clocked."""
+        for pin in lines:
+            pin(1)
+        level = self._miso()
+        for pin in lines:
+            pin(0)
+        return level
