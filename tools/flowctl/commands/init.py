@@ -1,0 +1,36 @@
+"""`flowctl init`"""
+
+from pathlib import Path
+
+import click
+
+from flowctl.errors import InputError
+from flowctl.site import starters
+
+
+@click.command(
+    epilog="\b\nTemplates:\n"
+    + "\n".join(f"  {name}: {starters.summary(name)}" for name in starters.names())
+)
+@click.argument("path", metavar="[SITE]", type=click.Path(path_type=Path), default="station.toml")
+@click.option(
+    "--template",
+    type=click.Choice(starters.names(), case_sensitive=False),
+    default=starters.DEFAULT,
+    show_default=True,
+    metavar="NAME",
+    help="The kind of station to start from.",
+)
+def command(path: Path, template: str) -> None:
+    """Write a commented site file, by default station.toml."""
+    if path.is_dir():
+        path /= "station.toml"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(starters.text(template))
+    except FileExistsError:
+        raise InputError(
+            f"{path}: exists already, and is left as it is; give another name"
+        ) from None
+    click.echo(f"Wrote {path}. Put your figures in it, then run: flowctl check {path}", err=True)
