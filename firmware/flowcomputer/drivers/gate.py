@@ -84,8 +84,8 @@ class Gate:
         """
         self.cancel()
         first, second = self._detectors[reverse], self._detectors[not reverse]
-        self._tally.init(_tally, _PIO_HZ, in_base=second, jmp_pin=self._pulse)
-        self._stopwatch.init(_stopwatch, _PIO_HZ, in_base=first, jmp_pin=second)
+        self._tally.init(_tally, freq=_PIO_HZ, in_base=second, jmp_pin=self._pulse)
+        self._stopwatch.init(_stopwatch, freq=_PIO_HZ, in_base=first, jmp_pin=second)
         self._tally.active(1)
         self._stopwatch.active(1)
         self._armed = True

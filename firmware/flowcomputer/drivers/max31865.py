@@ -1,7 +1,7 @@
 """MAX31865: one resistance thermometer, biased only while it is being measured.
 
 Each scan switches the bias on, lets the input filter settle, runs a fault-detection cycle (a
-broken sense lead shows in no other way), converts once, and switches the bias off.
+lead shorted to ground shows in no other way), converts once, and switches the bias off.
 """
 
 from time import ticks_diff, ticks_ms

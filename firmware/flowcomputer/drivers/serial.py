@@ -2,21 +2,25 @@
 
 from machine import UART, Pin, Timer
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 
 class SerialLink:
     def __init__(self, unit: int, tx: int, rx: int, drive: Pin) -> None:
         # The buffers hold the longest Modbus frame, and a HART frame with its preambles.
         self.uart = UART(unit, tx=Pin(tx), rx=Pin(rx), txbuf=288, rxbuf=288, timeout=0)
         self._drive = drive
-        self._timer = Timer()
+        self._timer: Any = Timer(-1)
         self._callback = self._release  # bound once: an interrupt cannot allocate
         self._sending = self._late = False
+        self._hard = True
         try:
-            self._hard = True
-            self._timer.init(period=1000, callback=self._callback, hard=True)  # type: ignore[call-arg]
-            self._timer.deinit()
-        except TypeError:  # before MicroPython 1.27, timers call back between bytecodes only
+            self._release_in(1000000)
+        except TypeError:  # older releases call back only between bytecodes
             self._hard = False
+        self._timer.deinit()
 
     def configure(self, baud: int, parity: str, stop_bits: int) -> None:
         sense = {"none": None, "even": 0, "odd": 1}[parity]
@@ -45,11 +49,11 @@ class SerialLink:
         return self._sending
 
     def _release_in(self, microseconds: int) -> None:
-        timer, once, callback = self._timer, Timer.ONE_SHOT, self._callback
+        timer, once, then = self._timer, Timer.ONE_SHOT, self._callback
         if self._hard:
-            timer.init(mode=once, period=microseconds, tick_hz=1000000, callback=callback, hard=True)  # type: ignore[call-arg]
+            timer.init(mode=once, period=microseconds, tick_hz=1000000, callback=then, hard=True)
         else:
-            timer.init(mode=once, period=microseconds, tick_hz=1000000, callback=callback)  # type: ignore[call-arg]
+            timer.init(mode=once, period=microseconds, tick_hz=1000000, callback=then)
 
     def _release(self, _: Timer) -> None:
         """Called when the frame should be out, so a UART that says "sent" early does no harm.

@@ -22,7 +22,7 @@ class UsbLink:
         # stdin cannot say how much it holds, and a read of more would block.
         count, size, byte = 0, len(buffer), self._byte
         while count < size and ready(self._readable, 0):
-            stdin.buffer.readinto(byte)  # type: ignore[attr-defined]
+            stdin.buffer.readinto(byte)  # type: ignore[union-attr]
             buffer[count] = byte[0]
             count += 1
         return count

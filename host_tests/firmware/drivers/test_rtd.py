@@ -40,14 +40,14 @@ def test_the_bias_is_on_for_under_a_tenth_of_a_one_second_scan(rig):
     assert 10 * 72_500 <= rig.model.rtds[0].bias_us < 1_000_000
 
 
-@pytest.mark.parametrize("fault", ["broken", "shorted", "open_lead", "overvoltage", "missing"])
+@pytest.mark.parametrize("fault", ["broken", "shorted", "grounded_lead", "overvoltage", "missing"])
 def test_a_failure_is_a_fault_until_it_is_mended(rig, fault):
     chip = rig.model.rtds[0]
 
     def apply(failed):
         ohms = {"broken": float("inf"), "shorted": 0.0}.get(fault, 120.0)
         rig.set(RTD1=ohms if failed else 110.0)
-        chip.open_lead = failed and fault == "open_lead"
+        chip.grounded_lead = failed and fault == "grounded_lead"
         chip.overvoltage = failed and fault == "overvoltage"
         chip.present = not (failed and fault == "missing")
 

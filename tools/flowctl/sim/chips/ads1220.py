@@ -52,26 +52,27 @@ class ADS1220:
 
     def exchange(self, data: bytes) -> bytes:
         self._finish()
-        out = b""
-        at, size = 0, len(data)
+        size = len(data)
+        out = bytearray(b"\xff" * size)
+        at = 0
         while at < size:
             if self._reply:
-                part = self._reply[: size - at]
-                self._reply = self._reply[len(part) :]
-                out += part
-                at += len(part)
-                continue
-            byte = data[at]
-            at += 1
-            out += b"\xff"
-            if self._register < self._last_register:
-                self.registers[self._register] = byte
-                self._register += 1
+                count = min(len(self._reply), size - at)
+                out[at : at + count] = self._reply[:count]
+                self._reply = self._reply[count:]
+            elif self._register < self._last_register:
+                first = self._register
+                count = min(self._last_register - first, size - at)
+                self.registers[first : first + count] = data[at : at + count]
+                self._register += count
                 if self._done is not None:  # a write restarts a conversion under way
                     self._start()
-            elif byte and self._clock() >= self._deaf_until:
-                self._command(byte)
-        return out
+            else:
+                count = 1
+                if data[at] and self._clock() >= self._deaf_until:
+                    self._command(data[at])
+            at += count
+        return bytes(out)
 
     def _command(self, byte: int) -> None:
         first = byte >> 2 & 3

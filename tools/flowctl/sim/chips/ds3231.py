@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 
 _YEAR_2000 = 946684800
 _MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+_BCD = bytes(value // 10 << 4 | value % 10 for value in range(100))
 _STATUS = 0x0F
 _REGISTERS = 0x13
 
@@ -17,11 +18,25 @@ def _month_days(year: int, month: int) -> int:
     return _MONTH_DAYS[month - 1] + (month == 2 and year % 4 == 0)
 
 
+def _date(days: int) -> bytes:
+    """Registers 3 to 6, so many days after 1 January 2000."""
+    weekday = (days + 5) % 7 + 1
+    year, month = days // 1461 * 4, 1
+    days %= 1461
+    while days >= _month_days(year, month):
+        days -= _month_days(year, month)
+        year, month = year + month // 12, month % 12 + 1
+    century = year // 100 & 1
+    return bytes((weekday, _BCD[days + 1], century << 7 | _BCD[month], _BCD[year % 100]))
+
+
 class DS3231:
     def __init__(self, clock: "Callable[[], int]") -> None:
         self._clock = clock
         self.present = True
         self.on_set: Callable[[], None] | None = None
+        self._since: int | None = None
+        self._day, self._date = -1, b""
         self._pointer = 0
         self._registers = bytearray(_REGISTERS)
         self._registers[0x0E] = 0x1C
@@ -70,26 +85,22 @@ class DS3231:
     def read(self, count: int) -> bytes:
         first = self._pointer
         self._pointer = (first + count) % _REGISTERS
-        return (bytes(self._latch()) * (count // _REGISTERS + 2))[first : first + count]
+        return (bytes(self._latch()) * ((first + count) // _REGISTERS + 1))[first : first + count]
 
     def _load(self, seconds: int) -> None:
         self._seconds = seconds
-        self._since: int | None = self._clock()
+        self._since = self._clock()
         self.garbage: bytes | None = None
 
     def _latch(self) -> bytearray:
-        days, second = divmod(self.time() - _YEAR_2000, 86400)
-        weekday = (days + 5) % 7 + 1
-        year, month = days // 1461 * 4, 1
-        days %= 1461
-        while days >= _month_days(year, month):
-            days -= _month_days(year, month)
-            year, month = year + month // 12, month % 12 + 1
+        day, second = divmod(self.time() - _YEAR_2000, 86400)
+        if day != self._day:
+            self._day, self._date = day, _date(day)
         registers = self._registers
-        fields = (second % 60, second // 60 % 60, second // 3600, weekday, days + 1, month, year)
-        for index, value in enumerate(fields):
-            registers[index] = value // 10 % 10 << 4 | value % 10
-        registers[5] |= (year // 100 & 1) << 7
+        registers[0] = _BCD[second % 60]
+        registers[1] = _BCD[second // 60 % 60]
+        registers[2] = _BCD[second // 3600]
+        registers[3:7] = self._date
         if self.garbage:
             registers[:7] = self.garbage
         registers[_STATUS] = registers[_STATUS] & 0x7F | self.oscillator_stopped << 7

@@ -3,8 +3,8 @@
 The reference resistor is the one fitted for a 100 ohm sensor until a resistance above 450 ohms
 is set first, which means a 1000 ohm sensor; `reference_ohms` overrides that.
 
-Faults: an infinite resistance is a broken sensor; `open_lead` is a broken sense lead, which
-leaves a plausible reading and shows only in a detection cycle; `overvoltage`; `reset()`.
+Faults: an infinite resistance is a broken sensor; `grounded_lead` is a lead shorted to ground,
+which leaves a plausible reading and shows only in a detection cycle; `overvoltage`; `reset()`.
 `lead_ohms` is the error of a three-wire sensor (`wires`) unless the chip is told of it.
 """
 
@@ -28,7 +28,7 @@ class MAX31865:
         self.present = True
         self.wires = 4
         self.lead_ohms = 0.0
-        self.open_lead = self.overvoltage = False
+        self.grounded_lead = self.overvoltage = False
         self.bias_us = 0  # how long the sensor has been warmed, up to the last switch-off
         self.reset()
 
@@ -100,7 +100,7 @@ class MAX31865:
                 registers[7] |= 0x80
             if code <= (registers[5] << 8 | registers[6]) >> 1:
                 registers[7] |= 0x40
-        elif self.open_lead and setup & _BIAS:
+        elif self.grounded_lead and setup & _BIAS:
             registers[7] |= 0x08
         if self.overvoltage:
             registers[7] |= 0x04

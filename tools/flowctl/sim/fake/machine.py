@@ -98,6 +98,10 @@ class _Timer:
     ONE_SHOT, PERIODIC = 0, 1
     pico: "Pico"
 
+    def __init__(self, unit: int = -1, **options: "Any") -> None:
+        if options:
+            self.init(**options)
+
     def init(
         self,
         period: int,
