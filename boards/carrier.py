@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 _RP2350 = "RP2350" in getattr(sys.implementation, "_machine", "")
 _PWM = 0x400A8000 if _RP2350 else 0x40050000
+_TIMERAWL = 0x400B0028 if _RP2350 else 0x40054028
 
 # A deliberate restart goes through the watchdog too. Its scratch register 0 outlives the reset
 # and says why; boot.py reads it as well.
@@ -108,7 +109,7 @@ class Carrier:
             from flowcomputer.drivers.gate import Gate
 
             index = pins.PULSE_INPUTS.index(pulse_name)
-            self._parts[counter] = Gate(index, counter, pins.PULSES[index], pins.DETECTORS)
+            self._add_task(counter, Gate(index, counter, pins.DETECTORS, _TIMERAWL))
         return self._parts[counter]
 
     def contact(self, name: str) -> "Contact":
@@ -134,7 +135,7 @@ class Carrier:
         self._parts["field"].configure(baud, parity, stop_bits)
         return self._parts["field"]
 
-    def _add_task(self, key: int | str, task: "Any") -> None:
+    def _add_task(self, key: object, task: "Any") -> None:
         self._parts[key] = task
         self.tasks.append(task)
 

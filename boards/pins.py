@@ -23,7 +23,7 @@ SDA, SCL = 20, 21
 # Switches to ground, with pull-ups: low is pressed, closed or sealed.
 KEYS = (6, 8, 14, 28)  # up, down, OK, back
 SEAL = 22
-DETECTORS = (26, 27)  # a prover's first and second
+DETECTORS = (26, 27)  # a prover's first and second; they must be neighbours
 
 # Each is the B input of a PWM slice of its own.
 PULSES = (7, 9, 15)

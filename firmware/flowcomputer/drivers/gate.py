@@ -1,79 +1,85 @@
 """A prover's gate: the pulses and the time between two detectors, or between two commands.
 
-The detectors are watched by two PIO state machines, so the result does not depend on what the
-processor is doing. An interrupt would not do: a flash write masks it for tens of milliseconds.
+A PIO state machine watches the detectors, and at each one DMA copies the microsecond timer and the
+pulse counter. So the result does not depend on what the processor is doing. An interrupt would
+not do: a flash write masks it for tens of milliseconds.
 """
 
-# The assembler supplies the names that PIO programs use.
-# ruff: noqa: F821
-# mypy: disable-error-code="name-defined"
-
+from array import array
 from time import ticks_diff, ticks_ms, ticks_us
 
 from machine import Pin
 from micropython import const
-from rp2 import PIO, StateMachine, asm_pio
+from rp2 import DMA, StateMachine, asm_pio
 
 from .pulses import PulseCounter
 
-_PIO_HZ = const(2000000)
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    # The assembler supplies these.
+    pin: Any = ...
+    pull: Any = ...
+    push: Any = ...
+    wait: Any = ...
+
+_DREQ_PIO0_RX0 = const(4)
+_DREQ_ALWAYS = const(0x3F)
+_MASK = const(0x3FFFFFFF)
 
 
-@asm_pio()
-def _stopwatch() -> None:
-    """Input 0 is the first detector, the jump pin the second. Pushes at the start and the end."""
-    mov(x, invert(null))
-    wait(1, pin, 0)
-    wait(0, pin, 0)
-    irq(rel(1))
-    push()
-    label("tick")  # two instructions: a microsecond
-    jmp(x_dec, "test")
-    label("test")
-    jmp(pin, "tick")
-    mov(isr, invert(x))
-    push()
-    label("end")
-    jmp("end")
+def _stroke(first: int, second: int) -> "Any":
+    """A program that pushes a word as each detector first closes."""
+
+    @asm_pio()
+    def program() -> None:
+        wait(1, pin, first)
+        wait(0, pin, first)
+        push()
+        wait(0, pin, second)
+        push()
+        pull()  # for ever
+
+    return program
 
 
-@asm_pio(out_shiftdir=PIO.SHIFT_RIGHT)
-def _tally() -> None:
-    """Counts rising edges of the jump pin, from the stopwatch's signal until input 0 falls."""
-    mov(x, invert(null))
-    wait(1, irq, rel(0))
-    jmp(pin, "high")
-    label("low")
-    jmp(pin, "rose")
-    mov(osr, pins)
-    out(y, 1)
-    jmp(y_dec, "low")
-    jmp("done")
-    label("rose")
-    jmp(x_dec, "high")
-    label("high")
-    mov(osr, pins)
-    out(y, 1)
-    jmp(not_y, "done")
-    jmp(pin, "high")
-    jmp("low")
-    label("done")
-    mov(isr, invert(x))
-    push()
-    label("end")
-    jmp("end")
+_PROGRAMS = (_stroke(0, 1), _stroke(1, 0))
 
 
 class Gate:
+    """Also a task, which widens a copied count before the 16-bit counter has gone round again.
+
+    `detectors` are two neighbouring GPIOs, and `timer` is the address of TIMERAWL.
+    """
+
     def __init__(
-        self, index: int, counter: PulseCounter, pulse: int, detectors: tuple[int, int]
+        self, index: int, counter: PulseCounter, detectors: tuple[int, int], timer: int
     ) -> None:
         self._counter = counter
-        self._pulse = Pin(pulse)
         self._detectors = [Pin(gpio, Pin.IN, Pin.PULL_UP) for gpio in detectors]
-        self._stopwatch = StateMachine(2 * index)
-        self._tally = StateMachine(2 * index + 1)
-        self._armed = False
+        self._machine: Any = StateMachine(index)
+        self._times = array("I", (0, 0))
+        self._readings = array("i", (0, 0))
+        self._token = array("I", (0,))
+        # A ring of three channels, a word each. The first waits for the state machine.
+        channels: Any = (DMA(), DMA(), DMA())
+        self._channels = channels
+        moves = (
+            (self._machine, self._token),
+            (timer, self._times),
+            (counter.register, self._readings),
+        )
+        for at, (source, target) in enumerate(moves):
+            channel, following = channels[at], channels[(at + 1) % 3]
+            control = channel.pack_ctrl(
+                inc_read=False,
+                inc_write=at > 0,
+                treq_sel=_DREQ_ALWAYS if at else _DREQ_PIO0_RX0 + index,
+                chain_to=following.channel,
+            )
+            channel.config(read=source, write=target, count=1, ctrl=control, trigger=not at)
+        self._counts: list[int] | None = None  # at the detectors passed so far, while armed
         self._began: tuple[int, int, int] | None = None
         self._result: tuple[int, int] | None = None
 
@@ -83,12 +89,12 @@ class Gate:
         `reverse` swaps them, for the return stroke of a bidirectional prover.
         """
         self.cancel()
-        first, second = self._detectors[reverse], self._detectors[not reverse]
-        self._tally.init(_tally, freq=_PIO_HZ, in_base=second, jmp_pin=self._pulse)
-        self._stopwatch.init(_stopwatch, freq=_PIO_HZ, in_base=first, jmp_pin=second)
-        self._tally.active(1)
-        self._stopwatch.active(1)
-        self._armed = True
+        self._machine.init(_PROGRAMS[reverse], in_base=self._detectors[0])
+        self._readings[0] = self._readings[1] = -1
+        self._channels[1].write = self._times
+        self._channels[2].write = self._readings
+        self._counts = []
+        self._machine.active(1)
 
     def start(self) -> None:
         self.cancel()
@@ -99,36 +105,37 @@ class Gate:
         began = self._began
         if began:
             count, us, ms = self._snapshot()
-            # The microsecond counter wraps every 18 minutes; the milliseconds say how often.
+            # ticks_us wraps every 18 minutes; the milliseconds say how often it has.
             rough = ticks_diff(ms, began[2]) * 1000
-            elapsed = rough + ticks_diff(us, (began[1] + rough) & 0x3FFFFFFF)
-            self._result = ((count - began[0]) & 0x3FFFFFFF, elapsed)
+            elapsed = rough + ticks_diff(us, (began[1] + rough) & _MASK)
+            self._result = ((count - began[0]) & _MASK, elapsed)
             self._began = None
         elif not self.result():
             self.cancel()
 
     def cancel(self) -> None:
-        self._halt()
-        self._began = self._result = None
+        self._machine.active(0)
+        self._counts = self._began = self._result = None
 
     def running(self) -> bool:
-        if self._armed:
-            return not self.result() and self._stopwatch.rx_fifo() > 0
-        return self._began is not None
+        self.result()
+        return bool(self._counts or self._began)
 
     def result(self) -> tuple[int, int] | None:
         """(pulses, microseconds) of the run that has ended, until the next is armed or started."""
-        if self._armed and self._stopwatch.rx_fifo() == 2 and self._tally.rx_fifo():
-            self._stopwatch.get()
-            self._result = (self._tally.get(), self._stopwatch.get())
-            self._halt()
+        counts = self._counts
+        while counts is not None and self._readings[len(counts)] >= 0:
+            counts.append(self._counter.count_at(self._readings[len(counts)]))
+            if len(counts) == 2:
+                self.cancel()
+                elapsed = (self._times[1] - self._times[0]) & 0xFFFFFFFF
+                self._result = ((counts[1] - counts[0]) & _MASK, elapsed)
+                break
         return self._result
 
-    def _halt(self) -> None:
-        # In this order, so that no start signal is left over for the next run.
-        self._stopwatch.active(0)
-        self._tally.active(0)
-        self._armed = False
+    def step(self, now: int) -> int:
+        self.result()
+        return 2000
 
     def _snapshot(self) -> tuple[int, int, int]:
         return self._counter.count(), ticks_us(), ticks_ms()

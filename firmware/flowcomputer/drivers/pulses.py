@@ -21,16 +21,20 @@ class PulseCounter:
         mem32[registers + _TOP] = 0xFFFF
         mem32[registers + _CSR] = _RISING_EDGES_OF_B
         Pin(gpio, Pin.ALT, Pin.PULL_UP, alt=Pin.ALT_PWM)
-        self._counter = registers + _CTR
-        self._last = mem32[self._counter]
+        self.register = registers + _CTR
+        self._last = mem32[self.register]
         self._count = 0
 
     def count(self) -> int:
         """Rising edges since the counter was made, modulo 2**30."""
-        reading = mem32[self._counter]
+        reading = mem32[self.register]
         self._count = (self._count + ((reading - self._last) & 0xFFFF)) & 0x3FFFFFFF
         self._last = reading
         return self._count
+
+    def count_at(self, reading: int) -> int:
+        """What `count` was when `register` held this, less than 65536 pulses ago."""
+        return (self.count() - ((self._last - reading) & 0xFFFF)) & 0x3FFFFFFF
 
     def step(self, now: int) -> int:
         self.count()

@@ -65,8 +65,20 @@ def test_a_pass_is_gated_by_the_first_touch_of_each_detector_with_interrupts_mas
     rig.pico.stall(2_000_000)
     pulses, microseconds = gate.result()
     assert pulses == 2469  # 1.2345 s at 2 kHz
-    assert microseconds == pytest.approx(1_234_500, abs=2)
+    assert microseconds == 1_234_500
     assert not gate.running()
+
+
+def test_a_pass_may_outlast_the_slice_and_cross_the_wrap_of_the_timer(rig):
+    rig.pico.first_tick_ms = 2**32 // 1000 - 30_000
+    rig.power_on(application=False)
+    rig.set(FI1=10_000)
+    gate = rig.carrier.gate("FI1")
+    gate.arm()
+    bounce(rig, 1, "DET1")
+    bounce(rig, 61, "DET2")
+    rig.run(100)
+    assert gate.result() == (600_000, 60_000_000)
 
 
 def test_a_gate_armed_with_the_first_detector_closed_waits_for_its_next_closing(rig):

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 _SCRATCH = 0x4005800C
 _PWM = 0x40050000
+_TIMERAWL = 0x40054028
 _LONGEST_WATCHDOG_MS = 8388
 
 
@@ -141,7 +142,7 @@ class _Watchdog:
 
 
 class _Memory:
-    """`mem32`: the watchdog's scratch register, and PWM slices that count rising edges."""
+    """`mem32`: the watchdog's scratch register, the timer, and PWM slices that count edges."""
 
     def __init__(self, pico: "Pico") -> None:
         self._pico = pico
@@ -150,6 +151,8 @@ class _Memory:
     def __getitem__(self, address: int) -> int:
         if address == _SCRATCH:
             return self._pico.scratch
+        if address == _TIMERAWL:
+            return self._pico.uptime_us() & 0xFFFFFFFF
         train, first = self._counters[address]
         return (train.count() - first) & 0xFFFF
 

@@ -93,21 +93,22 @@ class Pico:
         self._booted = self.clock.us
         if host_sys is None:
             import sys as host_sys  # type: ignore[no-redef]
+        hardware = machine.names(self)
         usb = streams.Usb(self)
         time = {
-            "ticks_us": lambda: self._uptime_us() & _TICKS_MASK,
-            "ticks_ms": lambda: self._uptime_us() // 1000 & _TICKS_MASK,
+            "ticks_us": lambda: self.uptime_us() & _TICKS_MASK,
+            "ticks_ms": lambda: self.uptime_us() // 1000 & _TICKS_MASK,
             "ticks_add": _ticks_add,
             "ticks_diff": lambda a, b: ((a - b + _HALF_TICKS) & _TICKS_MASK) - _HALF_TICKS,
             "sleep_us": lambda us: self.advance(self.true_us(us)),
             "sleep_ms": lambda ms: self.idle(self.true_us(ms * 1000), None),
         }
         return {
-            "machine": Module(machine.names(self)),
+            "machine": Module(hardware),
             "time": Module(time),
             "select": Module({"poll": lambda: streams.Poll(self), "POLLIN": 1, "POLLOUT": 4}),
             "sys": Module({"stdin": usb, "stdout": usb}, host_sys),
-            "rp2": Module(rp2.names(self)),
+            "rp2": Module(rp2.names(self, hardware["mem32"])),
             "ssd1306": ssd1306,
         }
 
@@ -173,7 +174,7 @@ class Pico:
     def _skip(self, us: int) -> None:
         self.clock.us += us
 
-    def _uptime_us(self) -> int:
+    def uptime_us(self) -> int:
         us = self.clock.us - self._booted
         return self.first_tick_ms * 1000 + us + us * self.crystal_ppm // 1000000
 
