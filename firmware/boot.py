@@ -1,0 +1,4 @@
+# Runs at every reset, mpremote's soft ones too, which skip main.py.
+import seal
+
+seal.watch()

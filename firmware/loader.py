@@ -1,0 +1,97 @@
+"""Checks firmware.bin, makes its modules importable and starts the application.
+
+Every module lives in that one file, because littlefs would give each a 4 kB block of its own.
+flowctl.bundle writes it and docs/flashing.md gives its layout.
+"""
+
+import struct
+import sys
+import time
+from binascii import crc32
+from hashlib import sha256
+
+import vfs
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+class _Bundle:
+    """Just enough of a read-only filesystem for `import`."""
+
+    def __init__(self, path: str, index: bytes) -> None:
+        self.path = path
+        self.index = index
+
+    def mount(self, readonly: bool, mkfs: bool) -> None:
+        pass
+
+    def stat(self, name: str) -> tuple:
+        return (0x8000 if self.find(name) else 0x4000,) + (0,) * 9
+
+    def open(self, name: str, mode: str) -> "Any":
+        # An .mpy file delimits itself, so the importer stops at its end unaided.
+        start = self.find(name)
+        file = open(self.path, "rb")
+        file.seek(start)
+        return file
+
+    def find(self, name: str) -> int:
+        at = self.index.find(struct.pack("<I", crc32(name.encode())))
+        if at & 7:  # -1 too
+            raise OSError(2)
+        return struct.unpack_from("<I", self.index, at + 4)[0]
+
+
+def mount(path: str = "firmware.bin") -> bytes:
+    """Return the firmware's digest. Raises, with nothing mounted, if the file is damaged."""
+    try:
+        from frozen_digest import DIGEST  # type: ignore[import-not-found]
+
+        return DIGEST
+    except ImportError:
+        pass
+    with open(path, "rb") as file:
+        left = file.seek(0, 2) - 32
+        file.seek(0)
+        digest = sha256()
+        chunk = memoryview(bytearray(4096))
+        while left > 0:
+            part = chunk[: min(left, 4096)]
+            file.readinto(part)
+            digest.update(part)
+            left -= 4096
+        found = digest.digest()
+        if found != file.read():
+            raise ValueError
+        file.seek(0)
+        magic, size = struct.unpack("<6sH", file.read(8))
+        if magic != b"FCFW\1\0":
+            raise ValueError
+        vfs.mount(_Bundle(path, file.read(size)), "/fw")
+    sys.path.insert(0, "/fw")
+    return found
+
+
+def run() -> None:
+    """Meter. Returns only to give the REPL to a board with no sound firmware and an open seal."""
+    started = time.ticks_ms()
+    try:
+        digest = mount()
+    except (OSError, ValueError):
+        import recovery
+
+        recovery.refuse()
+        return
+    try:
+        from carrier import Carrier
+
+        from flowcomputer import app
+
+        app.run(Carrier(), digest)
+        raise RuntimeError
+    except (Exception, SystemExit) as error:
+        import recovery
+
+        recovery.crashed(error, time.ticks_diff(time.ticks_ms(), started))

@@ -1,0 +1,1 @@
+"""The simulator. MicroPython imports this package too, as `sim`, so this file imports nothing."""

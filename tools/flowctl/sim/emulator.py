@@ -1,0 +1,178 @@
+"""An emulated Raspberry Pi Pico on its carrier, running a stock MicroPython image.
+
+It runs only inside `run` and `run_until`, on the caller's thread and in emulated time, so the same
+calls give the same result.
+"""
+
+import struct
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from flowctl.errors import FlowctlError, InputError
+from flowctl.sim import flash, wiring
+from flowctl.sim.chips.carrier import CarrierModel
+from flowctl.sim.inputs import PINS
+
+_FLASH_ADDRESS = 0x10000000
+_FLASH_BYTES = 2 * 1024 * 1024
+_FILESYSTEM = slice(_FLASH_BYTES - flash.BLOCKS * flash.BLOCK_SIZE, _FLASH_BYTES)
+_UF2_START = b"UF2\nWQ]\x9e"
+_RP2040_FAMILY = 0xE48BFF56
+_FLASH_SELECT = 1
+_USB_POLL_NS = 1_000_000
+
+
+def read_image(path: Path) -> dict[int, bytes]:
+    """The pieces of a UF2 file by their offsets in flash."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    pieces = {}
+    for start in range(0, len(data) - 511, 512):
+        magic, _, address, size, _, _, family = struct.unpack_from("<8s6I", data, start)
+        if magic == _UF2_START and family == _RP2040_FAMILY:
+            pieces[address - _FLASH_ADDRESS] = data[start + 32 : start + 32 + size]
+    if 0 not in pieces or min(pieces) < 0 or max(pieces) >= _FILESYSTEM.start:
+        raise InputError(
+            f"{path}: not a MicroPython image for the Pico; "
+            "take a .uf2 file from https://micropython.org/download/RPI_PICO/"
+        )
+    return pieces
+
+
+class Pico:
+    """`model` is the carrier and its field side. `resets` counts restarts and watchdog time-outs.
+
+    `filesystem` is the littlefs part of the flash; without it the board is blank.
+    """
+
+    def __init__(self, image: Path, filesystem: bytes | None = None) -> None:
+        pieces = read_image(image)
+        try:
+            from rp2040py.boards import build_rp2040
+            from rp2040py.device.bootrom import BOOTROM_B1
+            from rp2040py.execute_batch import execute_batch
+            from rp2040py.simulator import Simulator
+            from rp2040py.usb.cdc import USBCDC
+            from rp2040py.utils.logging import ConsoleLogger, LogLevel
+        except ImportError as error:
+            raise FlowctlError(
+                "the emulator is not installed; add it with: pip install 'flowctl[emulator]'"
+            ) from error
+
+        self.mcu: Any = build_rp2040("pico")
+        self._simulator = Simulator(rp2040=self.mcu)
+        self._execute = execute_batch
+        self._clock = self.mcu.clock
+        self.mcu.load_bootrom(BOOTROM_B1)
+        self.mcu.logger = ConsoleLogger(LogLevel.ERROR)
+        for offset, piece in pieces.items():
+            self.mcu.flash[offset : offset + len(piece)] = piece
+        if filesystem is not None:
+            self.filesystem = filesystem
+
+        self.model = CarrierModel(lambda: int(self._clock.nanos) // 1000, PINS)
+        self._wiring = wiring.Wiring(self.mcu, self.model)
+        self.resets = 0
+        self.mcu.watchdog.on_watchdog_trigger = self._watchdog_reset
+
+        # Grows with every erase or program. Reading does not go through the flash's select pin.
+        self.flash_commands = 0
+        self.mcu.qspi[_FLASH_SELECT].add_listener(self._flash_selected)
+
+        self.usb_connected = False
+        self._to_usb = bytearray()
+        self._from_usb = bytearray()
+        self._cdc = USBCDC(self.mcu.usb_ctrl)
+        self._cdc.on_serial_data = self._from_usb.extend
+        self._cdc.on_device_connected = self._usb_enumerated
+        self._usb_alarm = self._clock.create_alarm(self._feed_usb)
+        self._stop_alarm = self._clock.create_alarm(self._stop)
+        self._due = False
+        self.mcu.leave_reset()
+
+    @property
+    def seconds(self) -> float:
+        """Emulated time since the first power-on."""
+        return self._clock.nanos / 1e9
+
+    @property
+    def filesystem(self) -> bytes:
+        return bytes(self.mcu.flash[_FILESYSTEM])
+
+    @filesystem.setter
+    def filesystem(self, content: bytes) -> None:
+        self.mcu.flash[_FILESYSTEM] = content
+
+    def run(self, seconds: float) -> None:
+        self._wiring.refresh()
+        self._due = False
+        self._stop_alarm.schedule(seconds * 1e9)
+        self._simulator.stopped = False
+        while not self._due:
+            self._execute(self._simulator, 1)
+            if self._simulator.stopped and not self._due:
+                raise FlowctlError(f"the emulated processor halted at {self.mcu.core.pc:#x}")
+
+    def run_until(self, done: Callable[[], object], timeout: float, step: float = 0.01) -> float:
+        """Run until `done()` is true, and return the emulated seconds that it took."""
+        start = self.seconds
+        while not done():
+            if self.seconds - start >= timeout:
+                raise TimeoutError(f"not within {timeout} s of emulated time")
+            self.run(step)
+        return self.seconds - start
+
+    def power_cycle(self, off_seconds: float = 0) -> None:
+        """Cut the power wherever the processor is. Flash, FRAM and the clock chip keep on."""
+        from rp2040py.reset_cause import ResetCause
+
+        self._enter_reset(ResetCause.POWER_ON)
+        self.mcu.sram[:] = bytes(len(self.mcu.sram))
+        self.model.power_cycle()
+        self._clock.tick(off_seconds * 1e9)
+        self.mcu.leave_reset()
+
+    def write_usb(self, data: bytes) -> None:
+        """Send bytes as a PC would. They wait, if the board has not joined the bus yet."""
+        self._to_usb += data
+        self._feed_usb()
+
+    def read_usb(self) -> bytes:
+        data = bytes(self._from_usb)
+        self._from_usb.clear()
+        return data
+
+    def _flash_selected(self, _state: int, _before: int) -> None:
+        self.flash_commands += 1
+
+    def _stop(self) -> None:
+        self._due = self._simulator.stopped = True
+
+    def _watchdog_reset(self) -> None:
+        from rp2040py.reset_cause import ResetCause
+
+        self.resets += 1
+        self._enter_reset(ResetCause.WATCHDOG)
+        self.model.reset_pins()
+        self.mcu.leave_reset()
+
+    def _enter_reset(self, cause: object) -> None:
+        self.usb_connected = False
+        self._to_usb.clear()
+        self.mcu.enter_reset(cause=cause)
+        self._wiring.reset()
+
+    def _usb_enumerated(self) -> None:
+        self.usb_connected = True
+        self._feed_usb()
+
+    def _feed_usb(self) -> None:
+        if not self.usb_connected:
+            return
+        while self._to_usb and not self._cdc.tx_fifo.full:
+            self._cdc.send_serial_byte(self._to_usb.pop(0))
+        if self._to_usb:
+            self._usb_alarm.schedule(_USB_POLL_NS)

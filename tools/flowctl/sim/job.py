@@ -1,0 +1,16 @@
+"""What either runtime is asked to run."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from flowctl.sim.state import State
+
+
+@dataclass(frozen=True)
+class Job:
+    state: State
+    signals: Path  # the lines of `inputs.script`
+    link: int  # non-blocking descriptors
+    field: int | None
+    rs485: bool  # the link is the host port, not USB
+    fast_forward: float  # seconds
