@@ -154,6 +154,7 @@ class Rig:
                 self.pico.advance(end - self.clock.us)
             else:
                 self._guarded(self._turn)
+        self.pico.wake_at = 0
 
     def press(self, key, seconds=0.3):
         """Press a key, given by number or by name, and run for `seconds` in all."""
