@@ -25,12 +25,21 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_REMARKS = re.compile(r"(note|remark|comment)s?|примечани[ея]|комментари[йи]", re.IGNORECASE)
+# A spreadsheet's #DIV/0!, #Н/Д or ##### is a bad value, and does not begin a comment.
+_COMMENT = re.compile(r"#(?!#+$|[A-ZА-Я]+(/\w)?[!?]$|[NН]/[AД]$)")
+# Windows-1251 that was something else: letters of other alphabets, or Cyrillic in a Latin word.
+_GARBLED = re.compile(r"[ЂЃђѓЉљЊњЌќЋћЏџЈјЅѕ]|[A-Za-z]{2}[А-я]|[А-я][A-Za-z]{2}|[а-яё][А-ЯЁ]{2}")
 _PLAIN_NUMBER = re.compile(r"[-+]?\d{1,20}(?:\.\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def read_text(path: Path | str, most_bytes: int = MOST_BYTES) -> str:
     """A file in UTF-8, UTF-16 or Windows-1251, with every line ending made a line feed."""
+    return decode(read_bytes(path, most_bytes), str(path))
+
+
+def read_bytes(path: Path | str, most_bytes: int = MOST_BYTES) -> bytes:
     try:
         with open(path, "rb") as file:
             data = file.read(most_bytes + 1)
@@ -38,7 +47,7 @@ def read_text(path: Path | str, most_bytes: int = MOST_BYTES) -> str:
         raise InputError(f"{path}: {error.strerror}") from error
     if len(data) > most_bytes:
         raise InputError(f"{path}: is larger than the limit of {most_bytes // 1000} kB")
-    return decode(data, str(path))
+    return data
 
 
 def decode(data: bytes, name: str) -> str:
@@ -53,6 +62,14 @@ def decode(data: bytes, name: str) -> str:
         if "\0" not in text:
             return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{name}: is not text in UTF-8, UTF-16 or Windows-1251")
+
+
+def garbled_line(data: bytes) -> int | None:
+    """The first line which shows that `decode` was wrong to fall back on Windows-1251."""
+    if "cp1251" not in _encodings(data) or "\ufffd" not in data.decode(errors="replace"):
+        return None
+    lines = data.decode("cp1251", errors="replace").splitlines()
+    return next((n for n, line in enumerate(lines, 1) if _GARBLED.search(line)), None)
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:
@@ -157,7 +174,7 @@ def read_table(
             raise InputError(f"{place}: there are two columns {column}; keep one")
         if column:
             columns[column] = index
-        elif heading and refuse_unknown:
+        elif heading and refuse_unknown and not _REMARKS.fullmatch(heading):
             hint = suggestion(heading, (*required, *optional))
             raise InputError(f'{place}: unknown column "{heading[:40]}"; {hint}')
 
@@ -166,7 +183,7 @@ def read_table(
     if sum(1 for line in lines[start + 1 :] if line.strip(" \t;,")) > most_rows:
         raise InputError(f"{name}: has more than the limit of {most_rows} rows")
     for number, cells in _records(name, lines, start + 1, delimiter):
-        if not any(cells) or cells == header or cells[0].startswith("#"):
+        if not any(cells) or cells == header or _COMMENT.match(cells[0]):
             continue
         named = {column: cells[at] if at < len(cells) else "" for column, at in columns.items()}
         row = Row(name, number, named, marks)
@@ -204,6 +221,8 @@ def _records(
     number = start + 1
     try:
         for cells in reader:
+            if cells and cells[-1].endswith("\n") and start + reader.line_num >= len(lines) - 1:
+                raise csv.Error("the rest of the file is one cell")
             yield number, [cell.strip().strip("\u200b") for cell in cells]
             number = start + reader.line_num + 1
     except csv.Error as error:

@@ -29,7 +29,14 @@ class Site:
 
 def load(path: Path | str) -> Site:
     """Read a site file, or raise InputError with the file, the key and the cause."""
-    return loads(textfiles.read_text(path, MOST_BYTES), path)
+    data = textfiles.read_bytes(path, MOST_BYTES)
+    site = loads(textfiles.decode(data, str(path)), path)
+    if line := textfiles.garbled_line(data):
+        site.warnings.append(
+            f"{path}: line {line}: is not UTF-8, and does not look like Russian in Windows-1251; "
+            "save the file as UTF-8 to keep its letters"
+        )
+    return site
 
 
 def loads(text: str, name: Path | str = "site.toml") -> Site:

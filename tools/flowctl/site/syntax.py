@@ -8,7 +8,8 @@ _KEY = r"^(\s*[\w.\"-]+\s*=\s*)"
 _END = r"(\s*(?:#.*)?)$"
 _DECIMAL_COMMA = re.compile(_KEY + r"([-+]?\d+),(\d+(?:[eE][-+]?\d+)?)" + _END)
 _FLAG = re.compile(_KEY + "(true|false)" + _END, re.IGNORECASE)
-_TYPOGRAPHY = str.maketrans("“”„«»\xa0−", '""""" -')
+_HEADING = re.compile(r"^(\s*\[\[?[\w. -]+\]\]?)" + _END)
+_TYPOGRAPHY = str.maketrans("“”„«»−", '"""""-')
 
 
 def parse(text: str) -> dict[str, Any]:
@@ -29,11 +30,19 @@ def parse(text: str) -> dict[str, Any]:
 
 
 def _repair(line: str) -> str:
+    line = line.replace("\xa0", " ")
     # Within straight quotes, a name keeps its typography.
     if '"' not in line and "'" not in line.partition("#")[0]:
         line = line.translate(_TYPOGRAPHY)
+    # Otherwise [run.gas] would not belong to the [[Run]] above it.
+    line = _HEADING.sub(lambda match: _lower_words(match[1]) + match[2], line)
     line = _DECIMAL_COMMA.sub(r"\1\2.\3\4", line)
     return _FLAG.sub(lambda match: match[1] + match[2].lower() + match[3], line)
+
+
+def _lower_words(heading: str) -> str:
+    """A heading with its keys in lower case; a name such as AI1 stays as it is."""
+    return re.sub(r"\b[A-Za-z_]+\b", lambda word: word[0].lower(), heading)
 
 
 def _hint(line: str, cause: str) -> str:

@@ -118,6 +118,8 @@ def _single(kind: str, written: Any) -> Any:
 def _check(parameter: Parameter, kind: str, value: Any, written: Any) -> None:
     """`Parameter.check`, with its limits put in the unit that was written."""
     try:
+        if value == "" and parameter.required:
+            raise ValueError("cannot be empty")
         parameter.check(value)
     except ValueError as error:
         cause = str(error)
