@@ -48,7 +48,7 @@ def picture(memory: bytes, small: bool = False) -> str:
 
 
 class Console(contextlib.ExitStack):
-    """`keyboard` is the descriptor to wait on for `keys`, once there is one.
+    """`keyboard` is the descriptor to wait on for `read_keys`, once there is one.
 
     `sealed` is None until an option or a key has moved the seal.
     """
@@ -106,7 +106,7 @@ class Console(contextlib.ExitStack):
                 self._save_screen()
                 self._draw()
 
-    def keys(self) -> bytes:
+    def read_keys(self) -> bytes:
         """What was typed, as key numbers. Quitting raises KeyboardInterrupt."""
         typed = os.read(sys.stdin.fileno(), 256)
         if not typed or b"q" in typed:

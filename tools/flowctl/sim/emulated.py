@@ -60,7 +60,7 @@ def run(job: Job, console: Console, image: Path) -> None:
             lag += max(0, -ahead - _MOST_LAG_SECONDS)
             keyboard = [] if console.keyboard is None else [console.keyboard]
             if select.select(keyboard, [], [], max(0, ahead))[0]:
-                for key in console.keys():
+                for key in console.read_keys():
                     if key >= SEAL_KEY:
                         pico.model.set("SEAL", key - SEAL_KEY)
                     else:

@@ -90,7 +90,7 @@ class State:
         replace_file(self.clock, _clock_record(seconds))
 
     def install(self, site: "Site", code: dict[str, bytes]) -> bool:
-        """Install the code and the site as `flowctl flash` does, unless that was the last thing done.
+        """Install the code and the site as `flowctl flash` does, unless they are installed already.
 
         Changes made on the running device therefore last until the site file or the code changes.
         """

@@ -67,7 +67,7 @@ def _live(life: dict[str, Any], console: Console, heap_kb: int) -> None:
             readable = select.select(watched, [], [], 1)[0]
             silent_seconds = 0 if reports in readable else silent_seconds + (not readable)
             if console.keyboard in readable:
-                os.write(keys, console.keys())
+                os.write(keys, console.read_keys())
             if reports in readable:
                 if not (data := os.read(reports, 65536)):
                     raise FlowctlError("MicroPython stopped; if it ran out of memory, raise --heap")

@@ -1,0 +1,146 @@
+"""firmware.bin: how it is built, and what the loader makes of it on real MicroPython."""
+
+import hashlib
+import shutil
+import subprocess
+
+import pytest
+
+from flowctl import bundle, paths
+from flowctl.errors import FlowctlError
+from flowctl.sim import interpreter
+from flowctl.sim.state import Shell, State
+from host_tests.support.pico import put_files
+
+MODULES = {
+    "carrier.py": b"class Carrier: pass\n",
+    "flowcomputer/__init__.py": b"",
+    "flowcomputer/deep/__init__.py": b"",
+    "flowcomputer/deep/fast.py": b"@micropython.native\ndef double(x):\n    return 2 * x\n",
+    "flowcomputer/app.py": b"""
+from .deep import fast
+
+def run(carrier, digest):
+    try:
+        from .deep import absent
+    except ImportError:
+        print("ran", fast.double(21), digest.hex())
+    raise ValueError("the end")
+""",
+}
+BOOT = """
+from sim import flash, launcher
+pico = launcher.new_pico()
+pico.model.set("SEAL", %d)
+pico.at(5000000, lambda: (print("still waiting"), pico.model.set("SEAL", 0)))
+flash.mount(flash.Flash(open(%r, "r+b")))
+launcher.reset(pico)
+try:
+    launcher.boot()
+    print("repl")
+except BaseException as end:
+    print(type(end).__name__)
+"""
+
+
+@pytest.fixture(autouse=True)
+def _private_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+
+
+@pytest.fixture
+def files():
+    return bundle.assemble(MODULES, interpreter.ARCHITECTURE)
+
+
+def boot(tmp_path, files, sealed=False):
+    state = State(tmp_path / "state")
+    put_files(state, files)
+    process = interpreter.start(
+        ["-c", BOOT % (sealed, str(state.flash))], stdout=subprocess.PIPE, text=True
+    )
+    return process.communicate()[0], state
+
+
+def test_a_copy_of_the_sources_with_windows_line_ends_builds_the_same_bytes(tmp_path, monkeypatch):
+    for name in ("FIRMWARE", "BOARDS"):
+        shutil.copytree(getattr(paths, name), tmp_path / "first" / name)
+        monkeypatch.setattr(paths, name, tmp_path / "first" / name)
+    first = bundle.build("pico", "armv6m")
+    shutil.copytree(tmp_path / "first", tmp_path / "second")
+    for path in (tmp_path / "second").rglob("*.py"):
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    for name in ("FIRMWARE", "BOARDS"):
+        monkeypatch.setattr(paths, name, tmp_path / "second" / name)
+    shutil.rmtree(bundle.cache_directory())
+    assert bundle.build("pico", "armv6m") == first
+
+
+def test_the_digest_follows_every_module_and_the_start_up_files(files, monkeypatch):
+    edited = bundle.assemble(MODULES | {"carrier.py": b"x = 1\n"}, interpreter.ARCHITECTURE)
+    starters = bundle.starter_sources()
+    monkeypatch.setattr(bundle, "starter_sources", lambda: starters | {"main.py": b"pass\n"})
+    other_main = bundle.assemble(MODULES, interpreter.ARCHITECTURE)
+    assert len({bundle.digest(each[bundle.NAME]) for each in (files, edited, other_main)}) == 3
+
+
+def test_a_damaged_cache_is_not_used(files):
+    (cached,) = bundle.cache_directory().glob("*.bin")
+    cached.write_bytes(cached.read_bytes()[:-40])
+    assert bundle.assemble(MODULES, interpreter.ARCHITECTURE) == files
+
+
+def test_a_module_that_does_not_compile_is_named():
+    with pytest.raises(FlowctlError, match=r"(?s)flowcomputer/bad.py does not compile.*line 2"):
+        bundle.assemble({"flowcomputer/bad.py": b"\ndef\n"}, "armv6m")
+
+
+def test_the_loader_runs_packages_and_native_code_and_notes_the_crash(tmp_path, files):
+    output, state = boot(tmp_path, files)
+    assert f"ran 42 {hashlib.sha256(files[bundle.NAME][:-32]).hexdigest()}" in output
+    assert output.endswith("Reset\n")
+    with Shell(state.flash) as shell:
+        assert shell.fs_readfile("data/crash") == b"ValueError: the end (app run)"
+
+
+def flip(content, at):
+    return content[:at] + bytes([content[at] ^ 0x10]) + content[at + 1 :]
+
+
+def next_version(content):
+    body = content[:4] + b"\x02" + content[5:-32]
+    return body + hashlib.sha256(body).digest()
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda content: flip(content, 9),
+        lambda content: flip(content, len(content) - 33),
+        lambda content: flip(content, len(content) - 1),
+        lambda content: content[:-1],
+        lambda content: content + b"\0",
+        lambda content: b"",
+        next_version,
+    ],
+)
+def test_damaged_firmware_is_not_run(tmp_path, files, damage):
+    output, _ = boot(tmp_path, files | {bundle.NAME: damage(files[bundle.NAME])})
+    assert "ran" not in output
+    assert "firmware.bin is missing or damaged" in output and output.endswith("repl\n")
+
+
+def test_without_firmware_a_sealed_board_waits_for_the_seal_to_open(tmp_path, files):
+    del files[bundle.NAME]
+    output, _ = boot(tmp_path, files, sealed=True)
+    assert 0 < output.index("still waiting") < output.index("repl")
+
+
+def test_frozen_firmware_starts_with_no_bundle(tmp_path, files):
+    del files[bundle.NAME]
+    frozen = {
+        "frozen_digest.py": b"DIGEST = b'\\x12\\x34'\n",
+        "carrier.py": MODULES["carrier.py"],
+        "flowcomputer.py": b"class app:\n def run(_, digest): print(digest.hex()); 1 / 0\n",
+    }
+    assert boot(tmp_path, files | frozen)[0].startswith("1234\n")
