@@ -1,6 +1,6 @@
 """Runs on MicroPython: one life of the simulated board, from a reset to the next.
 
-It reports to unix.py in lines on one pipe, and takes keys from another:
+unix.py gives it its job on standard input and keys on a pipe. It reports in lines on another:
 
     time US                 it is alive, this far into the run
     ready                   the fast-forward is over and a cycle has completed since
@@ -45,13 +45,15 @@ def _wall_us() -> int:
 class _Board:
     def __init__(self, job: "dict[str, Any]") -> None:
         self._job = job
-        pico = self._pico = launcher.new_pico(job["elapsed_us"])
+        # The clock chip is loaded on a whole second, so that a reset leaves its phase alone.
+        pico = self._pico = launcher.new_pico(job["elapsed_us"] // 1000000 * 1000000)
         model = self._model = pico.model
         self._clock = pico.clock
         state = job["state"] + "/"
         self._retained = Retained(
-            model, open(state + FRAM_FILE, "r+b"), open(state + CLOCK_FILE, "r+b")
+            model, open(state + FRAM_FILE, "r+b"), open(state + CLOCK_FILE, "r+b"), job["warm"]
         )
+        pico.clock.us = job["elapsed_us"]
         self._reports = open(job["reports"], "wb")
         self._keys = Cable(open(job["keys"], "rb"))
         self._link = Cable(open(job["link"], "r+b"))
@@ -170,4 +172,4 @@ class _Board:
 
 
 def main() -> None:
-    _Board(json.loads(sys.argv[1])).run()
+    _Board(json.loads(sys.stdin.buffer.read())).run()

@@ -69,6 +69,8 @@ class Console(contextlib.ExitStack):
                 desc="Fast-forward",
                 total=fast_forward / 3600,
                 bar_format="{l_bar}{bar}| {n:.1f}/{total:.1f} h [{elapsed}<{remaining}]",
+                miniters=0,
+                smoothing=0,
                 disable=not fast_forward,
                 mininterval=0.2 if sys.stderr.isatty() else 5,
             )
@@ -77,7 +79,8 @@ class Console(contextlib.ExitStack):
     def elapsed(self, seconds: float) -> None:
         bar = self._progress
         if not bar.disable:
-            bar.update(min(seconds / 3600, bar.total * (1 - 1e-12)) - bar.n)
+            bar.n = min(seconds / 3600, bar.total)
+            bar.update(0)
 
     def ready(self) -> None:
         """Create the link, and on a terminal take the keyboard."""

@@ -76,7 +76,7 @@ class State:
         for path, content in (
             (self.flash, flash.blank(_FLASH_BLOCKS[board])),
             (self.fram, bytes(fm25v02.SIZE)),
-            (self.clock, _clock_record(int(time.time()))),
+            (self.clock, _clock_record(round(time.time()))),
         ):
             if not path.exists():
                 replace_file(path, content)
@@ -137,5 +137,5 @@ def replace_file(path: Path, content: bytes) -> None:
 
 
 def _clock_record(seconds: int) -> bytes:
-    """A running chip that shows this time now."""
-    return struct.pack(CLOCK_RECORD, 1, False, seconds, time.time())
+    """A running chip that will show this time when the next run starts."""
+    return struct.pack(CLOCK_RECORD, 1, False, seconds, 0)

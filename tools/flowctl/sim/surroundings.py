@@ -18,6 +18,7 @@ FRAM_FILE = "fram.bin"
 CLOCK_FILE = "clock.bin"
 
 # Version; whether the oscillator-stopped flag is up; the chip's and the PC's Unix seconds.
+# The last is 0 for a clock that has just been set.
 CLOCK_RECORD = "<BBqd"
 
 # After the panel's four keys come two more: this one opens the seal and the next closes it.
@@ -32,18 +33,21 @@ _KEY_PRESS_US = 60_000
 class Retained:
     """Keeps the FRAM and the clock chip in files, written through, so that a kill loses nothing.
 
-    While no simulator runs, the clock goes on with the PC's, as it would on its battery.
-    The files must be open for update and unbuffered.
+    While no simulator runs, the clock goes on with the PC's, as it would on its battery;
+    `warm` means a reset within a run. The files must be open for update and unbuffered.
     """
 
-    def __init__(self, model: "CarrierModel", fram: "Any", clock: "Any") -> None:
+    def __init__(self, model: "CarrierModel", fram: "Any", clock: "Any", warm: bool = False) -> None:
         self._rtc = model.rtc
         self._fram = fram
         self._clock = clock
         self._saved = 0
         fram.readinto(model.fram.memory)
         _, stopped, seconds, then = struct.unpack(CLOCK_RECORD, clock.read())
-        model.rtc.set_time(seconds + max(0, int(time.time() - then)))
+        if then and not warm:
+            # Rounded up, because the chip was some way into its second.
+            seconds += max(0, int(time.time() - then)) + 1
+        model.rtc.set_time(seconds)
         model.rtc.oscillator_stopped = bool(stopped)
         model.fram.on_write = self._write
         model.rtc.on_set = self.save_clock

@@ -6,7 +6,7 @@ import os
 import select
 import subprocess
 import sys
-from typing import Any
+from typing import Any, BinaryIO, cast
 
 from flowctl.errors import FlowctlError
 from flowctl.sim import interpreter
@@ -50,15 +50,17 @@ def _live(life: dict[str, Any], console: Console, heap_kb: int) -> None:
         os.set_blocking(keys_end, False)
         given = life | {"reports": reports_end, "keys": keys_end, "sealed": console.sealed}
         child = interpreter.start(
-            ["-c", "from sim import child; child.main()", json.dumps(given)],
+            ["-c", "from sim import child; child.main()"],
             heap_kb,
             pass_fds=[fd for fd in (reports_end, keys_end, life["link"], life["field"]) if fd],
-            stdin=subprocess.DEVNULL,
+            stdin=subprocess.PIPE,
             stdout=sys.stderr.fileno(),
         )
         os.close(reports_end)
         stack.callback(child.wait)
         stack.callback(child.kill)
+        with contextlib.suppress(BrokenPipeError), cast(BinaryIO, child.stdin) as pipe:
+            pipe.write(json.dumps(given).encode())
 
         pending = b""
         silent_seconds = 0
