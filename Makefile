@@ -18,8 +18,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	MYPYPATH=firmware $(BIN)/mypy --follow-imports=silent tools/flowctl
-	MYPYPATH=$(STUBS) $(BIN)/mypy --custom-typeshed-dir $(STUBS) --no-site-packages \
-		--cache-dir .mypy_cache/firmware firmware boards/*.py boards/pico/board.py
+	$(BIN)/mypy --config-file typings/mypy.ini
 	mkdir -p build
 	find firmware boards -name '*.py' | xargs -n 1 $(BIN)/mpy-cross -march=armv6m -o build/lint.mpy
 

@@ -47,7 +47,7 @@ class _Bundle:
 def mount(path: str = "firmware.bin") -> bytes:
     """Return the firmware's digest. Raises, with nothing mounted, if the file is damaged."""
     try:
-        from frozen_digest import DIGEST  # type: ignore[import-not-found]
+        from frozen_digest import DIGEST
 
         return DIGEST
     except ImportError:

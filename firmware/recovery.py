@@ -91,7 +91,7 @@ def _pause(ms: int, text: str, watchdog: machine.WDT) -> bool:
         for _ in range(512):
             if not poll.poll(0):
                 break
-            sys.stdin.buffer.readinto(byte)  # type: ignore[attr-defined]
+            sys.stdin.buffer.readinto(byte)  # type: ignore[union-attr]
             heard = heard[-3:] + byte
             if heard == b"\r\3\3\3" and not seal.closed():
                 return True

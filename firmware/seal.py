@@ -26,7 +26,7 @@ def closed() -> bool:
 def watch() -> None:
     """Restart as soon as the seal is found closed, whatever the REPL is doing by then."""
     global _timer
-    _timer = machine.Timer()
+    _timer = machine.Timer(-1)
     _timer.init(period=250, callback=_check)
 
 

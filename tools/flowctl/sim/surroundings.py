@@ -37,7 +37,9 @@ class Retained:
     `warm` means a reset within a run. The files must be open for update and unbuffered.
     """
 
-    def __init__(self, model: "CarrierModel", fram: "Any", clock: "Any", warm: bool = False) -> None:
+    def __init__(
+        self, model: "CarrierModel", fram: "Any", clock: "Any", warm: bool = False
+    ) -> None:
         self._rtc = model.rtc
         self._fram = fram
         self._clock = clock
