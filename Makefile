@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/ready
 STUBS := $(VENV)/micropython-stubs
 
-.PHONY: setup lint test test-board test-exhaustive image clean
+.PHONY: setup demo lint test test-board test-exhaustive image clean
 
 setup: $(READY)
 
@@ -13,6 +13,9 @@ $(READY): pyproject.toml
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	$(BIN)/pip install --quiet --upgrade --target $(STUBS) 'micropython-rp2-stubs==1.28.*'
 	touch $@
+
+demo: $(READY)
+	@$(BIN)/python examples/demo.py build/demo
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,6 +1,9 @@
 """The emulated Pico in tests. `make test-board` names its image and micropython-lib."""
 
+import contextlib
 import os
+import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -8,7 +11,10 @@ import pytest
 from flowctl import bundle, display_driver, install
 from flowctl.sim import inputs
 from flowctl.sim.emulator import Pico
+from flowctl.sim.link import Link
 from flowctl.sim.state import Shell, State
+from flowctl.sim.surroundings import Cable
+from host_tests.support.simulator import wait_until
 
 _STAND_IN_DRIVER = Path(inputs.__file__).parent / "fake"
 
@@ -21,9 +27,8 @@ def image():
 
 
 def library():
-    """The micropython-lib checkout, or None to let mip download the display driver."""
-    path = os.environ.get("MICROPYTHON_LIB")
-    return Path(path) if path else None
+    """The micropython-lib checkout, or else the simulator's stand-in for its display driver."""
+    return Path(os.environ.get("MICROPYTHON_LIB") or _STAND_IN_DRIVER)
 
 
 def probe_firmware(app, architecture="armv6m"):
@@ -43,14 +48,14 @@ def put_files(state, files):
 def pico_with_files(folder, files):
     """A Pico that has not run yet. Its flash is prepared on the Unix port, which is quicker."""
     state = State(Path(folder) / "state")
-    put_files(state, files | display_driver.files(library() or _STAND_IN_DRIVER))
+    put_files(state, files | display_driver.files(library()))
     return Pico(image(), state.flash.read_bytes())
 
 
 def pico_with_site(folder, site, now=1_768_456_800):
     """The same with the whole firmware and a loaded site, healthy signals and a set clock."""
     state = State(Path(folder) / "state")
-    code = bundle.build("pico", "armv6m") | display_driver.files(library() or _STAND_IN_DRIVER)
+    code = bundle.build("pico", "armv6m") | display_driver.files(library())
     state.install(site, code)
     pico = Pico(image(), state.flash.read_bytes())
     pico.model.rtc.set_time(now)
@@ -64,3 +69,42 @@ def files_of(pico, folder):
     copy = Path(folder) / "copy.bin"
     copy.write_bytes(pico.filesystem)
     return Shell(copy)
+
+
+@contextlib.contextmanager
+def plugged(pico, path, watch=lambda: None):
+    """Run the Pico on a thread, no faster than real time, with its USB as the serial port `path`.
+
+    As on a PC, the port goes away at each reset and comes back as a new device. `watch` is called
+    on that thread between steps.
+    """
+    unplug = threading.Event()
+
+    def step():
+        due = time.monotonic() + 0.002
+        pico.run(0.002)
+        watch()
+        time.sleep(max(0, due - time.monotonic()))
+
+    def serve():
+        while not unplug.is_set():
+            step()
+            if not pico.usb_connected:
+                continue
+            with Link(Path(path)) as link, open(link.descriptor, "r+b", 0, closefd=False) as file:
+                link.publish()
+                cable, resets = Cable(file), pico.resets
+                while pico.usb_connected and pico.resets == resets and not unplug.is_set():
+                    cable.write(pico.read_usb())
+                    pico.write_usb(cable.read())
+                    step()
+            pico.read_usb()
+
+    thread = threading.Thread(target=serve)
+    thread.start()
+    try:
+        wait_until(Path(path).exists, "the USB port")
+        yield path
+    finally:
+        unplug.set()
+        thread.join()

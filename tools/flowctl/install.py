@@ -20,6 +20,7 @@ PENDING = "firmware.new"
 KEY = "data/key"
 
 _SCRATCH = "upload.tmp"
+_STARTERS = ("pins.mpy", "seal.mpy", "recovery.mpy", "loader.mpy")
 _FOLDERS = ("data", "lib", "tables")
 _CHUNK_BYTES = 2048
 # For a new directory's pair of blocks, and for the firmware to take in its configuration.
@@ -93,9 +94,9 @@ class Installation:
     def _is_stale(self, name: str) -> bool:
         # A module's source would be imported in place of its compiled form.
         shadows = name.endswith(".py") and name.removesuffix("py") + "mpy" in self._files
-        return name not in self._files and (
-            shadows or name in (_SCRATCH, bundle.NAME) or name.startswith("tables/")
-        )
+        # So would a start-up file in place of a frozen one.
+        ours = name in (_SCRATCH, bundle.NAME, *_STARTERS) or name.startswith("tables/")
+        return name not in self._files and (shadows or ours)
 
     def _check_room(self) -> None:
         self._transport.exec("import os")

@@ -23,6 +23,7 @@ _KEYS = {
     b"\n": _OK, b"\r": _OK, b"\x7f": _BACK, b"\x08": _BACK, b"\x1b": _BACK,
 }  # fmt: skip
 _HELP = "Arrows, Enter, Esc: keys   s: {} the seal   q: quit"
+_BLOCKS = " ▀▄█"
 # The dots of a Braille character, by row and column.
 _DOTS = ((0x01, 0x08), (0x02, 0x10), (0x04, 0x20), (0x40, 0x80))
 
@@ -41,10 +42,27 @@ def picture(memory: bytes, small: bool = False) -> str:
         rows = ([dots(x, y) for x in range(0, _WIDTH, 2)] for y in range(0, _HEIGHT, 4))
     else:
         rows = (
-            [" ▀▄█"[lit(x, y) + 2 * lit(x, y + 1)] for x in range(_WIDTH)]
+            [_BLOCKS[lit(x, y) + 2 * lit(x, y + 1)] for x in range(_WIDTH)]
             for y in range(0, _HEIGHT, 2)
         )
     return "".join("".join(row) + "\n" for row in rows)
+
+
+def memory_of(text: str) -> bytes:
+    """The display's memory again, from a full-sized `picture`."""
+    memory = bytearray(_WIDTH * _HEIGHT // 8)
+    for row, line in enumerate(text.splitlines()):
+        for x, block in enumerate(line):
+            memory[row // 4 * _WIDTH + x] |= _BLOCKS.index(block) << row % 4 * 2
+    return bytes(memory)
+
+
+def framed(memory: bytes) -> list[str]:
+    """The lines of the largest picture that fits the terminal, in a frame."""
+    size = shutil.get_terminal_size()
+    rows = picture(memory, small=size.columns < 131 or size.lines < 37).splitlines()
+    edge = "─" * len(rows[0])
+    return [f"┌{edge}┐", *(f"│{row}│" for row in rows), f"└{edge}┘"]
 
 
 class Console(contextlib.ExitStack):
@@ -133,11 +151,7 @@ class Console(contextlib.ExitStack):
     def _draw(self) -> None:
         if self.keyboard is None:
             return
-        size = shutil.get_terminal_size()
-        rows = picture(self._memory, small=size.columns < 131 or size.lines < 37).splitlines()
-        edge = "─" * len(rows[0])
-        lines = [f"┌{edge}┐", *(f"│{row}│" for row in rows), f"└{edge}┘"]
-        lines.append(_HELP.format("open" if self.sealed else "close"))
+        lines = [*framed(self._memory), _HELP.format("open" if self.sealed else "close")]
         back = f"\x1b[{self._drawn_lines}A" if self._drawn_lines else ""
         click.echo(back + "".join(f"\r{line}\x1b[K\n" for line in lines), nl=False)
         self._drawn_lines = len(lines)

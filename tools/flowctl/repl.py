@@ -1,0 +1,169 @@
+"""Reaches a board's REPL with mpremote, whatever the board is doing, and follows it through resets.
+
+A Pico's USB port disappears at each reset, and may come back under another name.
+"""
+
+import contextlib
+import errno
+import io
+import os
+import time
+from collections.abc import Callable
+from typing import Any
+
+import serial
+from mpremote.transport import TransportError
+from mpremote.transport_serial import SerialTransport
+from serial.tools import list_ports
+
+from flowctl import device
+from flowctl.errors import FlowctlError
+
+# Three interrupts end a crash loop (firmware/recovery.py); then comes the request for the raw REPL.
+_KNOCK = b"\r\x03\x03\x03\r\x01"
+_ANSWER = b"raw REPL; CTRL-B to exit"
+_COMPLAINT = b"flow computer: "
+_LISTEN_SECONDS = 1.5
+_COMPLAINTS = 4
+_PATIENCE_SECONDS = 60
+_RASPBERRY_PI = 0x2E8A
+
+# The pause lets the acknowledgement out. A plain reset would be logged as the watchdog's.
+_RESTART = """
+import machine, time
+time.sleep_ms(50)
+try:
+    import seal
+    seal.restart()
+finally:
+    machine.reset()
+"""
+
+
+class Repl(SerialTransport):
+    def __init__(self, name: str) -> None:
+        super().__init__(name, timeout=_PATIENCE_SECONDS)
+        self.serial.write_timeout = _PATIENCE_SECONDS
+
+    def exec_raw(self, command: str, timeout: float = _PATIENCE_SECONDS, **options: Any) -> Any:
+        return super().exec_raw(command, timeout, **options)
+
+    def knock(self) -> bytes:
+        """Ask for the raw REPL, and return what is heard."""
+        self.serial.reset_input_buffer()
+        self.serial.write(_KNOCK)
+        self.is_pty = False  # or mpremote would wait for each byte as long as for a command
+        return self.read_until(1, _ANSWER, timeout_overall=_LISTEN_SECONDS)
+
+    def restart(self) -> None:
+        """Reset the board, if it is still there."""
+        with contextlib.suppress(TransportError, OSError):
+            self.exec_raw_no_follow(_RESTART)
+
+    def close(self) -> None:
+        self.serial.close()  # mpremote's would fail on a port that has gone
+
+
+class Port:
+    """`say` is told what is being waited for."""
+
+    def __init__(self, name: str, say: Callable[[str], object]) -> None:
+        self._name = name
+        self._say = say
+        self._check_access()
+        self._usb_serial = None
+        for port in list_ports.comports():
+            if os.path.realpath(port.device).lower() == os.path.realpath(name).lower():
+                self._usb_serial = port.serial_number
+
+    @property
+    def name(self) -> str:
+        ports = list_ports.comports() if self._usb_serial else []
+        names = [port.device for port in ports if port.serial_number == self._usb_serial]
+        return names[0] if len(names) == 1 else self._name
+
+    def repl(self) -> Repl:
+        """The raw REPL after a soft reset. A running flow computer is asked to stop first."""
+        asked = False
+        complaints = 0
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while time.monotonic() < deadline:
+            try:
+                repl, heard = self._try_repl()
+            except (TransportError, OSError):
+                time.sleep(0.2)  # it is restarting
+                continue
+            if repl:
+                return repl
+            if _COMPLAINT in heard:
+                complaints += 1
+                if complaints == _COMPLAINTS:
+                    raise FlowctlError(
+                        f"{self._name}: the flow computer's firmware is not running, and its seal "
+                        "is closed; open the seal and flash it again"
+                    )
+            elif not asked and not complaints:
+                self._ask_to_stop()
+                asked = True
+        raise FlowctlError(
+            f"{self._name}: the board gave no REPL, and nothing was changed; use its USB port, not "
+            "RS-485, or hold the Back key while switching it on with the seal open"
+        )
+
+    def identification(self) -> dict[str, Any]:
+        """That of a flow computer that has just been reset."""
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while True:
+            time.sleep(0.5)
+            try:
+                with device.connect(self.name) as computer:
+                    return computer.identification()
+            except (FlowctlError, OSError) as error:
+                if time.monotonic() > deadline:
+                    raise FlowctlError(
+                        f"{self._name}: the board was flashed, but has not answered since; see "
+                        "its display, and try flowctl status"
+                    ) from error
+
+    def _try_repl(self) -> tuple[Repl | None, bytes]:
+        with contextlib.ExitStack() as stack:
+            repl = stack.enter_context(contextlib.closing(Repl(self.name)))
+            heard = repl.knock()
+            if _ANSWER not in heard:
+                return None, heard
+            with contextlib.redirect_stdout(io.StringIO()):  # mpremote prints what it dislikes
+                repl.enter_raw_repl()
+            stack.pop_all()
+            return repl, heard
+
+    def _ask_to_stop(self) -> None:
+        try:
+            with device.connect(self.name) as computer:
+                found = computer.identification()
+                computer.enter_service()
+        except device.SilentDevice as error:
+            raise FlowctlError(
+                f"{self._name}: neither MicroPython nor a flow computer answers; check the port, "
+                "and on a new board install MicroPython from https://micropython.org/download/"
+                + _other_ports(self.name)
+            ) from error
+        self._say(f"Stopped flow computer {found['serial']}, firmware {found['version']}")
+
+    def _check_access(self) -> None:
+        """mpremote does not say why a port cannot be opened."""
+        try:
+            serial.serial_for_url(self._name, exclusive=True).close()
+        except (OSError, ValueError) as error:
+            cause = {
+                errno.ENOENT: "there is no such port; is the board plugged in?",
+                errno.EACCES: "no permission to open it; on Linux, join the group dialout",
+                errno.EAGAIN: "another program is using it; close that first",
+                errno.EBUSY: "another program is using it; close that first",
+            }.get(getattr(error, "errno", 0), f"cannot be opened as a serial port ({error})")
+            raise FlowctlError(f"{self._name}: {cause}{_other_ports(self._name)}") from error
+
+
+def _other_ports(name: str) -> str:
+    ports = list_ports.comports()
+    others = [port.device for port in ports if port.vid == _RASPBERRY_PI and port.device != name]
+    return f"\nThere is a Pico on {', '.join(others)}." if others else ""
