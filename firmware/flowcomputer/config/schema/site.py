@@ -53,3 +53,5 @@ PARAMETERS = (
 def check(settings: "Settings") -> None:
     if min(abs(settings["reference_temperature"] - 273.15 - t) for t in (0, 15, 20)) > 0.001:
         raise ValueError("reference_temperature: must be 0, 15 or 20 C")
+    if settings["utc_offset"] % 900:
+        raise ValueError("utc_offset: must be a whole number of quarter hours")

@@ -1,0 +1,147 @@
+"""Checks a change of parameters on a running device, and carries it out in slices."""
+
+import json
+import sys
+
+from flowcomputer import files
+from flowcomputer.config import adoption, schema, store
+from flowcomputer.records import codes
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any
+
+    from flowcomputer.station import Station
+
+
+def change(station: "Station", who: int, texts: "dict[str, str]") -> "Iterator[None]":
+    """Set each dotted key to its JSON text; "null" removes it. All are changed, or none.
+
+    Raises ValueError with the key and the cause.
+    """
+    books = station.books
+    if books.ledger.notes.get("change"):
+        yield from adoption.complete(books)
+    tables: dict[str, dict[str, str]] = {}
+    for key, text in texts.items():
+        table, _, name = key.rpartition(".")
+        tables.setdefault(table, {})[name] = text
+    try:
+        edited = {}
+        for line in store.lines(store.CURRENT):
+            if store.table_of(line) in tables:
+                edited[store.table_of(line)] = line
+            yield
+        for table in tables:
+            edited[table] = _edit(table, edited.get(table), tables[table], who, station.sealed)
+            yield
+        yield from adoption.write_next(_merged(edited))
+        runs = {table.split(".")[1] for table in tables if table.startswith("run.")}
+        for run in runs:
+            yield
+            tree = store.load(store.NEXT, run)
+            for table in tables:
+                if (table + ".").startswith("run." + run + "."):
+                    _check(table, tree)
+        yield
+        tree = store.load(store.NEXT, "")
+        for table in tables:
+            if not table.startswith("run."):
+                _check(table, tree)
+    except Exception:
+        files.remove(store.NEXT)
+        raise
+    finally:
+        _unload_schema()
+    yield
+    if adoption.commit(books, who):
+        station.configure(tree)
+        for run in runs:
+            yield
+            station.configure_run(run, store.load(store.NEXT, run)["run"][run])
+        yield from adoption.complete(books)
+
+
+def _module(table: str) -> "Any":
+    """The schema of the table at a dotted path."""
+    module = schema.load("root")
+    path = table.split(".")
+    while path:
+        name = path.pop(0)
+        found = [each for each in getattr(module, "TABLES", ()) if each.key == name]
+        if not found or (found[0].most > 1 and not (path and path.pop(0))):
+            raise ValueError(table + ": no such table")
+        module = schema.load(found[0].module)
+    return module
+
+
+def _edit(
+    table: str, line: "bytes | None", texts: "dict[str, str]", who: int, sealed: bool
+) -> bytes:
+    parameters = _module(table).PARAMETERS
+    if line is not None:
+        members = store.members(line)
+    elif table.startswith("calibration."):
+        members = {each.key: json.dumps(each.default) for each in parameters}
+    else:
+        raise ValueError(table + ": no such table")
+    settings = {key: json.loads(text) for key, text in members.items()}
+    for name, text in texts.items():
+        try:
+            found = [p for p in parameters if p.key == name and schema.applies(p, settings)]
+            if not found:
+                raise ValueError("no such parameter")
+            _authorise(found[0].access, who, sealed)
+            if text != "null":
+                if not text or min(text) < " " or text != text.strip():
+                    raise ValueError("is not a value")
+                found[0].check(json.loads(text))
+                members[name] = text
+            elif found[0].required or found[0].default is not None:
+                raise ValueError("cannot be removed")
+            elif name in members:
+                del members[name]
+        except ValueError as error:
+            raise ValueError("%s.%s: %s" % (table, name, error))
+    return store.line_of(table, members)
+
+
+def _authorise(access: int, who: int, sealed: bool) -> None:
+    if access == schema.FLASHED:
+        raise ValueError("can be changed only by flashing")
+    if access == schema.UNSEALED and sealed:
+        raise ValueError("is protected by the seal")
+    if access != schema.OPERATOR and who != codes.ENGINEER:
+        raise ValueError("can be changed only by the engineer")
+
+
+def _merged(edited: "dict[str, bytes]") -> "Iterator[bytes]":
+    for line in store.lines(store.CURRENT):
+        yield edited.pop(store.table_of(line), line)
+    yield from edited.values()
+
+
+def _check(table: str, tree: "dict[str, Any]") -> None:
+    """Run the checks of a table, and of those that contain it, on the new settings."""
+    path = table.split(".")
+    for depth in range(1, len(path) + 1):
+        tree = tree[path[depth - 1]]
+        place = ".".join(path[:depth])
+        try:
+            check = getattr(_module(place), "check", None)
+        except ValueError:
+            continue  # a collection has no schema of its own
+        try:
+            if check:
+                check(tree)
+        except ValueError as error:
+            raise ValueError("%s.%s" % (place, error))
+
+
+def _unload_schema() -> None:
+    """Give back the heap that the declarations and their help texts took."""
+    prefix = schema.__name__ + "."
+    for name in [name for name in getattr(sys, "modules") if name.startswith(prefix)]:  # noqa: B009
+        del sys.modules[name]
+        delattr(schema, name[len(prefix) :])

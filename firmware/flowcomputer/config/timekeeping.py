@@ -1,0 +1,39 @@
+"""Who may set the clock, and how far."""
+
+from micropython import const
+
+from flowcomputer import clock
+from flowcomputer.records import codes
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from flowcomputer.station import Station
+
+DAILY_CORRECTION_S = const(120)
+
+
+def set_clock(station: "Station", seconds: int, who: int) -> None:
+    """The engineer may set any time while the seal is open or the clock has failed.
+
+    Otherwise the corrections of one day may add up to `DAILY_CORRECTION_S`. Raises ValueError.
+    """
+    books = station.books
+    if not clock.EARLIEST <= seconds < clock.LATEST:
+        raise ValueError("the clock holds the years 2000 to 2099")
+    station.require_changeable()
+    if who != codes.ENGINEER or (station.sealed and not books.clock.failed):
+        now = books.clock.now()
+        since, used = books.ledger.notes.get("corrected", (0, 0))
+        if abs(now - since) >= 86400:
+            since, used = now, 0
+        if used + abs(seconds - now) > DAILY_CORRECTION_S:
+            raise ValueError(
+                "the clock may be corrected by %d s a day, of which %d s are left; "
+                "more takes the engineer and an open seal"
+                % (DAILY_CORRECTION_S, DAILY_CORRECTION_S - used)
+            )
+        books.ledger.note("corrected", [since, used + abs(seconds - now)])
+    try:
+        books.set_clock(seconds, who)
+    except OSError:
+        raise ValueError("the clock chip is silent, so the new time lasts only until a restart")

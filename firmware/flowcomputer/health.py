@@ -1,0 +1,84 @@
+"""The device's own alarms, the watch on the seal, and the logging of exceptions."""
+
+from micropython import const
+
+from flowcomputer import alarms
+from flowcomputer.records import codes, frames
+from flowcomputer.records.alarm_log import AlarmLog
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from flowcomputer.station import Station
+
+_HELD_MS = const(60_000)  # how long a late cycle or an exception keeps its alarm up
+_HOUR_MS = const(3_600_000)
+
+
+class Health:
+    def __init__(self, station: "Station") -> None:
+        self.alarms = 0
+        self._station = station
+        self._log = AlarmLog("", station.books.ledger, station.books.journal)
+        self._late_cycles = 0
+        self._late_ms = self._failed_ms = 0
+        self._reported: dict[str, int] = {}  # the uptime of each task's last exception
+        self._closed_ms = 0
+        self._settling_ms = 0
+        self.watch_seal(0)
+
+    def update(self, elapsed_ms: int) -> None:
+        station = self._station
+        books = station.books
+        self.watch_seal(elapsed_ms)
+        if station.scheduler.late_cycles != self._late_cycles:
+            self._late_cycles = station.scheduler.late_cycles
+            self._late_ms = _HELD_MS
+        self.alarms = (
+            alarms.FRAM_FAILED * books.ledger.fram_failed
+            | alarms.FLASH_FAILED * books.journal.flash_failed
+            | alarms.CLOCK_FAILED * books.clock.failed
+            | alarms.NOT_CONFIGURED * (not station.runs)
+            | alarms.LATE_CYCLE * (self._late_ms > 0)
+            | alarms.TASK_FAILED * (self._failed_ms > 0)
+            | alarms.EVENT_LOG_FULL * books.journal.events_full()
+            | alarms.LOCKED_OUT * station.lockout.active
+            | alarms.CORRUPT_RECORD * books.journal.corrupt
+            | alarms.MAINTENANCE * station.maintenance
+        )
+        self._late_ms = max(0, self._late_ms - elapsed_ms)
+        self._failed_ms = max(0, self._failed_ms - elapsed_ms)
+        if books.clock.failed:
+            books.periods.mark(frames.CLOCK_FAILED)
+        self._log.update(self.alarms, elapsed_ms)
+
+    def watch_seal(self, elapsed_ms: int) -> None:
+        """Log an opening at once, and a closing when it has lasted.
+
+        Each opening doubles how long that is, so a loose switch cannot flood the event log.
+        """
+        station = self._station
+        ledger = station.books.ledger
+        logged = ledger.notes.get("sealed")
+        if station.sealed:
+            self._closed_ms = min(self._closed_ms + elapsed_ms, _HOUR_MS)
+            if not logged and self._closed_ms >= self._settling_ms:
+                station.log(codes.SEAL_CLOSED)
+                ledger.note("sealed", True)
+            if self._closed_ms == _HOUR_MS:
+                self._settling_ms = 0
+        else:
+            self._closed_ms = 0
+            if logged:
+                station.log(codes.SEAL_OPENED)
+                ledger.note("sealed", False)
+                self._settling_ms = min(2 * self._settling_ms + 250, _HOUR_MS)
+
+    def report(self, task: str, error: Exception) -> None:
+        """Log a task's exception, unless it follows another of that task's within an hour."""
+        station = self._station
+        self._failed_ms = _HELD_MS
+        last = self._reported.get(task)
+        self._reported[task] = station.uptime_ms
+        if last is None or station.uptime_ms - last > _HOUR_MS:
+            station.log(codes.EXCEPTION, task, "", ("%s: %s" % (type(error).__name__, error))[:120])
+            station.books.ledger.commit()

@@ -1,0 +1,119 @@
+"""The mailbox operations that change the device. Each needs a log-in, or an open seal and USB."""
+
+import json
+from time import ticks_diff, ticks_ms
+
+from micropython import const
+
+from flowcomputer.config import access, timekeeping
+from flowcomputer.ports import operations
+from flowcomputer.ports.queries import unpack
+from flowcomputer.records import codes, frames
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from flowcomputer.config.editor import Change
+    from flowcomputer.station import Station
+
+_SECRET = ">B16s32s"  # role, salt, key
+_REPLY_MS = const(200)
+
+
+class Commands:
+    def __init__(self, station: "Station", local: bool) -> None:
+        self._station = station
+        self._local = local
+        self._session = access.Session(station)
+        self._change: Change | None = None
+
+    def perform(self, code: int, payload: bytes) -> "tuple[int, bytes]":
+        """The reply's status and payload. Raises ValueError with the cause of a refusal."""
+        if code >= operations.SIGNED:
+            self._signed(code, self._session.open(code, payload))
+        elif code == operations.CHALLENGE:
+            return operations.DONE, self._session.challenge(*unpack(">B", payload))
+        elif code == operations.LOG_IN:
+            self._session.log_in(payload)
+        elif code != operations.RESULT:
+            self._unsealed(code, payload)
+        return self._result() if code in (operations.SET, operations.RESULT) else 0, b""
+
+    def _result(self) -> int:
+        change = self._change
+        if change is None or change.error:
+            raise ValueError(change.error if change else "no change has been asked for")
+        return operations.DONE if change.done else operations.WORKING
+
+    def _unsealed(self, code: int, payload: bytes) -> None:
+        station = self._station
+        if code not in (operations.SERVICE, operations.FIRST_PASSWORD):
+            raise ValueError("unknown operation")
+        if station.sealed:
+            raise ValueError("the seal is closed")
+        if not self._local:
+            raise ValueError("this can be done only over USB")
+        if code == operations.FIRST_PASSWORD:
+            role, salt, key = unpack(_SECRET, payload)
+            access.set_secret(station, role, salt + key, codes.FLASHER)
+        elif payload == b"service":
+            station.scheduler.add(_Stop(station))
+        else:
+            raise ValueError('the payload must be "service"')
+
+    def _signed(self, code: int, payload: bytes) -> None:
+        station, who = self._station, self._session.who
+        if code == operations.SET:
+            self._change = None
+            self._change = station.editor.submit(who, _texts(payload))
+        elif code == operations.CLOCK:
+            timekeeping.set_clock(station, unpack(">I", payload)[0], who)
+        elif code == operations.PASSWORD:
+            role, salt, masked = unpack(_SECRET, payload)
+            if who not in (role, codes.ENGINEER):
+                raise ValueError("only the engineer can set another role's password")
+            access.set_secret(station, role, salt + self._session.unmask(salt, masked), who)
+        elif code == operations.ACKNOWLEDGE:
+            self._acknowledge(unpack(">I", payload)[0], who)
+        elif code == operations.LOG_OUT:
+            self._session.who = codes.DEVICE
+        else:
+            raise ValueError("unknown operation")
+
+    def _acknowledge(self, number: int, who: int) -> None:
+        books = self._station.books
+        notes = books.ledger.notes
+        if number > notes["heads"][frames.EVENTS][0]:
+            raise ValueError("there is no such event yet")
+        # One more would be only the entry of the last acknowledgement.
+        if number > notes.get("acknowledged", 0) + 1:
+            books.journal.log(codes.EVENTS_ACKNOWLEDGED, "", "", str(number), who)
+            books.ledger.note("acknowledged", number)
+            books.commit_durably()
+
+
+class _Stop:
+    """The task that stops metering for `flowctl flash`, once the reply is out."""
+
+    def __init__(self, station: "Station") -> None:
+        self._station = station
+        self._asked = ticks_ms()
+
+    def step(self, now: int) -> int:
+        station = self._station
+        if ticks_diff(now, self._asked) < _REPLY_MS or station.editor.busy():
+            return _REPLY_MS
+        station.cycle()
+        station.log(codes.SERVICE)
+        station.books.ledger.note("service", True)
+        try:
+            station.books.commit_durably()
+        finally:
+            station.carrier.restart_for_service()
+        return 0
+
+
+def _texts(payload: bytes) -> "dict[str, str]":
+    texts = json.loads(payload.decode())
+    if not (isinstance(texts, dict) and texts and all(isinstance(t, str) for t in texts.values())):
+        raise ValueError("the request is not a table of texts")
+    return texts

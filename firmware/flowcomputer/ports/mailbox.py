@@ -1,0 +1,63 @@
+"""Requests and replies of any length, carried in holding registers."""
+
+import struct
+
+from flowcomputer.ports import operations, queries
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from flowcomputer.ports.commands import Commands
+    from flowcomputer.station import Station
+
+
+class Mailbox:
+    """One for each port. A long request is written from its end, for its header carries it out."""
+
+    def __init__(self, station: "Station", local: bool) -> None:
+        self._station = station
+        self._local = local
+        self._commands: Commands | None = None
+        self._request: bytearray | None = None
+        self._reply = b""
+        self._last_command = b""
+
+    def write(self, start: int, data: bytes) -> None:
+        if start or self._request:
+            request = self._request = self._request or bytearray(operations.REQUEST_SIZE)
+            request[start : start + len(data)] = data
+            if start:
+                return
+            data, self._request = bytes(request), None
+        if len(data) < operations.HEADER_SIZE:
+            return
+        length, code, tag = struct.unpack_from(operations.HEADER, data)
+        data = data[: operations.HEADER_SIZE + length]
+        # A command that comes again because its reply was lost gets the same reply.
+        if data == self._last_command:
+            return
+        self._reply = self._last_command = b""
+        try:
+            status, payload = self._perform(code, data[operations.HEADER_SIZE :], length)
+        except ValueError as error:
+            status, payload = operations.REFUSED, str(error).encode()
+        self._reply = struct.pack(operations.HEADER, len(payload), status, tag) + payload
+        if code >= operations.SERVICE and code not in (operations.CHALLENGE, operations.RESULT):
+            self._last_command = data
+
+    def read(self, start: int, size: int) -> bytes:
+        """Zeros follow the reply."""
+        if start + size > operations.REPLY_SIZE:
+            return b""
+        data = self._reply[start : start + size]
+        return data + bytes(size - len(data))
+
+    def _perform(self, code: int, payload: bytes, length: int) -> "tuple[int, bytes]":
+        if len(payload) != length:
+            raise ValueError("the request is incomplete")
+        if code < operations.SERVICE:
+            return operations.DONE, queries.answer(self._station, code, payload)
+        if self._commands is None:
+            from flowcomputer.ports.commands import Commands
+
+            self._commands = Commands(self._station, self._local)
+        return self._commands.perform(code, payload)

@@ -1,0 +1,96 @@
+"""One archive on flash: a ring of small files, each named for the number of its first record.
+
+littlefs rewrites a file from the changed byte to its end, so records are only ever appended, and
+the oldest go a whole file at a time. No operation depends on how often the ring has turned.
+"""
+
+import os
+import struct
+
+from micropython import const
+
+from flowcomputer import files
+from flowcomputer.records import frames
+
+SEGMENT_ROOM = const(8192)  # two littlefs blocks
+SEGMENT_SIZE = const(8188)  # less the pointer in the second
+_CHUNK = const(1024)
+
+
+class Archive:
+    def __init__(self, name: str, budget: int) -> None:
+        self.segments: list[int] = []
+        self.most_segments = budget // SEGMENT_ROOM
+        self.last = 0  # the newest record's number; they start at 1
+        self.link = bytes(frames.LINK_SIZE)
+        self._folder = "data/" + name
+        self._size = SEGMENT_SIZE  # of the newest segment
+
+    def open(self) -> None:
+        """Find what flash holds."""
+        if not files.exists(self._folder):
+            return
+        self.segments = sorted(int(name) for name in os.listdir(self._folder) if name.isdigit())
+        while self.segments:
+            self._size = os.stat(self._path(self.segments[-1]))[6]
+            if self._size:
+                break
+            os.remove(self._path(self.segments.pop()))  # a power cut came between create and close
+        else:
+            return
+        self.last = self.segments[-1] - 1
+        start = max(0, self._size - frames.LONGEST)
+        for frame in frames.scan(self.read(self.segments[-1], start, frames.LONGEST)):
+            self.last, self.link = frames.number_of(frame), frames.link_to(frame)
+
+    @property
+    def first(self) -> int:
+        return self.segments[0] if self.segments else self.last + 1
+
+    def append(self, frame: bytes) -> None:
+        """Wholly or not at all. Raises OSError when flash is full or broken."""
+        number = frames.number_of(frame)
+        fresh = not self.segments or self._size + len(frame) > SEGMENT_SIZE
+        if fresh:
+            files.make_folder("data")
+            files.make_folder(self._folder)
+            while len(self.segments) >= self.most_segments:
+                self.drop_oldest()
+        with open(self._path(number if fresh else self.segments[-1]), "wb" if fresh else "ab") as f:
+            f.write(frame)
+        if fresh:
+            self.segments.append(number)
+        self._size = len(frame) + (0 if fresh else self._size)
+        self.last, self.link = number, frames.link_to(frame)
+
+    def drop_oldest(self) -> None:
+        files.remove(self._path(self.segments[0]))
+        self.segments.pop(0)
+
+    def read(self, segment: int, offset: int, size: int) -> bytes:
+        with open(self._path(segment), "rb") as file:
+            file.seek(offset)
+            return file.read(size)
+
+    def find(self, number: int) -> "tuple[int, int, bytes] | None":
+        """The segment, offset and bytes of a record; None if it is gone, damaged or yet to come."""
+        if not self.first <= number <= self.last:
+            return None
+        segment = max(first for first in self.segments if first <= number)
+        # Searching for the number, where hopping by lengths would do, gets past damaged records.
+        wanted = struct.pack("<I", number)
+        with open(self._path(segment), "rb") as file:
+            for start in range(0, SEGMENT_SIZE, _CHUNK):
+                file.seek(start)
+                chunk = file.read(_CHUNK + 7)
+                at = chunk.find(wanted, 4)
+                while at >= 0:
+                    file.seek(start + at - 4)
+                    frame = file.read(frames.length_at(chunk, at - 4))
+                    if frames.is_whole(frame):
+                        return segment, start + at - 4, frame
+                    at = chunk.find(wanted, at + 1)
+        return None
+
+    def _path(self, segment: int) -> str:
+        return "%s/%d" % (self._folder, segment)

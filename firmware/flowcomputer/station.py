@@ -1,0 +1,211 @@
+"""The metering station: its runs, and the cycle that counts them into the books."""
+
+from binascii import hexlify
+
+from flowcomputer import VERSION, alarms
+from flowcomputer.config import adoption, store
+from flowcomputer.config.editor import Editor
+from flowcomputer.config.lockout import Lockout
+from flowcomputer.health import Health
+from flowcomputer.inputs.bank import Inputs
+from flowcomputer.records import codes, counters, kinds, roster
+from flowcomputer.records.alarm_log import AlarmLog
+from flowcomputer.records.books import Books
+from flowcomputer.runs import base
+from flowcomputer.runs.gases import Gases
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from flowcomputer.config.schema import Settings
+    from flowcomputer.runs.base import BaseRun
+    from flowcomputer.scheduler import Scheduler
+
+
+class Station:
+    """With no sound configuration it has no runs, and still keeps its books and answers."""
+
+    def __init__(self, carrier: "Any", scheduler: "Scheduler", board: "Any", digest: bytes) -> None:
+        self.carrier = carrier
+        self.scheduler = scheduler
+        self.board: str = board.NAME
+        self.firmware = hexlify(digest).decode()
+        self.uptime_ms = 0
+        self.settings: Settings = {}  # the tables outside the runs
+        self.runs: list[BaseRun] = []
+        self.tallies: list[counters.Tally] = []  # one for each run
+        self.reference_temperature = 293.15
+        self.maintenance = False
+        self._alarm_logs: list[AlarmLog] = []
+        self._broken: list[BaseRun] = []  # runs that would not take their settings
+
+        self.books = books = Books(carrier, board.ARCHIVE_BYTES)
+        books.open(self._first_offset())
+        self.health = Health(self)
+        self.lockout = Lockout(books)
+        self.editor = Editor(self)
+        self.gases = Gases(self.log)
+        books.notice("firmware", self.firmware[:16], codes.FIRMWARE_CHANGED, VERSION)
+        books.notice("key", books.journal.signer.fingerprint(), codes.KEY_CHANGED)
+        self._start(self._stored_settings())
+        books.ledger.commit()
+
+    @property
+    def sealed(self) -> bool:
+        return self.carrier.sealed()
+
+    def log(self, code: int, subject: str = "", old: str = "", new: str = "") -> None:
+        self.books.journal.log(code, subject, old, new)
+
+    def require_changeable(self) -> None:
+        """Raises ValueError unless a change can be logged."""
+        self.health.watch_seal(0)
+        journal = self.books.journal
+        if journal.events_full():
+            raise ValueError("the event log is full; download and acknowledge it")
+        if journal.flash_failed:
+            raise ValueError("flash has failed, so a change cannot be logged")
+
+    def configure(self, tree: "Settings") -> None:
+        """Take the tables outside the runs."""
+        self.settings = {key: tree[key] for key in tree if key != "run"}
+        site = tree["site"]
+        self.reference_temperature = site["reference_temperature"]
+        self.maintenance = site["maintenance"]
+        self.books.periods.configure(site, self.books.ledger.seconds)
+        self.inputs.configure(tree)
+        self._adopt_tasks()
+
+    def configure_run(self, name: str, settings: "Settings") -> None:
+        run = self.run_named(name)
+        if run in self._broken:
+            self._broken.remove(run)
+        try:
+            run.configure(settings, self)
+        except Exception as error:
+            self._broken.append(run)
+            self.health.report(name, error)
+        self._adopt_tasks()
+
+    def run_named(self, name: str) -> "BaseRun":
+        for run in self.runs:
+            if run.name == name:
+                return run
+        raise ValueError("there is no run named " + name)
+
+    def total(self, counter: int) -> int:
+        """The station's total: that of all nozzle runs, with any that have been removed."""
+        ledger = self.books.ledger
+        return sum(
+            counters.value(ledger.counters, slot, counter)
+            for slot, entry in enumerate(ledger.notes.get("runs", ()))
+            if entry[1] == kinds.NOZZLE
+        )
+
+    def total_rate(self, index: int) -> float:
+        return sum((run.rates[index] for run in self.runs if run.kind == kinds.NOZZLE), 0.0)
+
+    def cycle(self) -> None:
+        books = self.books
+        clock, ledger = books.clock, books.ledger
+        elapsed = clock.advance()
+        self.uptime_ms += elapsed
+        self.inputs.begin_cycle(elapsed)
+        for run in self.runs:
+            self._measure(run, elapsed)
+
+        # A cycle that spans the end of an hour is shared between the two hours.
+        remaining, end = elapsed, books.periods.next_close
+        if clock.seconds >= end:
+            remaining = min(elapsed, (clock.seconds - end) * 1000 + clock.ms)
+            self._count(elapsed - remaining)
+            ledger.seconds, ledger.ms = end, 0
+            books.periods.close(end, end)
+        self._count(remaining)
+        ledger.seconds, ledger.ms = clock.seconds, clock.ms
+
+        for run, alarm_log in zip(self.runs, self._alarm_logs):
+            alarm_log.update(run.alarms, elapsed)
+        self.lockout.advance(elapsed)
+        self.health.update(elapsed)
+        ledger.commit()
+        self._wake_busy_tasks()
+
+    def _measure(self, run: "BaseRun", elapsed: int) -> None:
+        """A run that fails counts nothing, and does not stop the others."""
+        try:
+            if run not in self._broken:
+                run.measure(elapsed)
+                everything = sum(run.means, sum(run.rates))
+                if not -1e30 < everything < 1e30:
+                    raise ValueError("the result is not finite")
+                return
+        except Exception as error:
+            self.health.report(run.name, error)
+        run.state, run.alarms = base.STOPPED, alarms.CALCULATION_FAILED
+        run.rates[:] = [0.0] * 3
+        run.means[:] = [0.0] * 4
+
+    def _count(self, ms: int) -> None:
+        for run, tally in zip(self.runs, self.tallies):
+            if run.state != base.STOPPED:
+                group = kinds.PLAIN if run.state == base.FLOWING else kinds.DISTURBED
+                tally.count(
+                    kinds.MAINTENANCE if self.maintenance else group, run.rates, run.means, ms
+                )
+            if run.alarms:
+                tally.count_alarms(run.alarms, ms)
+
+    def _first_offset(self) -> "int | None":
+        """The offset from UTC for a new device's first records."""
+        if "calendar" not in self.books.ledger.notes:
+            for path in (store.INSTALL, store.CURRENT):
+                if store.digest_of(path):
+                    return store.load(path, "")["site"]["utc_offset"]
+        return None
+
+    def _stored_settings(self) -> "Settings | None":
+        try:
+            adoption.resume(self.books)
+        except OSError as error:
+            self.health.report("configuration", error)
+        # A committed change whose file could not be put in place is in force all the same.
+        waiting = self.books.ledger.notes.get("change") and store.digest_of(store.NEXT)
+        digest = waiting or store.digest_of(store.CURRENT)
+        if not digest:
+            return None
+        self.books.notice("config", digest, codes.CONFIGURATION_CHANGED)
+        return store.load(store.NEXT if waiting else store.CURRENT)
+
+    def _start(self, tree: "Settings | None") -> None:
+        books, scheduler = self.books, self.scheduler
+        if tree:
+            scheduler.period_ms = round(tree["site"]["cycle"] * 1000)
+        self.inputs = Inputs(self.carrier, scheduler.period_ms)
+        for task in (books.clock, books, self.editor, self.gases):
+            scheduler.add(task)
+        if not tree:
+            return
+        self.configure(tree)
+        runs = tree["run"]
+        wanted = [[name, kinds.TYPES.index(runs[name]["type"])] for name in runs]
+        slots = roster.assign(wanted, books.ledger, books.journal, books.periods)
+        for (name, kind), slot in zip(wanted, slots):
+            module = __import__("flowcomputer.runs." + kinds.TYPES[kind], None, None, ["Run"])
+            self.runs.append(module.Run(name))
+            self.tallies.append(counters.Tally(books.ledger.counters, slot, kind))
+            self._alarm_logs.append(AlarmLog(name, books.ledger, books.journal))
+        for run in self.runs:
+            self.configure_run(run.name, runs.pop(run.name))
+
+    def _adopt_tasks(self) -> None:
+        for task in self.carrier.tasks:
+            self.scheduler.add(task)
+        self._wake_busy_tasks()
+
+    def _wake_busy_tasks(self) -> None:
+        if self.books.busy():
+            self.scheduler.wake(self.books)
+        if self.gases.busy():
+            self.scheduler.wake(self.gases)

@@ -1,0 +1,113 @@
+"""The polling end of a Modbus RTU line.
+
+A reply is looked for among whatever arrives, so an echoing adapter, a gateway that splits frames
+and noise need no setting. pymodbus's client has to be told of the first and stumbles on the last.
+"""
+
+import time
+from collections.abc import Callable
+from typing import Protocol
+
+from flowcomputer.crc import crc16, framed
+from flowctl.errors import FlowctlError
+
+_EXCEPTIONS = {1: "illegal function", 2: "illegal address", 3: "illegal value", 4: "device failure"}
+# The waits of successive attempts, in time-outs: before a device has ever answered, and after.
+_FIRST_CONTACT = (1, 2, 4)
+_PATIENCE = (1, 1, 1, 2, 4, 8)
+# Nothing else is read with function 4, so the reply to this shows that late ones are over.
+_MARKER = bytes((4, 0, 0, 0, 1))
+
+
+class Link(Protocol):
+    """What is used of pyserial's ports. `read` waits a moment at most."""
+
+    def write(self, data: bytes, /) -> int | None: ...
+    def read(self, size: int, /) -> bytes: ...
+
+
+class SilentDevice(FlowctlError):
+    """No sound reply came."""
+
+
+class LostLine(FlowctlError):
+    """The port itself has gone."""
+
+
+class ModbusRefusal(FlowctlError):
+    """The reply was a Modbus exception."""
+
+
+class Line:
+    def __init__(
+        self,
+        link: Link,
+        name: str,
+        baud: int = 9600,
+        timeout: float = 1.0,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self.name = name
+        self.retries = 0
+        self._link = link
+        self._character_s = 11 / baud
+        self._timeout = timeout
+        self._clock = clock
+        self._heard: set[int] = set()
+        self._owing: set[int] = set()  # devices whose late replies may still come
+
+    def exchange(
+        self,
+        address: int,
+        request: bytes,
+        reply_size: int,
+        expected: Callable[[bytes], bool] = lambda reply: True,
+    ) -> bytes:
+        """The reply's PDU, which has `reply_size` bytes and satisfies `expected`."""
+        if address in self._owing:
+            self._attempts(address, _MARKER, 4, lambda reply: True)
+            self._owing.discard(address)
+        return self._attempts(address, request, reply_size, expected)
+
+    def _attempts(
+        self, address: int, request: bytes, size: int, expected: Callable[[bytes], bool]
+    ) -> bytes:
+        frame = framed(bytes((address,)) + request)
+        noise = False
+        for share in _PATIENCE if address in self._heard else _FIRST_CONTACT:
+            wait = share * self._timeout + (len(frame) + size) * self._character_s
+            try:
+                self._link.write(frame)
+                reply, received = self._listen(frame, size, expected, self._clock() + wait)
+            except OSError as error:
+                raise LostLine(f"{self.name}: the port has gone ({error})") from error
+            if reply:
+                self._heard.add(address)
+                if reply[0] & 0x80:
+                    cause = _EXCEPTIONS.get(reply[1], f"exception {reply[1]}")
+                    raise ModbusRefusal(f"{self.name}: address {address} answers: {cause}")
+                return reply
+            noise = noise or bool(received.replace(frame, b""))
+            self.retries += 1
+            self._owing.add(address)
+        symptom = "bytes arrive, but no sound reply" if noise else "no reply"
+        raise SilentDevice(
+            f"{self.name}: {symptom} from address {address}; "
+            "check the power, the cable, --address, --baud and --parity"
+        )
+
+    def _listen(
+        self, frame: bytes, size: int, expected: Callable[[bytes], bool], deadline: float
+    ) -> tuple[bytes | None, bytes]:
+        received = b""
+        heads = {frame[:2]: size + 3, bytes((frame[0], frame[1] | 0x80)): 5}
+        while self._clock() < deadline:
+            received = received[-1024:] + self._link.read(max(1, size + 3 - len(received)))
+            for head, length in heads.items():
+                start = received.find(head)
+                while 0 <= start <= len(received) - length:
+                    found = received[start : start + length]
+                    if not crc16(found) and (found[1] & 0x80 or expected(found[1:-2])):
+                        return found[1:-2], received
+                    start = received.find(head, start + 1)
+        return None, received

@@ -1,0 +1,53 @@
+"""The files that make a board one site's flow computer, and the way back from them."""
+
+import json
+from collections.abc import Iterator
+
+from flowcomputer.config import store
+from flowcomputer.signing import KEY_FILE
+from flowctl import gases
+from flowctl.site import Site
+from flowctl.site.tree import ROOT, Node, Settings, is_collection
+
+
+def site_files(site: Site, key: bytes | None) -> dict[str, bytes]:
+    """By their paths on the device. `key` signs its records; None leaves the one that it has."""
+    files = {**gases.tables_for(site.tree), store.INSTALL: configuration(site.tree)}
+    return files if key is None else {KEY_FILE: key, **files}
+
+
+def configuration(tree: Settings) -> bytes:
+    """The device's configuration file."""
+    return b"".join(store.pieces(_lines(Node(ROOT, tree), "")))
+
+
+def settings_of(data: bytes) -> Settings:
+    """The tree in a configuration file. Raises ValueError if the file is not whole."""
+    lines = data.split(b"\n")[1:-2]
+    if b"".join(store.pieces(lines)) != data:
+        raise ValueError("the configuration is damaged, or of a later format")
+    tree: Settings = {}
+    for line in lines:
+        store.insert(tree, line)
+    return tree
+
+
+def json_text(value: object) -> str:
+    """A setting as the configuration file and the event log hold it."""
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+
+
+def _lines(node: Node, path: str) -> Iterator[bytes]:
+    settings = node.settings
+    if path:
+        keys = [each.key for each in node.parameters() if each.key in settings]
+        yield store.line_of(path[:-1], {key: json_text(settings[key]) for key in keys})
+    for table in node.tables():
+        if table.pc_only or table.key not in settings:
+            continue
+        found = settings[table.key]
+        if is_collection(table):
+            for name, member in found.items():
+                yield from _lines(node.child(table, member, name), f"{path}{table.key}.{name}.")
+        else:
+            yield from _lines(node.child(table, found), f"{path}{table.key}.")
