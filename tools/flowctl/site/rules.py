@@ -1,8 +1,6 @@
 """What must hold between the tables of a site file."""
 
-import importlib.util
-
-from flowctl import units
+from flowctl import gases, units
 from flowctl.site import wiring
 from flowctl.site.tree import ROOT, Node, Settings
 
@@ -51,8 +49,4 @@ def _check_run(run: Settings, tree: Settings) -> list[str]:
         for key in ("pressure", "temperature"):
             if "operating" not in run[key]:
                 raise ValueError(f"{key}.operating is missing (the range that the tables cover)")
-    if not importlib.util.find_spec("flowctl.gases"):
-        return []
-    from flowctl import gases
-
-    return list(gases.check_run(run, tree))
+    return gases.check_run(run, tree)

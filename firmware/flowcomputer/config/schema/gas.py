@@ -1,16 +1,26 @@
 """`[run.gas]`"""
 
 from flowcomputer.config.schema import FLASHED, MAPPING, OPERATOR, TEXT, Parameter
+from flowcomputer.fluids import recipe
 
-COMPONENTS = (
-    "methane", "nitrogen", "carbon_dioxide", "ethane", "propane", "isobutane", "n_butane",
-    "isopentane", "n_pentane", "hexane", "heptane", "octane", "nonane", "decane", "hydrogen",
-    "oxygen", "carbon_monoxide", "water", "hydrogen_sulfide", "helium", "argon",
-)  # fmt: skip
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from flowcomputer.config.schema import Settings
+
+COMPONENTS = tuple(recipe.COMPONENTS.split())
 
 PARAMETERS = (
-    Parameter("kind", TEXT, "The gas.", required=True, choices=("natural_gas",), access=FLASHED),
-    Parameter("method", TEXT, "Of C*.", "eos", choices=("eos", "empirical"), access=FLASHED),
+    Parameter(
+        "kind", TEXT, "The gas.", required=True, choices=tuple(recipe.KINDS.split()), access=FLASHED
+    ),
+    Parameter(
+        "method",
+        TEXT,
+        "Of C*: Annex G, or else Annex B or V.",
+        "eos",
+        choices=("eos", "empirical"),
+        access=FLASHED,
+    ),
     Parameter(
         "mole_percent",
         MAPPING,
@@ -22,4 +32,22 @@ PARAMETERS = (
         access=OPERATOR,
         when=("kind", ("natural_gas",)),
     ),
+    Parameter(
+        "carbon_dioxide",
+        "percent",
+        "Its share of the dry air, by moles.",
+        0.04,
+        low=0,
+        high=1,
+        when=("kind", ("atmospheric_air",)),
+    ),
+    Parameter("viscosity", "viscosity", "Replaces the calculated one.", low=1e-6, high=1e-3),
 )
+
+
+def check(settings: "Settings") -> None:
+    if "mole_percent" in settings:
+        try:
+            recipe.check_composition(settings["mole_percent"], settings["method"] == "empirical")
+        except ValueError as error:
+            raise ValueError("mole_percent %s" % error)

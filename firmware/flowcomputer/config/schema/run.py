@@ -21,4 +21,8 @@ TABLES = (
     Table("gas", "gas", "The gas.", required=True, when=_NOZZLE),
     Table("pressure", "signal", "At the inlet.", "pressure", required=True, when=_NOZZLE),
     Table("temperature", "signal", "At the inlet.", "temperature", required=True, when=_NOZZLE),
+    Table("downstream_pressure", "signal", "For the choking check.", "pressure", when=_NOZZLE),
+    Table("density", "signal", "At the inlet, if measured.", "density", when=_NOZZLE),
+    Table("standard_density", "signal", "If measured or entered.", "density", when=_NOZZLE),
+    Table("humidity", "signal", "Relative, of atmospheric air.", "percent", when=_NOZZLE),
 )

@@ -1,0 +1,129 @@
+"""Rebuilds and switches the tables of natural gas. It is in the heap only while there is work."""
+
+import os
+
+from flowcomputer import alarms, files
+from flowcomputer.fluids import recipe
+from flowcomputer.fluids.table import Table
+from flowcomputer.records import codes
+from flowcomputer.runs.gases import FOLDER, SUFFIX, path_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+    from collections.abc import Iterator
+
+    from flowcomputer.fluids.tabulate import Sliced
+    from flowcomputer.runs.gases import Gas, Gases
+
+_DRAFT = FOLDER + "/draft" + SUFFIX
+
+
+def upkeep(gases: "Gases") -> "Iterator[None]":
+    """One round of all that is waiting."""
+    while gases.normalised:
+        gas = gases.normalised.pop(0)
+        gases.log(codes.COMPOSITION_NORMALISED, gas.name, "%.4f" % gas.total, "100")
+        yield
+    if not gases.swept:
+        gases.swept = True
+        yield from _sweep(gases)
+    for gas in list(gases.gases.values()):
+        if gas.order:
+            yield from _renew(gases, gas, gas.order)
+
+
+def _sweep(gases: "Gases") -> "Iterator[None]":
+    files.make_folder(FOLDER)
+    wanted = [path_of(name) for name in gases.gases]
+    for name in os.listdir(FOLDER):
+        yield
+        if name.endswith(SUFFIX) and FOLDER + "/" + name not in wanted:
+            os.remove(FOLDER + "/" + name)
+
+
+def _awaits(gas: "Gas", order: "array") -> bool:
+    return gas.order is not None and recipe.same(gas.order, order)
+
+
+def _renew(gases: "Gases", first: "Gas", order: "array") -> "Iterator[None]":
+    """Build one table, and give it to each run that waits for it."""
+    data, cause = b"", ""
+    try:
+        data = yield from _build(gases, first, order)
+        if not data:
+            return
+    except (ArithmeticError, ValueError) as error:
+        cause = str(error)
+    table = Table(data) if data else None
+    for gas in list(gases.gases.values()):
+        yield
+        if gas.table.size and table and gas.table.identifier == table.identifier:
+            table = gas.table
+    for gas in list(gases.gases.values()):
+        yield
+        if table and (_awaits(gas, order) or (gas is first and _still_of_use(gas, order))):
+            yield from _switch(gases, gas, order, table, data)
+        elif _awaits(gas, order):
+            gas.order = None
+            # After a bad analysis the last good one stays. An entered composition has no such
+            # excuse: the gas is being metered as something that the settings say it is not.
+            if not recipe.same(gas.recipe()[: recipe.IN_USE], order[: recipe.IN_USE]):
+                gas.alarms |= alarms.CALCULATION_FAILED
+            gases.log(codes.ANALYSIS_REJECTED, gas.name, "", cause)
+
+
+def _still_of_use(gas: "Gas", order: "array") -> bool:
+    """A newer analysis lets the work go on, or a quick chromatograph would never get a table."""
+    waiting = gas.order
+    return waiting is not None and recipe.same(waiting[: recipe.IN_USE], order[: recipe.IN_USE])
+
+
+def _build(gases: "Gases", gas: "Gas", order: "array") -> "Sliced[bytes]":
+    """The table's bytes, or none if another composition is entered meanwhile."""
+    from board import TABLE_BYTES  # type: ignore[import-not-found,unused-ignore]
+
+    # One import a slice.
+    for module in ("tabulate", "critical_flow", "gas_table", "aga8_data"):
+        __import__("flowcomputer.fluids." + module)
+        yield
+    from flowcomputer.fluids.gas_table import natural_gas
+
+    staying = {
+        each.table.identifier: each.table.size
+        for each in gases.gases.values()
+        if not _awaits(each, order)
+    }
+    work = natural_gas(order, TABLE_BYTES - sum(staying.values()))
+    try:
+        while gas.order is order or _still_of_use(gas, order):
+            yield next(work)
+    except StopIteration as stop:
+        return stop.value
+    return b""
+
+
+def _switch(
+    gases: "Gases", gas: "Gas", order: "array", table: Table, data: bytes
+) -> "Iterator[None]":
+    """The log comes before the rename: a power cut may repeat an entry, but cannot lose one."""
+    keep, failure = gas.keep, None
+    if keep:
+        try:
+            with open(_DRAFT, "wb") as file:
+                file.write(data)
+        except OSError as error:
+            failure = error  # the new table serves all the same, until the next restart
+        yield
+        if not _still_of_use(gas, order):
+            files.remove(_DRAFT)
+            return
+        gases.log(codes.TABLE_CHANGED, gas.name, gas.table.identifier, table.identifier)
+    gas.use(table)
+    if _awaits(gas, order):
+        gas.order = None
+    if failure:
+        raise failure
+    if keep:
+        yield
+        os.rename(_DRAFT, path_of(gas.name))

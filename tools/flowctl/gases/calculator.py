@@ -1,0 +1,43 @@
+"""A nozzle run on the PC: the firmware's own code and tables, in single precision."""
+
+import io
+from types import SimpleNamespace
+from typing import Any
+
+from flowctl import binary32
+from flowctl.gases.tables import Settings, tables_for
+
+
+class Calculator:
+    """`signals` holds the run's inputs by their tables' keys. Each starts at its entered value."""
+
+    def __init__(self, tree: Settings, name: str) -> None:
+        files = tables_for({**tree, "run": {name: tree["run"][name]}})
+        runtime = binary32.Runtime(builtins={"open": lambda path, _: io.BytesIO(files[path])})
+        signal = runtime.load("flowcomputer.inputs.signal")
+        settings = binary32.single(tree["run"][name])
+        self.signals: dict[str, Any] = {}
+
+        def entered(table: Settings, _alarm: int) -> Any:
+            key = next(key for key in settings if settings[key] is table)
+            status = signal.MEASURED if "value" in table else signal.MISSING
+            self.signals[key] = SimpleNamespace(value=table.get("value", 0.0), status=status)
+            return self.signals[key]
+
+        self._measured = signal.MEASURED
+        self._run = runtime.load("flowcomputer.runs.nozzle").Run(name)
+        context = SimpleNamespace(
+            inputs=SimpleNamespace(signal=entered, contact=lambda _: None),
+            gases=runtime.load("flowcomputer.runs.gases").Gases(None),
+            reference_temperature=binary32.single(tree["site"]["reference_temperature"]),
+        )
+        self._run.configure(settings, context)
+
+    def set(self, key: str, value: float) -> None:
+        """Give a reading, in SI units, to one of the `signals`."""
+        self.signals[key].value = binary32.single(value)
+        self.signals[key].status = self._measured
+
+    def calculate(self, pressure: float, temperature: float) -> tuple[list[float], int]:
+        """As `BaseRun.calculate`."""
+        return self._run.calculate(binary32.single(pressure), binary32.single(temperature))

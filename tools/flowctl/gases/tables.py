@@ -1,0 +1,89 @@
+"""The property tables of a site, built by the firmware's own builder and kept in a cache."""
+
+import contextlib
+import functools
+import hashlib
+import os
+import runpy
+import tempfile
+from array import array
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from flowcomputer.fluids import recipe, tabulate
+from flowcomputer.fluids.table import Table
+from flowcomputer.runs.gases import path_of
+from flowctl import binary32, bundle, paths
+from flowctl.errors import InputError
+
+Settings = dict[str, Any]
+
+_CACHED_TABLES = 400
+
+
+def table_budget(tree: Settings) -> int:
+    """The bytes of heap that the site's board has for all its tables."""
+    return runpy.run_path(str(paths.BOARDS / tree["site"]["board"] / "board.py"))["TABLE_BYTES"]
+
+
+def tables_for(tree: Settings) -> dict[str, bytes]:
+    """The table of each run that has a gas, by its path on the device."""
+    budget = table_budget(tree)
+    tables: dict[str, bytes] = {}
+    way_out = "narrow the operating ranges"
+    if tree["site"]["board"] == "pico":
+        way_out += ', or use board = "pico2"'
+    for name, run in tree["run"].items():
+        if "gas" not in run:
+            continue
+        order = recipe.of_run(run, tree["site"]["reference_temperature"])
+        try:
+            tables[path_of(name)] = _table(order, budget)
+        except (ArithmeticError, ValueError) as error:
+            hint = way_out if "bytes" in str(error) else "check the gas and the operating ranges"
+            raise InputError(f'run "{name}": no table can be made: {error}; {hint}') from None
+        needed = sum(map(len, set(tables.values())))
+        if needed > budget:
+            raise InputError(
+                f'run "{name}": with its table the site needs {needed} bytes, and the board has '
+                f"{budget} for tables; {way_out}"
+            )
+    return tables
+
+
+def _table(order: array, most_bytes: int) -> bytes:
+    natural = order[recipe.KIND] == recipe.NATURAL_GAS
+    library = b"" if natural else metadata.version("CoolProp").encode()
+    key = hashlib.sha256(_builder_digest() + library + bytes(order)).hexdigest()
+    path = bundle.cache_directory() / "tables" / key
+    with contextlib.suppress(OSError, ValueError):
+        Table(data := path.read_bytes())
+        return data
+    if natural:
+        builder = binary32.Runtime().load("flowcomputer.fluids.gas_table")
+        data = tabulate.finish(builder.natural_gas(order, most_bytes))
+    else:
+        from flowctl.gases import pure
+
+        data = pure.table(order, most_bytes)
+    _remember(path, data)
+    return data
+
+
+@functools.cache
+def _builder_digest() -> bytes:
+    here = Path(__file__).parent
+    sources = [*(paths.FIRMWARE / "flowcomputer" / "fluids").glob("*.py"), *here.glob("data/*")]
+    sources += [here / "pure.py", here / "annex_b.py", Path(binary32.__file__)]
+    return bundle.fingerprint({source.name: source.read_bytes() for source in sources})
+
+
+def _remember(path: Path, data: bytes) -> None:
+    with contextlib.suppress(OSError):  # the cache only saves time
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as draft:
+            draft.write(data)
+        os.replace(draft.name, path)
+        for old in sorted(path.parent.iterdir(), key=os.path.getmtime)[:-_CACHED_TABLES]:
+            old.unlink()
