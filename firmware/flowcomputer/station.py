@@ -191,7 +191,8 @@ class Station:
         runs = tree["run"]
         wanted = [[name, kinds.TYPES.index(runs[name]["type"])] for name in runs]
         slots = roster.assign(wanted, books.ledger, books.journal, books.periods)
-        for (name, kind), slot in zip(wanted, slots):
+        for name, slot in zip(runs, slots):
+            kind = kinds.TYPES.index(runs[name]["type"])
             module = __import__("flowcomputer.runs." + kinds.TYPES[kind], None, None, ["Run"])
             self.runs.append(module.Run(name))
             self.tallies.append(counters.Tally(books.ledger.counters, slot, kind))

@@ -5,13 +5,14 @@ import os
 
 import pytest
 
-from flowctl.commands.sim import span_seconds, start_seconds
+from flowctl.commands.sim import span_seconds
 from flowctl.errors import InputError
 from flowctl.sim import emulator, flash, inputs
 from flowctl.sim.chips.fm25v02 import PowerCut
 from flowctl.sim.console import picture
 from flowctl.sim.link import Link
 from flowctl.sim.state import State
+from flowctl.times import clock_seconds
 
 
 @pytest.mark.parametrize(
@@ -30,11 +31,11 @@ def test_a_doubtful_span_is_refused(text):
 
 def test_a_start_with_no_offset_is_in_the_sites_time():
     midnight = 20454 * 86400  # 2026-01-01 UTC: 56 years, of which 14 are leap years
-    assert start_seconds("2026-01-01T00:00:00Z", 10800) == midnight
-    assert start_seconds("2026-01-01T03:00", 10800) == midnight
+    assert clock_seconds("--start", "2026-01-01T00:00:00Z", 10800) == midnight
+    assert clock_seconds("--start", "2026-01-01T03:00", 10800) == midnight
     for text in ("1999-06-01T00:00", "tomorrow"):
         with pytest.raises(InputError, match="--start"):
-            start_seconds(text, 0)
+            clock_seconds("--start", text, 0)
 
 
 def test_signals_replace_defaults_and_empty_cells_hold(tmp_path):

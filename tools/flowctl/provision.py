@@ -1,13 +1,13 @@
 """The files that make a board one site's flow computer, and the way back from them."""
 
 import json
-from collections.abc import Iterator
 
 from flowcomputer.config import store
 from flowcomputer.signing import KEY_FILE
 from flowctl import gases
 from flowctl.site import Site
-from flowctl.site.tree import ROOT, Node, Settings, is_collection
+from flowctl.site.changes import device_tables
+from flowctl.site.tree import ROOT, Node, Settings
 
 
 def site_files(site: Site, key: bytes | None) -> dict[str, bytes]:
@@ -18,7 +18,7 @@ def site_files(site: Site, key: bytes | None) -> dict[str, bytes]:
 
 def configuration(tree: Settings) -> bytes:
     """The device's configuration file."""
-    return b"".join(store.pieces(_lines(Node(ROOT, tree), "")))
+    return b"".join(store.pieces(_line(*table) for table in device_tables(Node(ROOT, tree))))
 
 
 def settings_of(data: bytes) -> Settings:
@@ -37,17 +37,6 @@ def json_text(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
 
 
-def _lines(node: Node, path: str) -> Iterator[bytes]:
-    settings = node.settings
-    if path:
-        keys = [each.key for each in node.parameters() if each.key in settings]
-        yield store.line_of(path[:-1], {key: json_text(settings[key]) for key in keys})
-    for table in node.tables():
-        if table.pc_only or table.key not in settings:
-            continue
-        found = settings[table.key]
-        if is_collection(table):
-            for name, member in found.items():
-                yield from _lines(node.child(table, member, name), f"{path}{table.key}.{name}.")
-        else:
-            yield from _lines(node.child(table, found), f"{path}{table.key}.")
+def _line(path: str, node: Node) -> bytes:
+    keys = [each.key for each in node.parameters() if each.key in node.settings]
+    return store.line_of(path, {key: json_text(node.settings[key]) for key in keys})

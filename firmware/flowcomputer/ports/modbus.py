@@ -69,11 +69,9 @@ class Server:
 
     def _identification(self, level: int, first: int) -> bytes:
         station = self._station
-        texts = ("flowcomputer", station.board, VERSION, station.firmware)
-        texts += (
-            station.carrier.serial_number().hex(),
-            station.books.ledger.notes.get("config", ""),
-        )
+        serial = station.carrier.serial_number().hex()
+        configuration = station.books.ledger.notes.get("config", "")
+        texts = ("flowcomputer", station.board, VERSION, station.firmware, serial, configuration)
         objects = [(each[0], text) for each, text in zip(IDENTIFICATION, texts)]
         objects = objects if level > 2 else objects[:3]
         if any(number == first for number, _ in objects):

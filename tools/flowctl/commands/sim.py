@@ -5,14 +5,13 @@ import re
 import signal
 import tempfile
 from collections.abc import Mapping
-from datetime import UTC, datetime, timedelta, timezone
 from pathlib import Path
 from typing import Any
 
 import click
 import serial
 
-from flowctl import bundle, display_driver, site
+from flowctl import bundle, display_driver, site, times
 from flowctl.errors import FlowctlError, InputError
 from flowctl.sim import inputs, interpreter
 
@@ -97,7 +96,7 @@ def _simulate(
     settings = station.tree["site"]
     board = settings["board"]
     seconds = span_seconds(fast_forward) if fast_forward else 0.0
-    clock = start_seconds(start, settings["utc_offset"]) if start else None
+    clock = times.clock_seconds("--start", start, settings["utc_offset"]) if start else None
     script = inputs.script(station.tree, signals)
     if image:
         emulator.read_image(image)
@@ -140,20 +139,6 @@ def span_seconds(text: str) -> float:
     if len(parts) > 1 and not parts[-1][1]:
         raise InputError(f'--fast-forward: the last number of "{text}" needs a unit')
     return sum(float(number.replace(",", ".")) * _SECONDS.get(unit, 1) for number, unit in parts)
-
-
-def start_seconds(text: str, utc_offset: int) -> int:
-    try:
-        moment = datetime.fromisoformat(text.strip())
-    except ValueError as error:
-        raise InputError(
-            f'--start: "{text}" is not a time such as 2026-01-15T09:30:00+03:00'
-        ) from error
-    if moment.tzinfo is None:
-        moment = moment.replace(tzinfo=timezone(timedelta(seconds=utc_offset)))
-    if not datetime(2000, 1, 1, tzinfo=UTC) <= moment < datetime(2100, 1, 1, tzinfo=UTC):
-        raise InputError(f'--start: "{text}" is outside the clock chip\'s years, 2000 to 2099')
-    return int(moment.timestamp())
 
 
 def _open_field(path: str, tree: Mapping[str, Any]) -> serial.Serial:

@@ -1,0 +1,83 @@
+"""A device's settings by dotted key, and the changes that turn one tree into another."""
+
+import copy
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from flowcomputer.config import schema
+from flowctl.errors import InputError
+from flowctl.site import loads, values
+from flowctl.site.tree import ROOT, Node, Settings, dump, find, is_collection
+
+
+def device_tables(node: Node, path: str = "") -> Iterator[tuple[str, Node]]:
+    """Each table that a device stores, with its dotted path."""
+    if path:
+        yield path, node
+    for table in node.tables():
+        if table.pc_only or table.key not in node.settings:
+            continue
+        found, place = node.settings[table.key], f"{path}.{table.key}".lstrip(".")
+        if is_collection(table):
+            for name, member in found.items():
+                yield from device_tables(node.child(table, member, name), f"{place}.{name}")
+        else:
+            yield from device_tables(node.child(table, found), place)
+
+
+def flatten(tree: Settings) -> dict[str, Any]:
+    return {
+        f"{path}.{parameter.key}": node.settings[parameter.key]
+        for path, node in device_tables(Node(ROOT, tree))
+        for parameter in node.parameters()
+        if parameter.key in node.settings
+    }
+
+
+def shown(tree: Settings, key: str, value: Any) -> str:
+    return "(none)" if value is None else values.format_value(*find(tree, key), value)
+
+
+def edited(tree: Settings, typed: Mapping[str, str | None]) -> tuple[Settings, list[str]]:
+    """The tree with these typed values, or without those that are None, and its warnings.
+
+    Raises InputError unless it is as valid as a site file must be.
+    """
+    tree = copy.deepcopy(tree)
+    for key, text in typed.items():
+        try:
+            parameter, quantity = find(tree, key)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        *path, name = key.split(".")
+        table = tree
+        for step in path:
+            table = table.setdefault(step, {})
+        try:
+            if text is None:
+                table.pop(name, None)
+            else:
+                table[name] = values.parse_value(parameter, quantity, text)
+        except ValueError as error:
+            raise InputError(f"{key.removesuffix(parameter.key)}{error}") from None
+    site = loads(dump(tree), "the new settings")
+    return site.tree, site.warnings
+
+
+def between(old: Settings, new: Settings) -> dict[str, Any]:
+    """What to set, with None for what to remove. Raises InputError if it takes flashing.
+
+    As in flashing, a calibration that `new` does not mention stays.
+    """
+    new = new | {"calibration": old.get("calibration", {}) | new.get("calibration", {})}
+    tables = [[path for path, _ in device_tables(Node(ROOT, tree))] for tree in (old, new)]
+    moved = [path for path in {*tables[0]} ^ {*tables[1]} if not path.startswith("calibration.")]
+    if moved or list(old["run"]) != list(new["run"]):
+        what = min(moved, default="the order of the runs")
+        raise InputError(f"{what} can be added, removed or moved only by flowctl flash")
+    before, after = flatten(old), flatten(new)
+    changes = {key: after.get(key) for key in before | after if before.get(key) != after.get(key)}
+    for key in changes:
+        if find(new if key in after else old, key)[0].access == schema.FLASHED:
+            raise InputError(f"{key} can be changed only by flowctl flash")
+    return changes
