@@ -3,6 +3,7 @@
 import board
 from micropython import const
 
+from flowcomputer.panel.task import Panel
 from flowcomputer.ports.host import HostPorts
 from flowcomputer.scheduler import Scheduler
 from flowcomputer.station import Station
@@ -20,6 +21,7 @@ class Application:
         self.scheduler = scheduler = Scheduler(carrier, _UNCONFIGURED_CYCLE_MS)
         self.station = station = Station(carrier, scheduler, board, digest)
         self.ports = HostPorts(station)
+        self.panel = Panel(station, self.ports)
         scheduler.start(
             station.cycle, station.health.report, station.inputs.ready, _FIRST_READINGS_MS
         )

@@ -62,6 +62,10 @@ class Display:
             self._started = True
             self._apply()
 
+    def forget(self) -> None:
+        """Set the chip up again at the next `show`: it may have lost power unnoticed."""
+        self._started = False
+
     def contrast(self, level: int) -> None:
         self._contrast = level
         self._apply()

@@ -36,6 +36,9 @@ _REPORT_FAST_US = 60_000_000
 _REPORT_US = 100_000
 # A serial line is looked at this often while bytes may be on it.
 _LINE_US = 2_000
+# A long fast-forward leaves the display dark, so this long before its end a key is pressed.
+_WAKE_US = 2_000_000
+_BACK_KEY = 3
 
 
 def _wall_us() -> int:
@@ -65,6 +68,8 @@ class _Board:
         self._script = Script(model, open(job["signals"]))
         self._play_at: int | None = None
         self._play()
+        if job["fast_forward_us"] - _WAKE_US > pico.clock.us:
+            pico.at(job["fast_forward_us"] - _WAKE_US, lambda: self._press(_BACK_KEY))
         if job["sealed"] is not None:
             model.set("SEAL", job["sealed"])
         self._shown = -1
@@ -147,8 +152,11 @@ class _Board:
             if key >= SEAL_KEY:
                 model.set("SEAL", key - SEAL_KEY)
             else:
-                self._script.press(key)
-                self._play()
+                self._press(key)
+
+    def _press(self, key: int) -> None:
+        self._script.press(key)
+        self._play()
 
     def _play(self) -> None:
         due = self._script.play()

@@ -1,0 +1,51 @@
+"""Everything behind the OK key. It is imported when that is pressed, and dropped at home."""
+
+import sys
+
+from flowcomputer.panel import text
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from flowcomputer.panel.home import Rows
+
+# What the pages import from the rest of the firmware. None of it holds any state.
+_BORROWED = "config.schema config.access config.editing config.timekeeping records.reading"
+_FOUND = set(getattr(sys, "modules"))  # noqa: B009
+
+
+class Opening:
+    """Stands for a page whose modules are still to be imported, one in each step."""
+
+    def __init__(self, parent: "Any", needs: str = "pages main", *arguments: "Any") -> None:
+        """The last of the modules in `needs` has `open_page(parent, *arguments)`."""
+        self._parent = parent
+        self._needs = needs.split()
+        self._arguments = arguments
+        self._page: Any = None
+
+    def press(self, key: int) -> "Any":
+        return self._page.press(key) if self._page else self
+
+    def draw(self) -> "Rows":
+        if not self._page:
+            text.load("menu")
+            for name in self._needs:
+                yield None
+                package = "flowcomputer." if "." in name else __name__ + "."
+                module = __import__(package + name, None, None, ["open_page"])
+            yield None
+            self._page = module.open_page(self._parent, *self._arguments)
+        yield from self._page.draw()
+
+
+def close() -> None:
+    """Give back the heap."""
+    prefixes = [__name__] + ["flowcomputer." + name for name in _BORROWED.split()]
+    for name in list(getattr(sys, "modules")):  # noqa: B009
+        if name == __name__ or (name not in _FOUND and any(name.startswith(p) for p in prefixes)):
+            text.unload(name)
+    for name in list(text.tables):
+        if name != "home":
+            del text.tables[name]

@@ -1,0 +1,115 @@
+"""The two kinds of page that most menus are made of: a choice, and a listing."""
+
+from micropython import const
+
+from flowcomputer.drivers import keys
+from flowcomputer.panel import text
+from flowcomputer.panel.screen import WIDTH
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+    from typing import Any
+
+    from flowcomputer.panel.home import Home, Rows
+
+    # Rows that are kept on one screen if they can be; none, to give up the processor.
+    Items = Iterator[list[str]]
+
+BODY = const(7)  # rows under the heading
+
+
+class Page:
+    def __init__(self, parent: "Any", title: str) -> None:
+        self.parent = parent
+        self.title = title
+        self.home: Home = getattr(parent, "home", parent)
+
+
+class Choice(Page):
+    """A subclass has `count`, `row(index)`, and `choose(index)`, which returns a page."""
+
+    count = 0
+    cursor = 0
+
+    def row(self, index: int) -> "tuple[str, str]":
+        raise NotImplementedError
+
+    def choose(self, index: int) -> "Any":
+        raise NotImplementedError
+
+    def press(self, key: int) -> "Any":
+        if key == keys.BACK or not self.count:
+            return self.parent
+        if key == keys.OK:
+            return self.choose(self.cursor)
+        self.cursor = (self.cursor + (1 if key == keys.DOWN else -1)) % self.count
+        return self
+
+    def draw(self) -> "Rows":
+        top = self.cursor - self.cursor % BODY
+        yield text.heading(self.title, place(top // BODY, (self.count + BODY - 1) // BODY))
+        for index in range(top, min(top + BODY, self.count)):
+            left, right = self.row(index)
+            left = ("►" if index == self.cursor else " ") + left
+            yield text.pair(left, right) if right else text.fit(left)
+
+
+class Listing(Page):
+    """Shows what `items()` yields, a screen at a time. Unless it is `live`, that is read once."""
+
+    def __init__(
+        self, parent: "Any", title: str, items: "Callable[[], Items]", live: bool = True
+    ) -> None:
+        super().__init__(parent, title)
+        self.screens: list[list[str]] = []
+        self.index = 0
+        self._items = items
+        self._live = live
+
+    def press(self, key: int) -> "Any":
+        if key == keys.BACK or (key == keys.OK and len(self.screens) < 2):
+            return self.parent
+        self.index += -1 if key == keys.UP else 1
+        return self
+
+    def draw(self) -> "Rows":
+        if self._live or not self.screens:
+            self.screens = [[]]
+            screens = self.screens
+            for rows in self._items():
+                if len(screens[-1]) + len(rows) > BODY >= len(rows):
+                    screens.append([])
+                for row in rows:
+                    if len(screens[-1]) == BODY:
+                        screens.append([])
+                    screens[-1].append(row)
+                yield None
+        self.index %= len(self.screens)
+        yield text.heading(self.title, place(self.index, len(self.screens)))
+        yield from self.screens[self.index]
+
+
+def message(parent: "Any", title: str, words: str) -> Listing:
+    return Listing(parent, text.label(title), lambda: iter([wrapped(words)]), False)
+
+
+def place(index: int, count: int) -> str:
+    return "%d/%d" % (index + 1, count) if count > 1 else ""
+
+
+def item(title: str, value: str) -> "list[str]":
+    """A label and its value, on one row or on as many as leave both whole."""
+    if len(title) + len(value) < WIDTH:
+        return [text.pair(title, value)]
+    return wrapped(title) + [" " * (WIDTH - len(row)) + row for row in wrapped(value)]
+
+
+def wrapped(words: str) -> "list[str]":
+    rows = []
+    while len(words) > WIDTH:
+        end = words.rfind(" ", 1, WIDTH + 1)
+        end = WIDTH if end < 0 else end
+        rows.append(words[:end])
+        words = words[end:].lstrip()
+    return rows + [words] if words else rows

@@ -1,0 +1,159 @@
+"""The panel's task: takes the keys, draws a row in each step, and rests the display."""
+
+from time import ticks_diff, ticks_ms
+
+from micropython import const
+
+from flowcomputer.panel import text
+from flowcomputer.panel.home import Home
+from flowcomputer.panel.screen import ROWS, SHIFTS, WIDTH, Screen
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any
+
+    from flowcomputer.panel.home import Rows
+    from flowcomputer.station import Station
+
+# Since the last key, or the last new alarm.
+_DIM_MS = const(60_000)
+_HOME_MS = const(300_000)  # since the last key only; this also ends the PIN's authority
+_DARK_MS = const(600_000)
+
+_POLL_MS = const(50)
+_DARK_POLL_MS = const(500)
+_REFRESH_MS = const(1000)
+_WARNING_MS = const(10_000)  # between moves of the one row that an alarm keeps lit
+_RETRY_MS = const(5000)
+_SHIFT_MS = const(60_000)
+_FORGET_MS = const(3_600_000)  # an alarm that comes and goes is new once in this time
+_BRIGHT = const(255)
+_DIM = const(16)
+
+
+class Panel:
+    def __init__(self, station: "Station", ports: "Any") -> None:
+        self._station = station
+        self._display = station.carrier.display
+        self._screen = Screen(self._display)
+        self._page: Any = Home(station, ports)
+        self._home: Home = self._page
+        self._drawing: Iterator[None] | None = None
+        self._sources: list[Any] = station.runs + [station.health]  # of alarms
+        self._known = [0] * len(self._sources)  # those of their alarms that are not news
+        self._alarmed = False
+        self._level = -1  # of contrast; 0 is off
+        self._last = ticks_ms()
+        # Each counts down, so that none minds the tick counter's wrapping.
+        self._awake_ms = _DARK_MS
+        self._menu_ms = self._refresh_ms = self._forget_ms = 0
+        self._moves = 0
+        station.scheduler.add(self)
+
+    def step(self, now: int) -> int:
+        try:
+            if self._drawing:
+                for _ in self._drawing:
+                    return 0
+                self._drawing = None
+            self._watch(now)
+        except Exception:
+            self._drawing = None
+            self._show(self._home)
+            raise
+        if self._drawing:
+            return 0
+        return _POLL_MS if self._awake_ms > 0 and not self._screen.failed else _DARK_POLL_MS
+
+    def _watch(self, now: int) -> None:
+        elapsed, self._last = ticks_diff(now, self._last), now
+        self._refresh_ms -= elapsed
+        self._forget_ms -= elapsed
+        if self._awake_ms > 0:
+            self._awake_ms -= elapsed
+        if self._page is not self._home:
+            self._menu_ms -= elapsed
+            if self._menu_ms <= 0:
+                self._show(self._home)
+        self._watch_alarms()
+        key = self._station.carrier.keys.pop()
+        if key is not None:
+            self._press(key)
+        if self._refresh_ms <= 0:
+            self._refresh_ms = _REFRESH_MS if self._awake_ms > 0 else _WARNING_MS
+            if self._awake_ms > 0 or self._alarmed or self._level:
+                self._drawing = self._draw()
+
+    def _watch_alarms(self) -> None:
+        station, known = self._station, self._known
+        forget = self._forget_ms <= 0
+        if forget:
+            self._forget_ms = _FORGET_MS
+        self._alarmed = False
+        for index, source in enumerate(self._sources):
+            active = source.alarms
+            if active:
+                self._alarmed = True
+                if active & ~known[index]:
+                    known[index] |= active
+                    if self._awake_ms <= 0 and source is not station.health:
+                        self._home.index = index
+                    self._wake()
+            if forget:
+                known[index] = active
+
+    def _press(self, key: int) -> None:
+        if self._awake_ms > 0 and not self._screen.failed:
+            self._show(self._page.press(key))
+        else:  # nobody could see what the keys would do
+            while self._station.carrier.keys.pop() is not None:
+                pass
+            self._display.forget()
+        self._menu_ms = _HOME_MS
+        self._forget_ms = 0
+        self._wake()
+
+    def _wake(self) -> None:
+        self._awake_ms = _DARK_MS
+        self._refresh_ms = 0
+
+    def _show(self, page: "Any") -> None:
+        if page is self._home and self._page is not page:
+            from flowcomputer.panel import menus
+
+            menus.close()
+        self._page = page
+
+    def _draw(self) -> "Iterator[None]":
+        screen, awake_ms = self._screen, self._awake_ms
+        text.speak(self._station.settings.get("site", {}).get("language", "en"))
+        level = _BRIGHT if awake_ms > _DARK_MS - _DIM_MS else _DIM
+        if awake_ms <= 0 and not self._alarmed:
+            level = 0
+        if level > self._level or screen.failed:
+            screen.send(0)  # sets the chip up, if that is still to do
+            yield
+        if level and not screen.failed:
+            screen.shift((_DARK_MS - awake_ms) // _SHIFT_MS % SHIFTS)
+            row = 0
+            for line in self._page.draw() if awake_ms > 0 else self._warning():
+                if line is not None:
+                    row = screen.put(row, line)
+                yield
+            while row < ROWS:
+                row = screen.put(row, "")
+                yield
+        if screen.failed:
+            self._refresh_ms = _RETRY_MS
+        if level != self._level:
+            self._level = level
+            self._display.contrast(level)
+            self._display.power(level > 0)
+
+    def _warning(self) -> "Rows":
+        self._moves = moves = (self._moves + 1) & 0xFFFF
+        line = self._home.status()
+        self._screen.shift(moves // ROWS % SHIFTS)
+        yield from [""] * (moves * 3 % ROWS)
+        yield " " * (moves % (WIDTH + 1 - len(line))) + line

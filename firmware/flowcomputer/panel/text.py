@@ -1,0 +1,128 @@
+"""Labels in the site's language, and numbers and times as the panel writes them.
+
+A table of words is one string, which takes far less heap than a dict. Each of its lines is
+`name=label`, or `name=label|unit`.
+"""
+
+import sys
+
+from flowcomputer import calendar
+from flowcomputer.panel.screen import WIDTH
+from flowcomputer.records import kinds
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from flowcomputer.runs.base import BaseRun
+
+_WORDS = "flowcomputer.panel.words."
+
+tables: "dict[str, str]" = {}  # by name: "home", and those that an open menu needs
+_language = ""
+
+
+def speak(language: str) -> None:
+    global _language
+    if language != _language:
+        _language = language
+        names = list(tables) or ["home"]
+        tables.clear()
+        for name in names:
+            load(name)
+
+
+def load(name: str) -> None:
+    """Add a table of words, and keep nothing else of its module."""
+    if name not in tables:
+        module = _WORDS + name + "_" + _language
+        tables[name] = __import__(module, None, None, ["WORDS"]).WORDS
+        unload(module)
+
+
+def unload(module: str) -> None:
+    modules = getattr(sys, "modules")  # noqa: B009
+    package, _, name = module.rpartition(".")
+    if modules.pop(module, None) and hasattr(modules.get(package), name):
+        delattr(modules[package], name)
+
+
+def entry(name: str) -> "list[str]":
+    """A name's label and unit. An unknown name is its own label."""
+    start = "\n" + name + "="
+    for table in tables.values():
+        at = table.find(start)
+        if at >= 0:
+            at += len(start)
+            return (table[at : at + 80].split("\n", 1)[0] + "|").split("|")[:2]
+    return [name, ""]
+
+
+def label(name: str) -> str:
+    return entry(name)[0]
+
+
+def fit(text: str, width: int = WIDTH) -> str:
+    return text if len(text) <= width else (text[: max(0, width - 1)] + "…")[: max(0, width)]
+
+
+def pair(left: str, right: str) -> str:
+    """A row with a text at each end. The left one gives way."""
+    left = fit(left, WIDTH - len(right) - 1)
+    return left + " " * (WIDTH - len(left) - len(right)) + right
+
+
+def heading(title: str, corner: str = "") -> str:
+    corner = corner and " " + corner
+    room = WIDTH - len(corner)
+    return (fit(title, room) + " " + "─" * room)[:room] + corner
+
+
+def joined(text: str, unit: str, between: str = " ") -> str:
+    return text + between + unit if unit else text
+
+
+def number(value: float, digits: int = 6, most_decimals: int = 6) -> str:
+    """That many significant digits, with no exponent."""
+    whole = int(abs(value))
+    decimals = min(most_decimals, digits - len(str(whole)) if whole else digits)
+    text = "%.*f" % (max(0, decimals), value)
+    return text if text.strip("-0.") else text.lstrip("-")
+
+
+def fixed(millionths: int, decimals: int = 6) -> str:
+    """A total. Like an odometer, it is cut and never rounded up."""
+    digits = str(abs(millionths))
+    digits = "0" * (7 - len(digits)) + digits
+    return "-" * (millionths < 0) + digits[:-6] + "." + digits[-6:][:decimals]
+
+
+def quantity(run: "BaseRun | None", name: str, millionths: int) -> "tuple[str, str, int]":
+    """A counted quantity's label and unit, and its millionths of that unit."""
+    title, unit = entry(name)
+    if name == "heat_MJ" and hasattr(run, "unit"):
+        unit, size = getattr(run, "unit")  # noqa: B009
+        return title, label(unit), millionths * 1000 // round(size * 1000)
+    return title, unit, millionths
+
+
+def rate(run: "BaseRun | None", name: str, per_second: float) -> "tuple[str, str]":
+    """A flow's label, and its value in an hour with the unit."""
+    title, unit = entry(name + "/h")
+    if name == "heat_MJ" and hasattr(run, "unit"):
+        unit, size = getattr(run, "unit")  # noqa: B009
+        unit, per_second = label(unit + "/h"), per_second / size
+    return title, joined(number(per_second * 3600), unit)
+
+
+def mean(run: "BaseRun", index: int) -> "tuple[str, str, str]":
+    """The label, value and unit of one of a run's `means`."""
+    name, scale, zero, decimals = kinds.MEANS[run.kind][index]
+    value = run.means[index]
+    title, unit = entry(name)
+    if zero and not value:  # no temperature has been read
+        return title, "---", unit
+    value = (value * scale - zero) / 10**decimals
+    return title, number(value, 6, decimals - 1 if index != 2 else decimals), unit
+
+
+def moment(local_seconds: int) -> str:
+    return "%d-%02d-%02d %02d:%02d:%02d" % calendar.from_seconds(local_seconds)
