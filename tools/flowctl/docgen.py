@@ -18,6 +18,14 @@ import click
 from flowctl.errors import InputError
 
 BLOCKS = {
+    "device-registers": "flowctl.device.maps:device_registers",
+    "run-registers": "flowctl.device.maps:run_registers",
+    "run-types": "flowctl.device.maps:run_types",
+    "alarm-bits": "flowctl.device.maps:alarm_bits",
+    "event-codes": "flowctl.device.maps:event_codes",
+    "enron-registers": "flowctl.device.maps:enron_registers",
+    "enron-history": "flowctl.device.maps:enron_history",
+    "enron-subjects": "flowctl.device.maps:enron_subjects",
     "parameters": "flowctl.site.reference:device_parameters",
     "instrument-parameters": "flowctl.site.reference:pc_parameters",
     "templates": "flowctl.site.reference:template_list",

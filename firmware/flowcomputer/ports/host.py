@@ -30,22 +30,28 @@ class HostPorts:
 
     def step(self, now: int) -> int:
         wanted = self._wanted()
-        if wanted is not self._settings and not self._station.editor.busy():
-            if wanted is self._seen and not self.rs485.link.sending():
-                changed, self._settings = wanted != self._settings, wanted
-                if changed:
-                    self._open_line()
-                    self._give_addresses()
+        if not (self._station.editor.busy() or self.rs485.link.sending()):
+            if wanted == self._seen != self._settings:
+                self._settings = wanted
+                self._open_line()
+                self._give_addresses()
             self._seen = wanted
         return _WATCH_MS
 
-    def _wanted(self) -> "Settings":
-        return self._station.settings.get("port", _UNCONFIGURED)
+    def _wanted(self) -> "tuple[Settings, int | None]":
+        settings = self._station.settings
+        return settings.get("port", _UNCONFIGURED), settings.get("enron", {}).get("address")
 
     def _open_line(self) -> object:
-        port = self._settings
+        port = self._settings[0]
         return self._station.carrier.host_port(port["baud"], port["parity"], port["stop_bits"])
 
     def _give_addresses(self) -> None:
+        settings, enron = self._settings
         for port, server in zip((self.usb, self.rs485), self._servers):
-            port.units = {self._settings["address"]: server.answer}
+            port.units = {settings["address"]: server.answer}
+            # USB keeps its own protocol at a shared address, so that flowctl is never shut out.
+            if enron and (port is self.rs485 or enron != settings["address"]):
+                from flowcomputer.ports.enron import Enron
+
+                port.units[enron] = Enron(self._station).answer

@@ -5,7 +5,7 @@ import struct
 from flowcomputer import VERSION
 from flowcomputer.ports import operations, registers
 from flowcomputer.ports.mailbox import Mailbox
-from flowcomputer.ports.rtu import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, ModbusError
+from flowcomputer.ports.rtu import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ModbusError, require
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,26 +30,26 @@ class Server:
     def answer(self, request: bytes) -> bytes:
         function = request[0]
         if function in (3, 4):
-            _require(len(request) == 5)
+            require(len(request) == 5)
             return request[:1] + self._read(*struct.unpack_from(">HH", request, 1))
         if function == 16:
             self._write(request[1:], 123)
             return request[:5]
         if function == 23:
-            _require(len(request) > 5)
+            require(len(request) > 5)
             address, count = struct.unpack_from(">HH", request, 1)
-            _require(1 <= count <= 125)
+            require(1 <= count <= 125)
             self._write(request[5:], 121)
             return request[:1] + self._read(address, count)
         if function == 8 and request[1:3] == b"\0\0":  # return query data
             return request
         if function == 43 and request[1:2] == b"\x0e":
-            _require(len(request) == 4 and 1 <= request[2] <= 4)
+            require(len(request) == 4 and 1 <= request[2] <= 4)
             return self._identification(request[2], request[3])
         raise ModbusError(ILLEGAL_FUNCTION)
 
     def _read(self, address: int, count: int) -> bytes:
-        _require(1 <= count <= 125)
+        require(1 <= count <= 125)
         if address >= operations.REPLY:
             data = self._mailbox.read(2 * (address - operations.REPLY), 2 * count)
         else:
@@ -59,9 +59,9 @@ class Server:
         return bytes((len(data),)) + data
 
     def _write(self, fields: bytes, most: int) -> None:
-        _require(len(fields) > 5)
+        require(len(fields) > 5)
         address, count, size = struct.unpack_from(">HHB", fields)
-        _require(1 <= count <= most and size == 2 * count == len(fields) - 5)
+        require(1 <= count <= most and size == 2 * count == len(fields) - 5)
         start = 2 * (address - operations.REQUEST)
         if not 0 <= start <= operations.REQUEST_SIZE - size:
             raise ModbusError(ILLEGAL_ADDRESS)
@@ -80,8 +80,3 @@ class Server:
             raise ModbusError(ILLEGAL_ADDRESS)
         reply = bytes((43, 14, level, 0x83, 0, 0, len(objects)))
         return reply + b"".join(bytes((n, len(text))) + text.encode() for n, text in objects)
-
-
-def _require(condition: bool) -> None:
-    if not condition:
-        raise ModbusError(ILLEGAL_VALUE)

@@ -89,21 +89,15 @@ def _statement(station: "Station", payload: bytes) -> bytes:
 
 def _locate(station: "Station", payload: bytes) -> bytes:
     index, number = unpack(operations.RECORD, payload)
-    archive = _archive(station, index)
-    found = archive.find(number)
-    if found:
-        return struct.pack(operations.POSITION, *found[:2])
-    before = [first for first in archive.segments if first <= number]
-    return struct.pack(operations.POSITION, (before[-1:] or archive.segments or [0])[0], 0)
+    return struct.pack(operations.POSITION, *_archive(station, index).locate(number))
 
 
 def _read(station: "Station", payload: bytes) -> bytes:
     index, segment, offset, size = unpack(operations.EXTENT, payload)
     archive = _archive(station, index)
-    later = [first for first in archive.segments if first > segment]
     present = segment in archive.segments
     data = archive.read(segment, offset, min(size, _LONGEST_READ)) if present else b""
-    return struct.pack(">I", later[0] if later else 0) + data
+    return struct.pack(">I", archive.after(segment)) + data
 
 
 def _pending(station: "Station", payload: bytes) -> bytes:

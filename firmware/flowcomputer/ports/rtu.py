@@ -31,6 +31,12 @@ class ModbusError(Exception):
     """Raised by a unit, with the exception code."""
 
 
+def require(sound: bool) -> None:
+    """Refuse a request whose fields are not."""
+    if not sound:
+        raise ModbusError(ILLEGAL_VALUE)
+
+
 class RtuPort:
     """`units` has, by address, a function from a request's PDU to the reply's."""
 

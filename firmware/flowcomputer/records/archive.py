@@ -92,5 +92,35 @@ class Archive:
                     at = chunk.find(wanted, at + 1)
         return None
 
+    def locate(self, number: int) -> "tuple[int, int]":
+        """The segment and offset of a record, or else the start of the segment nearest to it."""
+        found = self.find(number)
+        if found:
+            return found[:2]
+        before = [first for first in self.segments if first <= number]
+        return (before[-1:] or self.segments or [0])[0], 0
+
+    def following(self, number: int, most: int) -> "list[bytes]":
+        """The whole records after this one."""
+        found: list[bytes] = []
+        segment, offset = self.locate(number + 1) if number < self.last else (0, 0)
+        while segment and len(found) < most:
+            data = self.read(segment, offset, frames.LONGEST)
+            end = 0
+            for frame in frames.scan(data):
+                end = data.find(frame, end) + len(frame)
+                if frames.number_of(frame) > number:
+                    found.append(frame)
+                    if len(found) == most:
+                        break
+            offset += end or _CHUNK
+            if len(data) < frames.LONGEST:
+                segment, offset = self.after(segment), 0
+        return found
+
+    def after(self, segment: int) -> int:
+        """The next segment, or 0."""
+        return min([first for first in self.segments if first > segment] or [0])
+
     def _path(self, segment: int) -> str:
         return "%s/%d" % (self._folder, segment)

@@ -7,6 +7,7 @@ PARAMETERS: "tuple[Parameter, ...]" = ()
 TABLES = (
     Table("site", "site", "The station.", required=True),
     Table("port", "port", "The RS-485 host port, and Modbus on USB.", implied=True),
+    Table("enron", "enron", "Enron Modbus, for gas SCADA systems."),
     Table("calibration", "calibration", "An input's correction.", most=32, names=True),
     Table("run", "run", "A metering run.", required=True, most=12),
 )

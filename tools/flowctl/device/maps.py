@@ -1,0 +1,89 @@
+"""The manual's register maps and lists of codes, from the firmware's declarations."""
+
+import struct
+
+from flowcomputer import alarms
+from flowcomputer.fluids import recipe
+from flowcomputer.ports import enron_map, registers
+from flowcomputer.records import codes, kinds
+from flowctl.docgen import table
+
+_TYPES = {"H": "uint16", "I": "uint32", "q": "int64", "f": "float32"}
+
+
+def device_registers() -> str:
+    return table(("Address", "Type", "Value"), _block(registers.DEVICE))
+
+
+def run_registers() -> str:
+    return table(("Offset", "Type", "Value"), _block(registers.RUN))
+
+
+def run_types() -> str:
+    rows = [
+        (number, name, _code(quantities.split()), _code([mean[0] for mean in means[2:]]))
+        for number, (name, quantities, means) in enumerate(
+            zip(kinds.TYPES, kinds.QUANTITY_NAMES, kinds.MEANS, strict=True)
+        )
+    ]
+    return table(("Type", "Run", "Quantities 1 to 3", "Means 3 and 4"), rows)
+
+
+def alarm_bits() -> str:
+    device = alarms.DEVICE_NAMES.split()
+    rows = [
+        (bit, _code([name]), _code(device[bit : bit + 1]))
+        for bit, name in enumerate(alarms.RUN_NAMES.split())
+    ]
+    return table(("Bit", "Of a run", "Of the device"), rows)
+
+
+def event_codes() -> str:
+    return (
+        ", ".join(f"{code} `{name}`" for code, name in enumerate(codes.EVENT_NAMES.split())) + "."
+    )
+
+
+def enron_registers() -> str:
+    rows = []
+    for first, length, code, device, run in (enron_map.SHORTS, enron_map.LONGS, enron_map.FLOATS):
+        for names, suffix in ((device, ""), (run, f" + {length}n")):
+            for place, name in enumerate(names.split()):
+                rows.append((f"{first + place}{suffix}", _TYPES[code], _code([name])))
+    return table(("Register", "Type", "Value"), rows)
+
+
+def enron_history() -> str:
+    return _code(enron_map.RECORD.split()) + "."
+
+
+def enron_subjects() -> str:
+    first, length = enron_map.FLOATS[:2]
+    components = recipe.COMPONENTS.split()
+    start = first + enron_map.COMPOSITION
+    rows = [
+        (f"{first + place} + {length}n", f"`{key}`, {unit}")
+        for key, place, unit, *_ in enron_map.PARAMETERS
+    ]
+    rows += [
+        (
+            f"{start} to {start + len(components) - 1}, + {length}n",
+            f"Mole percent of {', '.join(components)}",
+        ),
+        (str(enron_map.OTHER_PARAMETER), "Any other parameter, in SI units"),
+        (f"{enron_map.OTHER_EVENTS} + code", "Any other event"),
+    ]
+    return table(("Register", "Subject"), rows)
+
+
+def _block(layout: str) -> list[tuple[int, str, str]]:
+    rows, address = [], 0
+    for field in layout.split():
+        name, code = field.split(":")
+        rows.append((address, _TYPES[code], _code([name])))
+        address += struct.calcsize(">" + code) // 2
+    return rows
+
+
+def _code(names: list[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
