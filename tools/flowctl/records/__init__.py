@@ -1,0 +1,1 @@
+"""A device's records on the PC: the download folder, fetching, exports and verification."""

@@ -1,0 +1,238 @@
+"""Brings a folder up to date with its device. It may be cut anywhere, and simply run again."""
+
+import time
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from flowcomputer.records import codes, frames
+from flowctl.device.client import Device, Refusal
+from flowctl.errors import FlowctlError, InputError
+from flowctl.records import model
+from flowctl.records.folder import MISSING, OVERWRITTEN, SKIPPED, WANTED, Folder
+from flowctl.records.model import Record, Statement
+from flowctl.records.source import Source, statement_of
+from flowctl.records.window import Calendar, Named, Window
+
+_ORDER = (frames.EVENTS, frames.ALARMS, frames.MONTHLY, frames.DAILY, frames.HOURLY)
+_ROUNDS = 3  # of catching up with records that were made meanwhile
+_SAVE_EVERY_S = 5
+_MOST_MISSES = 200  # among numbers that may be waiting in FRAM
+
+
+class Progress(Protocol):
+    def expect(self, archive: str, count: int) -> None: ...
+    def advance(self) -> None: ...
+
+
+@dataclass
+class Outcome:
+    """Adds up over the attempts of one download."""
+
+    new: list[int] = field(default_factory=lambda: [0] * len(frames.ARCHIVES))
+    window: Window = field(default_factory=Window)
+    acknowledged: int = 0  # the last event that the device knows to be downloaded
+    warnings: list[str] = field(default_factory=list)
+
+
+class Fetcher:
+    def __init__(
+        self, folder: Folder, progress: Progress, since: Named | None, until: Named | None
+    ) -> None:
+        self.outcome = Outcome()
+        self._folder = folder
+        self._progress = progress
+        self._dates = since, until
+        self._saved_at = time.monotonic()
+
+    def fetch(self, device: Device) -> None:
+        """Whatever has arrived is on disk when this returns or raises."""
+        folder = self._folder
+        identity = device.identification()
+        statement = statement_of(device)
+        self._require_same_history(device, statement)
+        try:
+            for _ in range(_ROUNDS):
+                folder.identify(identity)
+                self._adopt(statement)
+                self._fetch_configuration(device)
+                self._choose_window()
+                for archive in _ORDER:
+                    self._fetch_archive(Source(device, archive), archive, statement)
+                before, statement = statement, statement_of(device)
+                if (statement.firsts, statement.lasts) == (before.firsts, before.lasts):
+                    break
+                identity = device.identification()
+            self.outcome.acknowledged = identity["acknowledged"]
+        finally:
+            folder.save()
+
+    def _require_same_history(self, device: Device, statement: Statement) -> None:
+        folder = self._folder
+        known = folder.statement
+        if known and known.serial != statement.serial:
+            raise InputError(
+                f'{folder.path}: holds the records of device {known.serial} ("'
+                f'{folder.identity["site"]}"), and this is {statement.serial}; '
+                "give --out another folder"
+            )
+        verdicts = [self._continues(device, archive, statement) for archive in _ORDER]
+        if False in verdicts:
+            name = frames.ARCHIVES[_ORDER[verdicts.index(False)]]
+            raise InputError(
+                f"{folder.path}: the device's {name} records do not continue those in this "
+                "folder, as after its memory was erased or replaced. Nothing was changed: keep "
+                "this folder, check it with `flowctl verify`, and give --out a new one"
+            )
+        if not known and any(folder.records) and True not in verdicts:
+            raise InputError(
+                f"{folder.path}: has records that cannot be traced to this device; "
+                "give --out another folder"
+            )
+
+    def _continues(self, device: Device, archive: int, statement: Statement) -> bool | None:
+        """Whether the device still agrees with the folder's newest record; None if unknown."""
+        held, known = self._folder.records[archive], self._folder.statement
+        newest = max(held, default=0)
+        if statement.lasts[archive] < max(newest, known.lasts[archive] if known else 0):
+            return False
+        if not newest:
+            return None
+        link = frames.link_to(held[newest].frame)
+        if statement.lasts[archive] == newest:
+            return statement.links[archive] == link
+        source = Source(device, archive)
+        try:
+            found = source.at_or_after(newest + 1)
+        except Refusal:
+            found = None
+        found = found or source.pending(newest + 1)
+        return found.link == link if found and found.number == newest + 1 else None
+
+    def _adopt(self, statement: Statement) -> None:
+        """List the new numbers as wanted, and those that the device has let go as overwritten."""
+        folder = self._folder
+        for archive, (held, absent) in enumerate(zip(folder.records, folder.absent, strict=True)):
+            known = folder.statement.lasts[archive] if folder.statement else 0
+            for number in range(known + 1, statement.lasts[archive] + 1):
+                absent[number] = WANTED
+            for number in absent.keys() & held.keys():
+                del absent[number]
+            number = statement.firsts[archive] - 1
+            while absent.get(number, OVERWRITTEN) != OVERWRITTEN:
+                absent[number] = OVERWRITTEN
+                number -= 1
+                if statement not in folder.witnesses:
+                    folder.witnesses.append(statement)
+            for older in range(1, number + 1):
+                if absent.get(older) == WANTED:  # it lies before records fetched by their dates
+                    absent[older] = SKIPPED
+        folder.statement = statement
+        folder.exports.current = False
+        folder.save()
+
+    def _fetch_configuration(self, device: Device) -> None:
+        digest = self._folder.identity["configuration"]
+        if digest and digest not in self._folder.configurations:
+            try:
+                self._folder.add_configuration(device.configuration())
+            except (Refusal, ValueError) as error:
+                self.outcome.warnings.append(f"configuration {digest} could not be read: {error}")
+
+    def _choose_window(self) -> None:
+        calendar = Calendar.of(self._folder.settings(), self._folder.offset)
+        self.outcome.window = calendar.window(*self._dates)
+
+    def _fetch_archive(self, source: Source, archive: int, statement: Statement) -> None:
+        held, absent = self._folder.records[archive], self._folder.absent[archive]
+        on_device = range(statement.firsts[archive], statement.lasts[archive] + 1)
+        lacking = {n for n in on_device if n not in held and absent.get(n) != MISSING}
+        readable = True
+        wanted = lacking
+        try:
+            if lacking and archive in model.PERIODS:
+                dated = self._numbers_in_window(source, on_device)
+                wanted = {number for number in lacking if number in dated}
+                for number in lacking & absent.keys():
+                    absent[number] = WANTED if number in wanted else SKIPPED
+            self._progress.expect(frames.ARCHIVES[archive], len(wanted))
+            self._read_flash(source, archive, wanted)
+        except Refusal:
+            readable = False
+        self._read_fram(source, archive, wanted)
+        if readable:
+            try:
+                self._read_flash(source, archive, wanted)  # some may have been filed meanwhile
+            except Refusal:
+                return
+            self._give_up(source, archive, wanted)
+
+    def _read_flash(self, source: Source, archive: int, wanted: set[int]) -> None:
+        for first, last in model.spans(wanted):
+            for record in source.between(first, last):
+                self._keep(archive, record, wanted)
+
+    def _read_fram(self, source: Source, archive: int, wanted: set[int]) -> None:
+        """Waiting records are the newest, but for numbers used up while FRAM had no room."""
+        misses = 0
+        for number in sorted(wanted, reverse=True):
+            if record := source.pending(number):
+                self._keep(archive, record, wanted)
+            elif (misses := misses + 1) >= _MOST_MISSES:
+                return
+
+    def _give_up(self, source: Source, archive: int, wanted: set[int]) -> None:
+        """Those that the ring has dropped meanwhile stay wanted, for the next statement."""
+        absent = self._folder.absent[archive]
+        if wanted:
+            first = statement_of(source.device).firsts[archive]
+            absent.update((number, MISSING) for number in wanted & absent.keys() if number >= first)
+
+    def _keep(self, archive: int, record: Record, wanted: set[int]) -> None:
+        if record.number not in wanted:
+            return
+        wanted.remove(record.number)
+        self._folder.add(archive, record)
+        self.outcome.new[archive] += 1
+        self._progress.advance()
+        if time.monotonic() - self._saved_at > _SAVE_EVERY_S:
+            self._folder.save()
+            self._saved_at = time.monotonic()
+
+    def _numbers_in_window(self, source: Source, numbers: range) -> range:
+        """By bisection. Where the clock was set back, times repeat, so the search is widened."""
+        window, slack = self.outcome.window, self._setbacks()
+        start, stop = numbers.start, numbers.stop
+        if window.since is not None:
+            start = _first_after(source, range(start, stop), window.since - slack)
+        if window.until is not None:
+            stop = _first_after(source, range(start, stop), window.until + slack)
+        return range(start, stop)
+
+    def _setbacks(self) -> int:
+        return sum(
+            max(0, int(event.old) - int(event.new))
+            for event in self._folder.events()
+            if event.code == codes.CLOCK_SET and event.old.isdigit() and event.new.isdigit()
+        )
+
+
+def _first_after(source: Source, numbers: range, seconds: int) -> int:
+    """The first of these periods that ends after that time, or the number after them all."""
+    low, high = numbers.start, numbers.stop
+    while low < high:
+        middle = (low + high) // 2
+        record = source.at_or_after(middle) or source.pending(middle)
+        if record and record.time <= seconds:
+            low = min(high, record.number + 1)
+        else:
+            high = middle
+    return low
+
+
+def require_complete(folder: Folder) -> None:
+    for name, absent in zip(frames.ARCHIVES, folder.absent, strict=True):
+        if left := model.spans(number for number in absent if absent[number] == WANTED):
+            raise FlowctlError(
+                f"{name} {model.span_text(*left[0])} could not be read; "
+                "see the device's alarms with `flowctl status`, and download again"
+            )

@@ -1,0 +1,67 @@
+"""Reading one archive of a device."""
+
+import struct
+from collections.abc import Iterator
+
+from flowcomputer.ports import operations
+from flowctl.device.client import ONE_FRAME, Device
+from flowctl.errors import FlowctlError
+from flowctl.records import model
+from flowctl.records.model import Record, Statement
+
+_NEXT_SEGMENT = 4  # bytes before the data in a reply to READ
+# Reads that fill one Modbus frame, and four.
+_SHORT_READ = ONE_FRAME - _NEXT_SEGMENT
+_LONG_READ = _SHORT_READ + 3 * (ONE_FRAME + operations.HEADER_SIZE)
+
+
+def statement_of(device: Device) -> Statement:
+    try:
+        return Statement.of(device.ask(operations.STATEMENT, expect=80))
+    except ValueError as error:
+        raise FlowctlError(f"{device.line.name}: {error}; update flowctl") from error
+
+
+class Source:
+    """Each method raises Refusal if the device cannot read its flash."""
+
+    def __init__(self, device: Device, archive: int) -> None:
+        self.device = device
+        self._archive = archive
+
+    def between(self, first: int, last: int) -> Iterator[Record]:
+        """The sound records on flash with these numbers."""
+        for record in self._stream(first):
+            if first <= record.number <= last:
+                yield record
+            if record.number >= last:
+                return
+
+    def at_or_after(self, number: int) -> Record | None:
+        return next((each for each in self._stream(number) if each.number >= number), None)
+
+    def pending(self, number: int) -> Record | None:
+        """A record that has not reached flash."""
+        data = self.device.ask(operations.PENDING, self._naming(number))
+        return next((record for _, record in model.scan(data, self._archive)), None)
+
+    def _stream(self, number: int) -> Iterator[Record]:
+        position = self.device.ask(operations.LOCATE, self._naming(number), expect=6)
+        segment, offset = struct.unpack(operations.POSITION, position)
+        rest, size = b"", _SHORT_READ
+        while segment:
+            extent = struct.pack(operations.EXTENT, self._archive, segment, offset, size)
+            reply = self.device.ask(operations.READ, extent, expect=ONE_FRAME)
+            following, data = int.from_bytes(reply[:_NEXT_SEGMENT]), reply[_NEXT_SEGMENT:]
+            rest += data
+            used = 0
+            for place, record in model.scan(rest, self._archive):
+                used = place + len(record.frame)
+                yield record
+            rest, offset = rest[used:], offset + len(data)
+            if len(data) < size:
+                segment, offset, rest = following, 0, b""
+            size = _LONG_READ
+
+    def _naming(self, number: int) -> bytes:
+        return struct.pack(operations.RECORD, self._archive, number)
