@@ -1,0 +1,1 @@
+import flowctl  # noqa: F401 (lets firmware modules be imported on CPython)
