@@ -90,7 +90,7 @@ class Home:
         if names:
             main = names.index("vc_m3") if "vc_m3" in names else 0
             total = self.station.tallies[self.index].total(kinds.PLAIN + main)
-            yield from _counted(run, names[main], total, run.rates[main])
+            yield from _counted(run, names[main], total, run.flows()[main])
         else:
             title, value, unit = text.mean(run, 2)
             yield text.joined(title, unit, ", ")

@@ -91,7 +91,7 @@ def run_values(station: "Station", index: int) -> "list[float]":
         for value, (_, scale, zero, decimals) in zip(run.means, kinds.MEANS[run.kind])
     ]
     values = [run.kind, run.state, run.alarms] + means
-    return values + _quantities(run.rates, station.tallies[index].total)
+    return values + _quantities(run.flows(), station.tallies[index].total)
 
 
 def station_values(station: "Station") -> "list[float]":

@@ -45,6 +45,10 @@ class BaseRun:
         """Read the inputs, and set the state, alarms, rates and means for this cycle."""
         raise NotImplementedError
 
+    def flows(self) -> "list[float]":
+        """`rates` for people to read: steady, even where a cycle counts one pulse or none."""
+        return self.rates
+
     def details(self) -> "list[tuple[str, float]]":
         """Intermediate values of the last cycle, by column name. At most 16, in a fixed order."""
         return []

@@ -1,0 +1,91 @@
+"""`[run.meter]`"""
+
+from flowcomputer.config.schema import CURVE, FLASHED, NUMBER, TEXT, Parameter, Table
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from flowcomputer.config.schema import Settings
+
+_MASS = ("measures", ("mass",))
+_VOLUME = ("measures", ("volume",))
+_CURVE = "Indicated flows, each with a factor that multiplies `meter_factor`."
+_CUTOFF = "Nothing is counted below this indicated flow."
+_FLOW = "The meter's flow signal, in place of pulses."
+_LEAST_FACTOR = 0.8
+_MOST_FACTOR = 1.2
+
+PARAMETERS = (
+    Parameter(
+        "measures",
+        TEXT,
+        "Mass, or volume at the line's conditions.",
+        required=True,
+        choices=("mass", "volume"),
+        access=FLASHED,
+    ),
+    Parameter("input", TEXT, "Where its pulse or frequency output is wired.", access=FLASHED),
+    Parameter(
+        "k_factor",
+        NUMBER,
+        "Pulses per kilogram, or per cubic metre.",
+        required=True,
+        low=1e-4,
+        high=1e10,
+        when=("input", ("FI",)),
+    ),
+    Parameter(
+        "meter_factor",
+        NUMBER,
+        "The true quantity over the indicated one.",
+        1.0,
+        low=_LEAST_FACTOR,
+        high=_MOST_FACTOR,
+    ),
+    Parameter(
+        "factor_curve",
+        CURVE,
+        _CURVE,
+        low=_LEAST_FACTOR,
+        high=_MOST_FACTOR,
+        units=("mass_flow", NUMBER),
+        when=_MASS,
+    ),
+    Parameter(
+        "factor_curve",
+        CURVE,
+        _CURVE,
+        low=_LEAST_FACTOR,
+        high=_MOST_FACTOR,
+        units=("volume_flow", NUMBER),
+        when=_VOLUME,
+    ),
+    Parameter("cutoff", "mass_flow", _CUTOFF, 0.0, low=0, when=_MASS),
+    Parameter("cutoff", "volume_flow", _CUTOFF, 0.0, low=0, when=_VOLUME),
+    Parameter(
+        "pressure_effect",
+        "percent",
+        "Added to the reading for each 0.1 MPa above `proving_pressure`.",
+        low=-0.1,
+        high=0.1,
+    ),
+    Parameter("proving_pressure", "pressure", "Absolute.", low=0, high=100e6),
+)
+
+TABLES = (
+    Table("flow", "signal", _FLOW, "mass_flow", when=_MASS),
+    Table("flow", "signal", _FLOW, "volume_flow", when=_VOLUME),
+)
+
+
+def check(settings: "Settings") -> None:
+    if not settings.get("input", "FI").startswith("FI"):
+        raise ValueError(
+            "input: %s counts no pulses; use an FI input, or name this one in [run.meter.flow]"
+            % settings["input"]
+        )
+    if ("input" in settings) == ("flow" in settings):
+        raise ValueError("input: give either a pulse input or the table [run.meter.flow]")
+    if "pressure_effect" in settings and "proving_pressure" not in settings:
+        raise ValueError("proving_pressure: is missing; pressure_effect is counted from it")
+    if "factor_curve" in settings and settings["factor_curve"][0][0] < 0:
+        raise ValueError("factor_curve: a flow cannot be negative")

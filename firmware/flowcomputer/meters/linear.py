@@ -1,0 +1,96 @@
+"""A linear meter: its factors, its frequency, and which of its pulses count."""
+
+from micropython import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+# A frequency is measured over this many pulses, or over this long if they come slowly.
+_WINDOW_PULSES = const(100)
+_WINDOW_MS = const(10_000)
+_OVERDUE_PULSES = const(3)  # the meter has stopped when this many have not come
+_LONGEST_PERIOD_MS = const(600_000)
+
+
+def curve_factor(points: "Sequence[Sequence[float]]", flow: float) -> float:
+    """Straight between the points, and level beyond the first and the last."""
+    low_flow, low_factor = points[0]
+    if flow > low_flow:
+        for high_flow, high_factor in points:
+            if flow <= high_flow:
+                share = (flow - low_flow) / (high_flow - low_flow)
+                return low_factor + (high_factor - low_factor) * share
+            low_flow, low_factor = high_flow, high_factor
+    return low_factor
+
+
+def pressure_factor(percent_per_bar: float, pressure: float, proving_pressure: float) -> float:
+    """The correction for a pressure other than that of the proving (D.51)."""
+    return 1.0 + percent_per_bar * (pressure - proving_pressure) * 1e-7
+
+
+class Frequency:
+    """For display and for the factor curve. No total depends on it otherwise.
+
+    A window opens and closes on a cycle that had a pulse, so a meter that gives one pulse in many
+    cycles is measured by its period.
+    """
+
+    def __init__(self) -> None:
+        self.hertz = 0.0  # zero once the meter has stopped
+        self._quiet_ms = _LONGEST_PERIOD_MS
+        self._pulses = self._ms = 0
+        self._settled = False  # a whole window has passed since the start
+
+    def add(self, pulses: int, elapsed_ms: int) -> None:
+        quiet = self._quiet_ms = min(self._quiet_ms + elapsed_ms, _LONGEST_PERIOD_MS)
+        if not pulses:
+            if quiet == _LONGEST_PERIOD_MS or self.hertz * quiet > _OVERDUE_PULSES * 1000:
+                self.hertz = 0.0
+            return
+        self._quiet_ms = 0
+        if not self.hertz:
+            self.hertz = pulses * 1000 / (elapsed_ms if pulses > 1 else quiet)
+            if pulses == 1 and quiet == _LONGEST_PERIOD_MS:
+                self.hertz = 0.0  # one pulse has no period
+            self._pulses = self._ms = 0
+            self._settled = False
+            return
+        self._pulses += pulses
+        self._ms += quiet
+        whole = self._pulses >= _WINDOW_PULSES or self._ms >= _WINDOW_MS
+        if whole or not self._settled:
+            self.hertz = self._pulses * 1000 / self._ms
+        if whole:
+            self._pulses = self._ms = 0
+            self._settled = True
+
+
+class Cutoff:
+    """Drops the pulses of a flow below `hertz`, and none of a flow above it.
+
+    One cycle cannot tell the two apart, so pulses fill a bucket that leaks at `hertz`. Rounding to
+    whole pulses moves its level by less than one. A level above one therefore proves a flow above
+    the cut-off, and a fall from two to zero proves one below it. Until there is proof, the
+    first pulses of a flow are held back.
+    """
+
+    def __init__(self) -> None:
+        self.hertz = 0.0
+        self.open = False
+        self._level = 0.0
+        self._held = 0
+
+    def passed(self, pulses: int, elapsed_ms: int) -> int:
+        """How many pulses to count in this cycle."""
+        was_open = self.open
+        level = self._level + pulses - self.hertz * elapsed_ms * 0.001
+        self.open = not self.hertz or level > (0.0 if was_open else 1.0)
+        self._level = max(0.0, min(level, 2.0))
+        if self.open or was_open:
+            pulses, self._held = pulses + self._held, 0
+            return pulses
+        # The last cycle's pulses are always held: they may be the very start of a burst.
+        self._held = self._held + pulses if level > 0.0 else pulses
+        return 0
