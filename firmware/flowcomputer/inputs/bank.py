@@ -49,6 +49,10 @@ class Inputs:
         """Whether every input has had its first reading, or has shown a fault."""
         return all(channel.taken is not None or channel.fault for channel in self._channels)
 
+    def links(self) -> "list[tuple[str, int, int, bool]]":
+        """Each field instrument's name, its requests and failures, and whether it answers."""
+        return []
+
     def begin_cycle(self, elapsed_ms: int) -> None:
         self.cycle = (self.cycle + 1) & 0xFFFF
 

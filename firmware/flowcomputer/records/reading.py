@@ -4,6 +4,10 @@ import struct
 
 from flowcomputer.records import frames, kinds
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
 
 class Record:
     """A record's header. `period`, `event` or `alarm` reads its body, by `archive`.
@@ -29,18 +33,23 @@ class Record:
 
     def period(self) -> "tuple[int, int, bytes, list[tuple[str, int, list[int]]]]":
         """Start, flags, configuration digest, and each run as in `frames.run_entry`."""
+        start, flags, configuration = self.period_head()
+        return start, flags, configuration, list(self.period_runs())
+
+    def period_head(self) -> "tuple[int, int, bytes]":
         self._begin(self.archive <= frames.MONTHLY)
-        start, flags, configuration = self.time - self._integer(), self._integer(), self._take(4)
+        return self.time - self._integer(), self._integer(), self._take(4)
+
+    def period_runs(self) -> "Iterator[tuple[str, int, list[int]]]":
+        """After `period_head`: the runs one by one, for a task that cannot wait for them all."""
         count = kinds.COUNTERS + frames.CLOSING_TOTALS[self.archive]
-        runs = []
         while self._position < self._end:
             name = self._text()
             kind, present = struct.unpack("<BI", self._take(5))
             if kind >= len(kinds.TYPES):
                 raise ValueError("unknown type of run")
             values = [self._integer() if present >> index & 1 else 0 for index in range(count)]
-            runs.append((name, kind, values))
-        return start, flags, configuration, runs
+            yield name, kind, values
 
     def event(self) -> "tuple[int, int, str, str, str]":
         """Code, who, subject, old value and new value."""
