@@ -42,7 +42,7 @@ class Health:
             | alarms.TASK_FAILED * (self._failed_ms > 0)
             | alarms.EVENT_LOG_FULL * books.journal.events_full()
             | alarms.LOCKED_OUT * station.lockout.active
-            | alarms.CORRUPT_RECORD * books.journal.corrupt
+            | alarms.CORRUPT_RECORD * books.journal.corrupt()
             | alarms.MAINTENANCE * station.maintenance
         )
         self._late_ms = max(0, self._late_ms - elapsed_ms)

@@ -32,6 +32,7 @@ _MOST_STEPS = const(40)
 _MACH_TOLERANCE = 1e-5  # the annex's own
 _ENTROPY_TOLERANCE = 1e-5  # what is left is corrected to first order
 _DENSITY_TOLERANCE = 1e-6
+_LONGEST_FALL = 0.65  # of the logarithm of pressure, in one step
 
 
 def _no_gas(pressure: float, temperature: float) -> ValueError:
@@ -86,7 +87,8 @@ def throat(
         if abs(step) > 1e-3:
             stiffening = max(-0.5, log(sound / last_sound) / step)
         last_sound = sound
-        step = excess / (2 + stiffening)
+        # A dense gas is so stiff that a whole step would take it far past the throat.
+        step = max(excess / (2 + stiffening), -_LONGEST_FALL / isentropic_exponent(state))
         density *= exp(step)
         temperature *= exp(warming + step * by_temperature / cv)
         yield from fluid.set_temperature(temperature)

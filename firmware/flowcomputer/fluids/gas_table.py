@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     Formula = Callable[[float, float], float]
 
 # Of Z, kappa, viscosity and C*. The middle two move the flow by a hundredth of their error at most.
-TOLERANCES = (7e-6, 2e-4, 2e-4, 7e-6)
+TOLERANCES = (7e-6, 5e-4, 5e-4, 7e-6)
 
 # The greatest pressure, and the least and greatest temperature, of AGA8's expanded range.
 _AGA8_LIMITS = (280e6, 143.0, 673.0)

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _NODES = const(7)  # along each axis of a tile
 _CHECKS = (0, 2, 4, 7)  # among the extremes of the first term left out, where the error peaks
-_NEGLIGIBLE = 0.1  # of the tolerance, for one term
+_NEGLIGIBLE = 0.15  # of the tolerance, for one term
 _MOST_HALVINGS = const(14)
 _MOST_BYTES = const(200_000)  # what 16-bit offsets can address
 
@@ -140,8 +140,8 @@ def _transform(matrix: "Sequence[Sequence[float]]", grid: array) -> "Sliced[arra
         for weights in matrix:
             for start in range(0, len(grid), _NODES):
                 turned.append(sum(weights[at] * grid[start + at] for at in range(_NODES)))
+            yield
         grid = turned
-        yield
     return grid
 
 

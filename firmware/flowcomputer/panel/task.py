@@ -122,7 +122,7 @@ class Panel:
         if page is self._home and self._page is not page:
             from flowcomputer.panel import menus
 
-            menus.close()
+            menus.close(self._station.editor.busy())
         self._page = page
 
     def _draw(self) -> "Iterator[None]":

@@ -52,7 +52,7 @@ def entry(name: str) -> "list[str]":
         at = table.find(start)
         if at >= 0:
             at += len(start)
-            return (table[at : at + 80].split("\n", 1)[0] + "|").split("|")[:2]
+            return (table[at : table.find("\n", at)] + "|").split("|")[:2]
     return [name, ""]
 
 

@@ -22,6 +22,7 @@ class Archive:
         self.segments: list[int] = []
         self.most_segments = budget // SEGMENT_ROOM
         self.last = 0  # the newest record's number; they start at 1
+        self.damaged = 0  # the number of a record that should be there and was not found
         self.link = bytes(frames.LINK_SIZE)
         self._folder = "data/" + name
         self._size = SEGMENT_SIZE  # of the newest segment
@@ -66,6 +67,8 @@ class Archive:
     def drop_oldest(self) -> None:
         files.remove(self._path(self.segments[0]))
         self.segments.pop(0)
+        if self.damaged < self.first:
+            self.damaged = 0
 
     def read(self, segment: int, offset: int, size: int) -> bytes:
         with open(self._path(segment), "rb") as file:
@@ -90,6 +93,7 @@ class Archive:
                     if frames.is_whole(frame):
                         return segment, start + at - 4, frame
                     at = chunk.find(wanted, at + 1)
+        self.damaged = number
         return None
 
     def locate(self, number: int) -> "tuple[int, int]":

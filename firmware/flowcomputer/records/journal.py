@@ -35,7 +35,6 @@ class Journal:
         self.archives = [Archive(*each) for each in zip(frames.ARCHIVES, budgets)]
         self.offset = 0  # from UTC, which records carry
         self.flash_failed = False
-        self.corrupt = False  # a record on flash was found damaged
         self._ledger = ledger
         self._clock = clock
         self._checkpoint_due = False
@@ -122,12 +121,13 @@ class Journal:
         return 0
 
     def fetch(self, archive: int, number: int) -> "bytes | None":
-        """A record from flash; None if it is not there. A damaged one raises the alarm."""
-        ring = self.archives[archive]
-        found = ring.find(number)
-        if found is None and ring.first <= number <= ring.last:
-            self.corrupt = True
+        """A record from flash; None if it is not there."""
+        found = self.archives[archive].find(number)
         return found[2] if found else None
+
+    def corrupt(self) -> bool:
+        """Whether a record that was asked for was damaged."""
+        return any(archive.damaged for archive in self.archives)
 
     def events_full(self) -> bool:
         """Whether events that nobody has downloaded are close to being overwritten."""

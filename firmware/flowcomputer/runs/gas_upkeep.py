@@ -85,8 +85,9 @@ def _build(gases: "Gases", gas: "Gas", order: "array") -> "Sliced[bytes]":
 
     # One import a slice.
     for module in ("tabulate", "critical_flow", "gas_table", "aga8_data"):
-        __import__("flowcomputer.fluids." + module)
         yield
+        __import__("flowcomputer.fluids." + module)
+    yield
     from flowcomputer.fluids.gas_table import natural_gas
 
     staying = {

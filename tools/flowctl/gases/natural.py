@@ -30,7 +30,7 @@ _RANGES = (
     ((79, 88), (8, 11.5), (1.5, 4), (0.3, 1.5), (0, 0.5), (0, 0.3), (0, 1.5), (1, 2.5)),
 )
 
-# The critical temperature in K, the critical pressure in MPa and the acentric factor, from CoolProp.
+# From CoolProp: the critical temperature in K and pressure in MPa, and the acentric factor.
 _CRITICAL = {
     "carbon_dioxide": (304.1, 7.377, 0.224),
     "ethane": (305.3, 4.872, 0.099),

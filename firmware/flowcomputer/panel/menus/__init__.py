@@ -18,8 +18,11 @@ _FOUND = set(getattr(sys, "modules"))  # noqa: B009
 class Opening:
     """Stands for a page whose modules are still to be imported, one in each step."""
 
-    def __init__(self, parent: "Any", needs: str = "pages main", *arguments: "Any") -> None:
-        """The last of the modules in `needs` has `open_page(parent, *arguments)`."""
+    def __init__(self, parent: "Any", needs: str = ":menu pages main", *arguments: "Any") -> None:
+        """`needs` names tables of words, with a colon first, and modules.
+
+        The last has `open_page(parent, *arguments)`.
+        """
         self._parent = parent
         self._needs = needs.split()
         self._arguments = arguments
@@ -30,19 +33,21 @@ class Opening:
 
     def draw(self) -> "Rows":
         if not self._page:
-            text.load("menu")
             for name in self._needs:
                 yield None
-                package = "flowcomputer." if "." in name else __name__ + "."
-                module = __import__(package + name, None, None, ["open_page"])
+                if name.startswith(":"):
+                    text.load(name[1:])
+                else:
+                    package = "flowcomputer." if "." in name else __name__ + "."
+                    module = __import__(package + name, None, None, ["open_page"])
             yield None
             self._page = module.open_page(self._parent, *self._arguments)
         yield from self._page.draw()
 
 
-def close() -> None:
-    """Give back the heap."""
-    prefixes = [__name__] + ["flowcomputer." + name for name in _BORROWED.split()]
+def close(editing: bool) -> None:
+    """Give back the heap. A change that is being made keeps the modules that it uses."""
+    prefixes = [__name__] + ["flowcomputer." + name for name in _BORROWED.split() if not editing]
     for name in list(getattr(sys, "modules")):  # noqa: B009
         if name == __name__ or (name not in _FOUND and any(name.startswith(p) for p in prefixes)):
             text.unload(name)

@@ -49,9 +49,9 @@ def _totals(home: "Home") -> "Items":
     names = _quantities(home)
     for group, prefix in enumerate(kinds.GROUP_PREFIXES if names else ()):
         totals = [total(3 * group + index) for index in range(len(names))]
-        rows = [text.label(prefix + "gas")]
+        rows = [text.label((prefix or "plain_") + "gas")]
         for name, millionths in zip(names, totals):
-            yield []
+            yield None
             title, unit, millionths = text.quantity(run, name, millionths)
             rows += [text.joined(title, unit, ", "), text.pair("", text.fixed(millionths))]
         yield rows

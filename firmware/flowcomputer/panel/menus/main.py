@@ -10,11 +10,27 @@ if TYPE_CHECKING:
 
     from flowcomputer.panel.home import Home
 
-# Each entry, with the modules that its page needs.
+_PERIODS = "records.reading records periods"
+_SETTINGS = ":settings amounts config.schema settings"
+_LOGS = ":log " + _SETTINGS + " records.reading records logs"
+_PIN = ":entry config.access outcome pin"
+
+# Each entry, with what its page needs.
 _ENTRIES = (
     ("alarms", "live"),
     ("values", "live"),
     ("totals", "live"),
+    ("details", "live"),
+    ("constants", _SETTINGS),
+    ("hourly", _PERIODS),
+    ("daily", _PERIODS),
+    ("monthly", _PERIODS),
+    ("events", _LOGS),
+    ("alarm_log", _LOGS),
+    ("links", "device"),
+    ("entry", _PIN),
+    ("clock", _PIN),
+    ("about", "device"),
 )
 
 
@@ -22,13 +38,17 @@ class MainMenu(Choice):
     def __init__(self, home: "Home") -> None:
         run = home.run
         super().__init__(home, run.name if run else text.label("station"))
-        self.count = len(_ENTRIES)
+        absent = "" if run else "details"
+        if not home.station.runs:
+            absent = "values totals details constants entry"
+        self._entries = [entry for entry in _ENTRIES if entry[0] not in absent.split()]
+        self.count = len(self._entries)
 
     def row(self, index: int) -> "tuple[str, str]":
-        return text.label(_ENTRIES[index][0]), ""
+        return text.label(self._entries[index][0]), ""
 
     def choose(self, index: int) -> "Any":
-        name, needs = _ENTRIES[index]
+        name, needs = self._entries[index]
         return Opening(self, needs, name)
 
 

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 
     from flowcomputer.panel.home import Home, Rows
 
-    # Rows that are kept on one screen if they can be; none, to give up the processor.
-    Items = Iterator[list[str]]
+    # Rows that are kept on one screen if they can be; or None, to give up the processor.
+    Items = Iterator[list[str] | None]
 
 BODY = const(7)  # rows under the heading
 
@@ -78,9 +78,9 @@ class Listing(Page):
             self.screens = [[]]
             screens = self.screens
             for rows in self._items():
-                if len(screens[-1]) + len(rows) > BODY >= len(rows):
+                if rows and len(screens[-1]) + len(rows) > BODY >= len(rows):
                     screens.append([])
-                for row in rows:
+                for row in rows or ():
                     if len(screens[-1]) == BODY:
                         screens.append([])
                     screens[-1].append(row)
@@ -100,7 +100,7 @@ def place(index: int, count: int) -> str:
 
 def item(title: str, value: str) -> "list[str]":
     """A label and its value, on one row or on as many as leave both whole."""
-    if len(title) + len(value) < WIDTH:
+    if len(title) + len(value) < WIDTH + (not title):
         return [text.pair(title, value)]
     return wrapped(title) + [" " * (WIDTH - len(row)) + row for row in wrapped(value)]
 

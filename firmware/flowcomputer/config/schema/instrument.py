@@ -1,0 +1,34 @@
+"""One link of a measuring channel: a sensor, a barrier or an input."""
+
+from flowcomputer.config.schema import MEASURED, TEXT, Parameter, Table
+from flowcomputer.config.schema.influence import LIMIT, check_limit
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from flowcomputer.config.schema import Settings
+
+_IDENTITY = (
+    Parameter("name", TEXT, "Its part in the channel, with no full stop.", required=True, high=200),
+    Parameter("model", TEXT, "For the act.", high=200),
+    Parameter("serial", TEXT, "For the act.", high=200),
+    Parameter("certificate", TEXT, "Its verification and the date of expiry.", high=400),
+    Parameter(
+        "signal",
+        TEXT,
+        "What its errors are stated on: the quantity itself, or the mA or ohms that carry it.",
+        "quantity",
+        choices=("quantity", "current", "resistance"),
+    ),
+    Parameter("span", MEASURED, "For `of_span`, if not that of the input's `range`.", low=1e-9),
+)
+
+PARAMETERS = _IDENTITY + LIMIT
+
+TABLES = (Table("influence", "influence", "An additional error of that link.", most=8),)
+
+
+def check(settings: "Settings") -> None:
+    check_limit(settings)
+    for limit in [settings] + list(settings.get("influence", {}).values()):
+        if "electrical" in limit and settings["signal"] == "quantity":
+            raise ValueError('signal: must be "current" or "resistance" for an electrical limit')

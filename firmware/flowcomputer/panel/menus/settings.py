@@ -1,0 +1,120 @@
+"""The stored configuration joined to its declarations, and the page of constants."""
+
+import json
+
+from flowcomputer.config import schema, store
+from flowcomputer.panel import text
+from flowcomputer.panel.menus import amounts
+from flowcomputer.panel.menus.pages import Listing, item
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator, Iterator
+
+    from flowcomputer.panel.home import Home
+    from flowcomputer.panel.menus.pages import Items, Page
+
+
+class Setting:
+    """A parameter of one table. `members` has that table's stored JSON texts."""
+
+    def __init__(
+        self, table: str, parameter: schema.Parameter, quantity: str, members: "dict[str, str]"
+    ) -> None:
+        self.table = table
+        self.parameter = parameter
+        self.members = members
+        self.stored = members.get(parameter.key, "")
+        self.kind = quantity if parameter.kind == schema.MEASURED else parameter.kind
+
+    def unit(self) -> amounts.Unit:
+        percent = self.parameter.key == "mole_percent"
+        return amounts.Unit("percent" if percent else self.kind, self.parameter.high)
+
+    def shown(self, stored: str) -> str:
+        """A single value or a pair, with its unit."""
+        if not stored:
+            return "---"
+        if self.kind == schema.TEXT:
+            value = json.loads(stored)
+            return text.label(value) if self.parameter.choices else value
+        if self.kind == schema.FLAG:
+            return text.label(stored)
+        if self.kind == schema.UTC_OFFSET:
+            minutes = abs(int(stored)) // 60
+            return "%s%02d:%02d" % ("-" if "-" in stored else "+", minutes // 60, minutes % 60)
+        unit = self.unit()
+        return unit.labelled("…".join([unit.shown(part) for part in amounts.parts(stored)]))
+
+
+def declared(table: str) -> "Generator[None, None, tuple[tuple[schema.Parameter, ...], str]]":
+    """The parameters and the measured quantity of the table at a dotted path."""
+    module, quantity = schema.load("root"), ""
+    path = table.split(".")
+    while path:
+        found = [each for each in getattr(module, "TABLES", ()) if each.key == path[0]]
+        if not found:
+            return (), ""
+        yield None
+        module, quantity = schema.load(found[0].module), found[0].quantity or quantity
+        path = path[1 + (found[0].most > 1) :]
+    yield None
+    return module.PARAMETERS, quantity
+
+
+def in_use(home: "Home") -> "Iterator[Setting | None]":
+    """The settings of the home page's run, and then those outside the runs. None is a pause."""
+    mine = "run." + home.run.name + "." if home.run else "\n"
+    own: list[bytes] = []
+    common: list[bytes] = []
+    for line in store.lines(store.CURRENT):
+        table = store.table_of(line) + "."
+        if table.startswith(mine):
+            own.append(line)
+        elif not table.startswith("run."):
+            common.append(line)
+        yield None
+    for line in own + common:
+        table = store.table_of(line)
+        parameters, quantity = yield from declared(table)
+        members = store.members(line)
+        words = {key: members[key].strip('"') for key in members}
+        for parameter in parameters:
+            yield None
+            if schema.applies(parameter, words):
+                yield Setting(table, parameter, quantity, members)
+
+
+def table_label(table: str) -> str:
+    path = table.split(".")
+    if path[0] == "run" and len(path) > 2:
+        path = path[2:]
+    return " ".join([text.label(name) for name in path])
+
+
+def open_page(menu: "Page", name: str) -> Listing:
+    return Listing(menu, text.label(name), lambda: _constants(menu.home), False)
+
+
+def _constants(home: "Home") -> "Items":
+    table = ""
+    for setting in in_use(home):
+        if not (setting and setting.stored):
+            yield None
+            continue
+        rows = [] if setting.table == table else [text.heading("─ " + table_label(setting.table))]
+        table = setting.table
+        title = text.label(setting.parameter.key)
+        if setting.kind not in (schema.MAPPING, schema.CURVE):
+            yield rows + item(title, setting.shown(setting.stored))
+            continue
+        rows.append(text.fit(title))
+        parts = amounts.parts(setting.stored)
+        first, second = [amounts.Unit(kind) for kind in setting.parameter.units]
+        for at in range(0, len(parts), 2):
+            if setting.kind == schema.MAPPING:
+                yield rows + item(text.label(parts[at]), setting.shown(parts[at + 1]))
+            else:
+                x, y = first.shown(parts[at]), second.shown(parts[at + 1])
+                yield rows + item(first.labelled(x), second.labelled(y))
+            rows = []
