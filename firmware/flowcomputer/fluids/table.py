@@ -34,7 +34,7 @@ class Table:
             arrays.append(array(code, data[at:end]))
             at = end
         frame, self.constants, self._terms, self._tree, self._polynomials, self._rows = arrays
-        self.identifier = "%08x" % struct.unpack("<I", data[-4:])
+        self.identifier = "%08x" % struct.unpack("<I", data[-4:])[0]
         self.size = len(data)
         self.errors = frame[4:]  # by property: the largest relative error found between the nodes
         self._properties = header[1]

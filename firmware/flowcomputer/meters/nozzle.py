@@ -51,7 +51,7 @@ class Nozzle:
         self._diameter = settings["diameter"]
         self._area = throat_area(self._diameter)
         self._expansion = settings["expansion"]
-        self._pipe_diameter = settings.get("pipe_diameter")
+        self._pipe_diameter = settings.get("pipe_diameter", 0.0)
         self._pipe_expansion = settings["pipe_expansion"]
         self._measured_at = settings["measured_at"]
         self._recovery = settings["recovery_factor"]

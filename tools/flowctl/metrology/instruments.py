@@ -67,7 +67,7 @@ def basic(link: Settings, reading: Reading) -> float:
 
 
 def additional(influence: Settings, link: Settings, reading: Reading) -> float:
-    """From a stated limit (13.12 to 13.14), or from one per step of the influence (13.15 to 13.20)."""
+    """From a stated limit (13.12 to 13.14), or one per step of the influence (13.15 to 13.20)."""
     uncertainty = error_limit(influence, link, reading) / _ROOT_3
     if "per" not in influence:
         return uncertainty

@@ -56,10 +56,9 @@ def plate(drys: Sequence[float], step: float, conditions: Conditions) -> Table:
     depressions = sorted({depression for column in found.values() for depression in column})
     places = _decimals(*drys)
     rows: list[list[Cell]] = [
-        [(dry, places)]
-        + [(column[each].relative_humidity, 0) if each in column else None for each in depressions]
-        for dry, column in found.items()
-        if column
+        [(dry, places), *((x[d].relative_humidity, 0) if d in x else None for d in depressions)]
+        for dry, x in found.items()
+        if x
     ]
     return Table("dry_C", [f"{each:.{_decimals(step)}f}" for each in depressions], rows)
 

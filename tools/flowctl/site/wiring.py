@@ -4,7 +4,7 @@ import functools
 import runpy
 
 from flowcomputer.config import schema
-from flowcomputer.config.schema import Parameter
+from flowcomputer.config.schema import Parameter, Table
 from flowctl import paths
 from flowctl.site import values
 from flowctl.site.tree import Node, all_parameters, all_tables
@@ -34,7 +34,7 @@ def names_an_input(parameter: Parameter) -> bool:
 
 def input_name(node: Node, parameter: Parameter, written: str) -> str:
     """The input that `written` names. Buses are those that the table has keys for."""
-    members = (*all_parameters(node.table), *all_tables(node.table))
+    members: list[Parameter | Table] = [*all_parameters(node.table), *all_tables(node.table)]
     conditions = [each.when for each in members if each.when and each.when[0] == parameter.key]
     declared = dict.fromkeys(start for _, starts in conditions for start in starts)
     buses = [start for start in declared if start.islower()]
