@@ -1,15 +1,17 @@
 """Checks firmware.bin, makes its modules importable and starts the application.
 
-Every module lives in that one file, because littlefs would give each a 4 kB block of its own.
+Every module lives in that one file, compressed, to leave the flash to the archives.
 flowctl.bundle writes it and docs/flashing.md gives its layout.
 """
 
+import io
 import struct
 import sys
 import time
 from binascii import crc32
 from hashlib import sha256
 
+import deflate
 import vfs
 
 TYPE_CHECKING = False
@@ -31,11 +33,12 @@ class _Bundle:
         return (0x8000 if self.find(name) else 0x4000,) + (0,) * 9
 
     def open(self, name: str, mode: str) -> "Any":
-        # An .mpy file delimits itself, so the importer stops at its end unaided.
         start = self.find(name)
-        file = open(self.path, "rb")
-        file.seek(start)
-        return file
+        with open(self.path, "rb") as file:
+            file.seek(start)
+            size, window_bits = struct.unpack("<HB", file.read(3))
+            # From the heap, since the inflater asks for a byte at a time.
+            return deflate.DeflateIO(io.BytesIO(file.read(size)), deflate.RAW, window_bits)
 
     def find(self, name: str) -> int:
         at = self.index.find(struct.pack("<I", crc32(name.encode())))

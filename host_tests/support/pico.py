@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from flowctl import bundle, display_driver, install
+from flowctl.device import Device, Line
 from flowctl.sim import inputs
 from flowctl.sim.emulator import Pico
 from flowctl.sim.link import Link
@@ -108,3 +109,21 @@ def plugged(pico, path, watch=lambda: None):
     finally:
         unplug.set()
         thread.join()
+
+
+class PicoLink:
+    """A serial port on which waiting runs the Pico. `port` is "usb", or "host" for RS-485."""
+
+    def __init__(self, pico, port="usb"):
+        self._pico = pico
+        host = pico.model.host
+        usb = port == "usb"
+        self.write, self._take = (pico.write_usb, pico.read_usb) if usb else (host.send, host.take)
+
+    def read(self, size):
+        self._pico.run(0.002)
+        return bytes(self._take())
+
+
+def device_of(pico, port="usb"):
+    return Device(Line(PicoLink(pico, port), port, clock=lambda: pico.seconds))

@@ -33,7 +33,6 @@ KEY = bytes(range(32))
 DIGEST = bytes(range(100, 132))
 
 _SERVICE = 0x53455256
-_LEAST_TURN_US = 100  # a turn of the loop that does not sleep still takes time
 _FLASH_BLOCKS = 352
 
 
@@ -98,6 +97,7 @@ class Rig:
         self.files = Folder(self._folder / "flash")
         self.root = self.files.root
         self.board = "pico"
+        self.turn_us = 100  # a turn of the loop that does not sleep still takes time
         # More stand-ins for the next boot; a module that is None cannot be imported.
         self.modules = {}
         self.builtins = {}
@@ -231,7 +231,7 @@ class Rig:
         else:
             self._step_tasks()
         if self.clock.us == before:
-            self.pico.advance(_LEAST_TURN_US)
+            self.pico.advance(self.turn_us)
 
     def _step_tasks(self):
         ticks = self.load("time")

@@ -16,6 +16,7 @@ from pathlib import Path, PurePosixPath
 
 import mpy_cross
 import platformdirs
+import zopfli
 
 from flowctl import paths
 from flowctl.errors import FlowctlError
@@ -127,18 +128,27 @@ def _pack(compiled: Mapping[str, bytes], starters: bytes) -> bytes:
     folders = {str(parent) for name in compiled for parent in PurePosixPath(name).parents} - {"."}
     starts = dict.fromkeys(sorted(folders), 0)
     position = len(_MAGIC) + 2 + 8 * (len(folders) + len(compiled)) + len(starters)
-    names = sorted(compiled)
-    for name in names:
+    packed = {name: _deflated(compiled[name]) for name in sorted(compiled)}
+    for name, data in packed.items():
         starts[name] = position
-        position += len(compiled[name])
+        position += len(data)
     keys = {name: struct.pack("<I", zlib.crc32(f"/{name}".encode())) for name in starts}
     index = b"".join(keys[name] + struct.pack("<I", start) for name, start in starts.items())
     for number, name in enumerate(starts):
         if index.find(keys[name]) != 8 * number:
             raise FlowctlError(f"the checksum of the name {name} is not unique; rename the module")
     body = _MAGIC + struct.pack("<H", len(index)) + index + starters
-    body += b"".join(compiled[name] for name in names)
+    body += b"".join(packed.values())
     return body + hashlib.sha256(body).digest()
+
+
+def _deflated(module: bytes) -> bytes:
+    """By zopfli, whose output does not depend on which zlib the PC has."""
+    compressor = zopfli.ZopfliCompressor(
+        zopfli.ZOPFLI_FORMAT_DEFLATE, iterations=1, block_splitting=False
+    )
+    data = compressor.compress(module) + compressor.flush()
+    return struct.pack("<HB", len(data), max(8, (len(module) - 1).bit_length())) + data
 
 
 def _intact(bundle: bytes) -> bool:

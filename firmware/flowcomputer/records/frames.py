@@ -8,6 +8,8 @@ from binascii import crc32
 
 from micropython import const
 
+from flowcomputer.records.kinds import FLOW_TIME
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -42,6 +44,7 @@ FLAG_NAMES = "outage clock_set clock_failed reconfigured restored"
 
 # How many of a run's counters follow as closing totals, by archive.
 CLOSING_TOTALS = (3, 9, 9)
+KIND_SHIFT = const(29)  # the type of run shares a word with the mask of its values
 
 # The signed statement of what the archives hold: time and serial number, then each archive's
 # first number, last number and the link to its last record. A tag follows.
@@ -102,13 +105,19 @@ def period_head(seconds: int, flags: int, configuration: bytes) -> bytes:
     return _integers([seconds, flags]) + configuration
 
 
-def run_entry(name: str, kind: int, values: "list[int]") -> bytes:
-    """`values`: the period's counters, with means in place of sums, then the closing totals."""
+def run_entry(name: str, kind: int, values: "list[int]", seconds: int) -> bytes:
+    """`values`: the period's counters, with means in place of sums, then the closing totals.
+
+    Zeros take no room, so the flow time is stored less the period's length.
+    """
+    values = values[:]
+    values[FLOW_TIME] -= seconds * 1000
     present = 0
     for index, value in enumerate(values):
         if value:
             present |= 1 << index
-    return _text(name) + struct.pack("<BI", kind, present) + _integers([v for v in values if v])
+    mask = struct.pack("<I", present | kind << KIND_SHIFT)
+    return _text(name) + mask + _integers([value for value in values if value])
 
 
 def event_body(code: int, who: int, subject: str, old: str, new: str) -> bytes:

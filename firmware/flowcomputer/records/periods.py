@@ -161,7 +161,7 @@ class Periods:
                 for slot, (name, run_kind, present) in enumerate(ledger.notes["runs"]):
                     values = self._values(kind, slot)
                     if present or any(values[: kinds.COUNTERS]):
-                        body += frames.run_entry(name, run_kind, values)
+                        body += frames.run_entry(name, run_kind, values, end - start)
                     yield 0
                 while not self._journal.make_room(len(body)):
                     yield _RETRY_MS

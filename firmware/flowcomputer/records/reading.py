@@ -29,7 +29,7 @@ class Record:
         self.tag = frame[-frames.TRAILER_SIZE : -2]
         self._frame = frame
         self._end = len(frame) - frames.TRAILER_SIZE
-        self._position = 0
+        self._position = self._seconds = 0
 
     def period(self) -> "tuple[int, int, bytes, list[tuple[str, int, list[int]]]]":
         """Start, flags, configuration digest, and each run as in `frames.run_entry`."""
@@ -38,17 +38,20 @@ class Record:
 
     def period_head(self) -> "tuple[int, int, bytes]":
         self._begin(self.archive <= frames.MONTHLY)
-        return self.time - self._integer(), self._integer(), self._take(4)
+        self._seconds = self._integer()
+        return self.time - self._seconds, self._integer(), self._take(4)
 
     def period_runs(self) -> "Iterator[tuple[str, int, list[int]]]":
         """After `period_head`: the runs one by one, for a task that cannot wait for them all."""
         count = kinds.COUNTERS + frames.CLOSING_TOTALS[self.archive]
         while self._position < self._end:
             name = self._text()
-            kind, present = struct.unpack("<BI", self._take(5))
+            present = struct.unpack("<I", self._take(4))[0]
+            kind = present >> frames.KIND_SHIFT
             if kind >= len(kinds.TYPES):
                 raise ValueError("unknown type of run")
             values = [self._integer() if present >> index & 1 else 0 for index in range(count)]
+            values[kinds.FLOW_TIME] += self._seconds * 1000
             yield name, kind, values
 
     def event(self) -> "tuple[int, int, str, str, str]":
