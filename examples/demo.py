@@ -46,8 +46,11 @@ def main(folder: Path) -> None:
             flowctl("download", "--port", port, "--out", archives)
         finally:
             simulator.terminate()
+    flowctl("verify", archives)
+    flowctl("report", archives, "--day", "2026-01-15", "--out", folder / "report.html")
     print(f"\nThe archives are in {archives.resolve()}")
     print("The broken loop is in alarms.csv, and its gas in the disturbed columns of hourly.csv.")
+    print(f"Open the report: {(folder / 'report.html').resolve().as_uri()}")
 
 
 if __name__ == "__main__":

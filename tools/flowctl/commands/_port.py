@@ -19,7 +19,7 @@ def port_options(required: bool = True, address: bool = True) -> Callable[[Comma
             "--port",
             required=required,
             metavar="PORT",
-            help="Such as COM3, /dev/ttyACM0, or a gateway's socket://host:4001.",
+            help="Such as COM3, /dev/ttyACM0, or a gateway: socket://host:4001, tcp://host:502.",
         ),
         click.option("--baud", type=click.Choice(BAUD_RATES), default=9600, show_default=True),
         click.option(

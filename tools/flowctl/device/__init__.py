@@ -19,10 +19,11 @@ _READ_WAIT_S = 0.02
 def open_line(
     port: str, baud: int = 9600, parity: str = "none", stop_bits: int = 1, timeout: float = 1.0
 ) -> Iterator[Line]:
-    """`port` is a device, or one of pyserial's URLs such as socket://host:4001."""
+    """`port` is a device, one of pyserial's URLs such as socket://host:4001, or tcp://host:502."""
+    modbus_tcp = str(port).startswith("tcp://")
     try:
         link = serial.serial_for_url(
-            str(port),
+            str(port).replace("tcp", "socket", 1) if modbus_tcp else str(port),
             baudrate=baud,
             parity=parity[0].upper(),
             stopbits=stop_bits,
@@ -33,6 +34,10 @@ def open_line(
     except Exception as error:  # pyserial lets termios's and ValueError through
         raise FlowctlError(f"{port}: cannot be opened: {_cause(error)}") from error
     with contextlib.closing(link):
+        if modbus_tcp:
+            from flowctl.device.gateway import ModbusTcp  # slow to import
+
+            link = ModbusTcp(link)
         yield Line(link, str(port), baud, timeout)
 
 

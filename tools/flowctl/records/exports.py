@@ -10,7 +10,7 @@ from decimal import Decimal
 from flowctl import site
 from flowctl.records import files
 from flowctl.records.folder import Folder
-from flowctl.records.tables import Cell, Table, tables
+from flowctl.records.tables import Cell, Table, printable, tables, with_offsets
 from flowctl.records.window import Window
 
 CSV, CSV_RU, XLSX, JSON = FORMATS = ("csv", "csv-ru", "xlsx", "json")
@@ -20,7 +20,6 @@ JSON_FILE = "archives.json"
 _NUMBER = re.compile(r"-?(0|[1-9]\d{0,10})(\.\d+)?")
 _FORMULA = re.compile(r"\s*[-+=@]")
 _NUMBER_OR_DATE = re.compile(r"\d[-\d\s.,:/eE]*")  # as Excel may take it
-_CONTROL = re.compile(r"[\x00-\x1f\x7f\ufffe\uffff]")
 
 
 def write(folder: Folder, formats: tuple[str, ...], window: Window) -> None:
@@ -58,16 +57,6 @@ def text_files(folder: Folder, shown: list[Table]) -> dict[str, bytes]:
     for digest, settings in folder.configurations.items():
         contents[f"configurations/{digest}.toml"] = site.dump(settings).encode()
     return contents
-
-
-def with_offsets(table: Table) -> Table:
-    """For spreadsheets, whose dates have no offset from UTC: a last column gives it."""
-    rows: list[list[Cell]] = [[*row, f"UTC{str(row[0])[-6:]}"] for row in table.rows]
-    return Table(table.name, [*table.columns, "time_zone"], rows)
-
-
-def printable(text: str) -> str:
-    return _CONTROL.sub(" ", text)
 
 
 def _chosen(folder: Folder, asked: tuple[str, ...]) -> list[str]:

@@ -30,7 +30,7 @@ class Outcome:
 
     new: list[int] = field(default_factory=lambda: [0] * len(frames.ARCHIVES))
     window: Window = field(default_factory=Window)
-    acknowledged: int = 0  # the last event that the device knows to be downloaded
+    answered: bool = False
     warnings: list[str] = field(default_factory=list)
 
 
@@ -48,6 +48,7 @@ class Fetcher:
         """Whatever has arrived is on disk when this returns or raises."""
         folder = self._folder
         identity = device.identification()
+        self.outcome.answered = True
         statement = statement_of(device)
         self._require_same_history(device, statement)
         try:
@@ -62,7 +63,6 @@ class Fetcher:
                 if (statement.firsts, statement.lasts) == (before.firsts, before.lasts):
                     break
                 identity = device.identification()
-            self.outcome.acknowledged = identity["acknowledged"]
         finally:
             folder.save()
 

@@ -57,13 +57,13 @@ class Folder:
         self.records: list[dict[int, Record]] = [{} for _ in frames.ARCHIVES]
         self.configurations: dict[str, Settings] = {}
         self._unsaved: set[int] = set()
-        self._untidy: set[int] = set()
+        self.untidy: set[int] = set()  # archives whose files hold more than their records in order
         for archive, held in enumerate(self.records):
             data = files.read(path / archive_file(archive)) or b""
             for _, record in model.scan(data, archive):
                 held.setdefault(record.number, record)
             if data != self._bytes(archive):
-                self._untidy.add(archive)
+                self.untidy.add(archive)
         for file in sorted(path.glob(f"{RAW}/*.config")):
             try:
                 digest, settings = read_configuration(file.read_bytes())
@@ -113,13 +113,13 @@ class Folder:
 
     def save(self) -> None:
         """Records first: a record that the index still lists as absent does no harm."""
-        for archive in sorted(self._unsaved | self._untidy):
+        for archive in sorted(self._unsaved | self.untidy):
             path = self.path / archive_file(archive)
-            if archive in self._untidy:
+            if archive in self.untidy:
                 old = path.read_bytes()
                 files.write(path.with_suffix(f".{_checksum(old)[:8]}.damaged"), old)
             files.write(path, self._bytes(archive))
-        self._unsaved, self._untidy = set(), set()
+        self._unsaved, self.untidy = set(), set()
         files.write(self.path / INDEX, self._index())
 
     def read_index(self) -> None:

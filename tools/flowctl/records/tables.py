@@ -1,5 +1,6 @@
 """The five tables that every export shows."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -18,6 +19,8 @@ FIRST_COLUMNS = "end run mass_kg vc_m3 v_m3 disturbed_mass_kg disturbed_vc_m3 p_
 LAST_COLUMNS = "start type flags configuration record"
 EVENT_COLUMNS = "time event who subject old new record"
 ALARM_COLUMNS = "time run alarm state count record"
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f\ufffe\uffff]")
 
 # The International Table calorie is 4.1868 J.
 MJ_PER_HEAT_UNIT = {"GJ": Decimal(1000), "Gcal": Decimal("4186.8"), "MWh": Decimal(3600)}
@@ -44,6 +47,16 @@ def tables(folder: Folder) -> list[Table]:
         rows = (_period_row(period, run) for period in periods for run in period.runs)
         result.append(_table(archive, period_columns(archive, run_kinds), rows))
     return [*result, _events(folder, window), _alarms(folder, window)]
+
+
+def with_offsets(table: Table) -> Table:
+    """For spreadsheets, whose dates have no offset from UTC: a last column gives it."""
+    rows: list[list[Cell]] = [[*row, f"UTC{str(row[0])[-6:]}"] for row in table.rows]
+    return Table(table.name, [*table.columns, "time_zone"], rows)
+
+
+def printable(text: str) -> str:
+    return _CONTROL.sub(" ", text)
 
 
 def period_columns(archive: int, run_kinds: set[int]) -> list[str]:

@@ -1,0 +1,109 @@
+"""The report's English and Russian for the names that records use."""
+
+import calendar
+from datetime import date
+
+from flowctl.html import Wording
+from flowctl.records.window import Month
+
+_MONTHS = "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь"
+
+NAMES = {
+    "mass_kg": ("Mass, kg", "Масса, кг"),
+    "vc_m3": ("Standard volume, m³", "Объём при ст. усл., м³"),
+    "v_m3": ("Actual volume, m³", "Объём при раб. усл., м³"),
+    "heat_GJ": ("Heat, GJ", "Тепловая энергия, ГДж"),
+    "heat_Gcal": ("Heat, Gcal", "Тепловая энергия, Гкал"),
+    "heat_MWh": ("Heat, MWh", "Тепловая энергия, МВт·ч"),
+    "supplied_kg": ("Supplied, kg", "Отпущено, кг"),
+    "lost_kg": ("Not returned, kg", "Не возвращено, кг"),
+    "p_MPa": ("p, MPa", "p, МПа"),
+    "t_C": ("t, °C", "t, °C"),
+    "relative_humidity": ("Humidity, %", "Влажность, %"),
+    "dew_point_C": ("Dew point, °C", "Точка росы, °C"),
+    # Times.
+    "pressure_failed_s": ("Pressure signal failed", "Отказ канала давления"),
+    "temperature_failed_s": ("Temperature signal failed", "Отказ канала температуры"),
+    "input_failed_s": ("Another signal failed", "Отказ другого канала"),
+    "outside_limits_s": ("Outside the method's limits", "Вне области применения метода"),
+    "maintenance_time_s": ("Flow during maintenance", "Расход при обслуживании"),
+    # A period's flags.
+    "outage": ("Outage", "Перерыв в работе"),
+    "clock_set": ("Clock set", "Установка часов"),
+    "reconfigured": ("Configuration changed", "Изменение настроек"),
+    "restored": ("Totals restored from a copy", "Итоги восстановлены из копии"),
+    # Alarms.
+    "pressure_failed": ("Pressure signal failed", "Отказ канала давления"),
+    "temperature_failed": ("Temperature signal failed", "Отказ канала температуры"),
+    "input_failed": ("Another signal failed", "Отказ другого канала"),
+    "outside_table": ("Outside the operating range", "Вне рабочего диапазона"),
+    "not_choked": ("Nozzle not choked", "Нет критического истечения"),
+    "reynolds_range": ("Re out of range", "Число Re вне диапазона"),
+    "beta_range": ("β out of range", "β вне диапазона"),
+    "method_range": ("Outside the method's range", "Вне диапазона метода"),
+    "no_table": ("No property table", "Нет таблицы свойств"),
+    "calculation_failed": ("Calculation failed", "Ошибка расчёта"),
+    "pressure_low": ("Pressure low", "Давление ниже уставки"),
+    "pressure_high": ("Pressure high", "Давление выше уставки"),
+    "temperature_low": ("Temperature low", "Температура ниже уставки"),
+    "temperature_high": ("Temperature high", "Температура выше уставки"),
+    "value_low": ("Monitored value low", "Параметр ниже уставки"),
+    "value_high": ("Monitored value high", "Параметр выше уставки"),
+    "transmitter_failed": ("One transmitter failed", "Отказ одного из датчиков"),
+    "transmitters_disagree": ("Transmitters disagree", "Расхождение датчиков"),
+    "analysis_failed": ("No valid analysis", "Нет достоверного анализа"),
+    "saturation": ("Saturation reached", "Достигнута линия насыщения"),
+    "impossible_readings": ("Impossible readings", "Невозможные показания"),
+    "fram_failed": ("FRAM failed", "Отказ FRAM"),
+    "flash_failed": ("Flash failed", "Отказ флеш-памяти"),
+    "clock_failed": ("Clock failed", "Отказ часов"),
+    "not_configured": ("Not configured", "Нет настроек"),
+    "late_cycle": ("Late cycle", "Опоздание цикла"),
+    "task_failed": ("Firmware task failed", "Сбой задачи"),
+    "event_log_full": ("Event log full", "Журнал событий заполнен"),
+    "locked_out": ("Log-in locked", "Вход заблокирован"),
+    "corrupt_record": ("Corrupt record", "Повреждена запись"),
+    "maintenance": ("Maintenance", "Обслуживание"),
+    # Events.
+    "first_start": ("First start", "Первый пуск"),
+    "parameter_changed": ("Parameter", "Параметр"),
+    "configuration_changed": ("Configuration", "Настройки"),
+    "firmware_changed": ("Firmware", "Программа"),
+    "seal_opened": ("Seal opened", "Пломба снята"),
+    "seal_closed": ("Seal closed", "Пломба установлена"),
+    "password_changed": ("Password changed", "Смена пароля"),
+    "key_changed": ("Record key", "Ключ подписи"),
+    "records_lost": ("Records lost", "Записи утрачены"),
+    "totals_restored": ("Totals restored", "Итоги восстановлены"),
+    "totals_lost": ("Totals lost", "Итоги утрачены"),
+    "run_removed": ("Run removed", "Линия удалена"),
+    "events_acknowledged": ("Events downloaded", "Журнал считан"),
+    "exception": ("Firmware fault", "Сбой программы"),
+    "service": ("Stopped for flashing", "Останов для прошивки"),
+    "table_changed": ("Property table", "Таблица свойств"),
+    "composition_normalised": ("Composition normalised", "Состав нормирован"),
+    "analysis_rejected": ("Analysis rejected", "Анализ отклонён"),
+    # Who, and the causes of an outage.
+    "device": ("device", "вычислитель"),
+    "operator": ("operator", "оператор"),
+    "engineer": ("engineer", "инженер"),
+    "panel": ("panel", "с панели"),
+    "flash": ("flashing", "прошивка"),
+    "power": ("power", "питание"),
+    "watchdog": ("watchdog", "сторожевой таймер"),
+    "crash": ("crash", "сбой"),
+}
+
+
+def name(key: str, t: Wording) -> str:
+    """What a later firmware has named stays as it is."""
+    return t(*NAMES[key]) if key in NAMES else key
+
+
+def title(named: Month | date, t: Wording) -> str:
+    if isinstance(named, date):
+        return t(f"Daily report for {t.date(named)}", f"Суточный отчёт за {t.date(named)}")
+    return t(
+        f"Monthly report for {calendar.month_name[named.month]} {named.year}",
+        f"Месячный отчёт за {_MONTHS.split()[named.month - 1]} {named.year} г.",
+    )
