@@ -38,7 +38,7 @@ def test_a_flashed_board_meters_and_keeps_its_records_through_a_power_cut_and_an
         wait_until(lambda: status(port)["time"] > "2099-01-15T09:00:01", "the hour's end", 600)
         before = status(port)
     assert before["runs"][0]["qc_m3_h"] == pytest.approx(FLOW, rel=5e-5)
-    assert alike("Pressure 1.2500 MPa") in screen_rows(pico.model.display.ram)
+    assert alike("Pressure 1.25000 MPa") in screen_rows(pico.model.display.ram)
 
     pico.power_cycle(3600)
     pico.run(5)

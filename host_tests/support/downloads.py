@@ -16,7 +16,7 @@ def with_history(folder, hours, **site):
     rig = started(folder, **{"cycle": 60} | site)
     rig.after(4800 - 5, AI1=0)
     rig.after(5400 - 5, AI1=12)
-    rig.run(hours * 3600 + 70)
+    rig.doze(hours * 3600 + 70)
     return rig
 
 

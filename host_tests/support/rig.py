@@ -18,10 +18,12 @@ Faults are set on `rig.model` (flowctl.sim.chips.carrier) and `rig.pico` (flowct
     rig.pico.advance(us), rig.pico.stall(us)    time spent busy, or with interrupts masked
 """
 
+import math
 import os
 from datetime import UTC, datetime
 from pathlib import Path
 from types import SimpleNamespace
+from unittest import mock
 
 from flowctl import micropython_shim, paths
 from flowctl.binary32 import Runtime
@@ -155,6 +157,21 @@ class Rig:
             else:
                 self._guarded(self._turn)
         self.pico.wake_at = 0
+
+    def doze(self, seconds):
+        """The same, faster: no panel, no ports and no watchdog, so only the cycle wakes it."""
+        scheduler, module = self.app.scheduler, self.load("flowcomputer.scheduler")
+        idle = [each for each in scheduler._tasks if each[0] in (self.app.panel, self.app.ports)]
+        scheduler._tasks[:] = [each for each in scheduler._tasks if each not in idle]
+        self.pico.watchdog_at = math.inf
+        with (
+            mock.patch.object(module, "_FEED_MS", 120_000),
+            mock.patch.object(self.carrier, "_watchdog", None),
+        ):
+            self.run(seconds)
+        self.carrier.feed_watchdog()
+        for task, _ in idle:
+            scheduler.add(task)
 
     def press(self, key, seconds=0.3):
         """Press a key, given by number or by name, and run for `seconds` in all."""

@@ -98,8 +98,8 @@ def test_a_date_range_is_in_contract_days_and_can_be_widened_later(month, tmp_pa
 
 
 def test_a_period_that_closes_meanwhile_is_fetched_too(tmp_path):
-    rig = with_history(tmp_path, 60, cycle=10)
-    rig.run(3600 - 73)
+    rig = with_history(tmp_path, 60)
+    rig.doze(3600 - 73)
     download(rig, tmp_path / "out", port="host")
     assert len(read_csv(tmp_path / "out" / "hourly.csv")) == 61
     flowctl("verify", tmp_path / "out")
@@ -109,13 +109,13 @@ def test_records_that_the_device_has_overwritten_stay_on_the_pc(tmp_path):
     rig = with_history(tmp_path, 50)
     rig.app.station.books.journal.archives[0].most_segments = 2
     download(rig, tmp_path / "early")
-    rig.run(130 * 3600)
+    rig.doze(210 * 3600)
     assert segments(rig, "hourly")[0].name != "1"
     for folder in ("late", "early"):
         download(rig, tmp_path / folder)
     assert "gone from the device" in flowctl("verify", tmp_path / "late").stdout
     kept = [int(row["record"]) for row in read_csv(tmp_path / "early" / "hourly.csv")]
-    assert kept[:50] == list(range(1, 51)) and kept[-1] == 180
+    assert kept[:50] == list(range(1, 51)) and kept[-1] == 260
     flowctl("verify", tmp_path / "early")
 
 

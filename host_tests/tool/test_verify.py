@@ -25,7 +25,7 @@ def original(tmp_path_factory):
     folder = tmp_path_factory.mktemp("verify")
     rig = with_history(folder, 30, runs=(NAME, "line2"))
     logged_in(rig, "operator").set({"site.atmospheric_pressure": 98700.0})
-    rig.run(20 * 3600)
+    rig.doze(20 * 3600)
     download(rig, folder / "out", "--format", "xlsx", "--format", "json")
     return folder / "out"
 

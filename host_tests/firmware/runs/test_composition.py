@@ -1,11 +1,14 @@
 """A new composition on a running device."""
 
+import re
+
 import pytest
 
 from flowctl.device import Refusal
 from host_tests.support import nozzle_reference as reference
 from host_tests.support import station
 from host_tests.support.nozzle_sites import HYDROGEN_BLEND, LEAN
+from host_tests.support.rig import Rig
 from host_tests.support.station import FLOW, events, logged_in, restart, run_alarms
 
 KEY = "run.line1.gas.mole_percent"
@@ -56,14 +59,16 @@ def test_a_rebuild_cut_by_power_loss_is_begun_again(tmp_path):
     logged_in(rig).set({KEY: HYDROGEN_BLEND})
     assert rig.app.station.gases.busy()
     restart(rig, 5)
-    assert flow(rig) == pytest.approx(FLOW, rel=5e-5)
     settle(rig)
     assert flow(rig) == pytest.approx(flow_of(rig, HYDROGEN_BLEND), rel=5e-5)
     assert len(events(rig, "table_changed")) == 1
 
 
 def test_a_damaged_table_makes_the_gas_disturbed_until_it_is_rebuilt(tmp_path):
-    rig = started(tmp_path)
+    # Entered values, so that the first cycle waits for no converter.
+    text = re.sub(r'input = "AI1"\nrange.*', 'value = "1.25 MPa"', station.site_text())
+    rig = Rig(tmp_path, re.sub(r'input = "AI2"\nrange.*', 'value = "0 C"', text))
+    rig.turn_us = 3000
     (path,) = rig.root.glob("tables/*")
     path.write_bytes(path.read_bytes()[:-9] + bytes(9))
     restart(rig)

@@ -1,6 +1,7 @@
 """`flowctl download`: devices' archives and logs, into a folder."""
 
 import contextlib
+import sys
 import time
 from pathlib import Path
 from typing import Any
@@ -133,7 +134,7 @@ def _fetch(fetcher: fetching.Fetcher, wait: float, address: int, port: dict[str,
                 raise
             if sum(fetcher.outcome.new) > fetched:
                 deadline, fetched = time.monotonic() + wait, sum(fetcher.outcome.new)
-                tqdm.write(f"Waiting: {error.message}", click.get_text_stream("stderr"))
+                tqdm.write(f"Waiting: {error.message}", sys.stderr)
             if time.monotonic() >= deadline:
                 raise FlowctlError(
                     f"{error.message}\n{fetched} new records are saved; "

@@ -1,0 +1,1 @@
+"""Test programs that run on the Unix port of MicroPython, with real littlefs."""
