@@ -1,9 +1,10 @@
 """Checks firmware.bin, makes its modules importable and starts the application.
 
-Every module lives in that one file, compressed, to leave the flash to the archives.
+Every module lives in that one file, most of them compressed, to leave flash to the archives.
 flowctl.bundle writes it and docs/flashing.md gives its layout.
 """
 
+import gc
 import io
 import struct
 import sys
@@ -17,6 +18,8 @@ import vfs
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+_START_GARBAGE = 32_000
 
 
 class _Bundle:
@@ -34,10 +37,12 @@ class _Bundle:
 
     def open(self, name: str, mode: str) -> "Any":
         start = self.find(name)
-        with open(self.path, "rb") as file:
-            file.seek(start)
-            size, window_bits = struct.unpack("<HB", file.read(3))
-            # From the heap, since the inflater asks for a byte at a time.
+        file = open(self.path, "rb")
+        file.seek(start)
+        size, window_bits = struct.unpack("<HB", file.read(3))
+        if not window_bits:
+            return file  # an .mpy file delimits itself
+        with file:  # from the heap, since the inflater asks for a byte at a time
             return deflate.DeflateIO(io.BytesIO(file.read(size)), deflate.RAW, window_bits)
 
     def find(self, name: str) -> int:
@@ -80,6 +85,8 @@ def mount(path: str = "firmware.bin") -> bytes:
 def run() -> None:
     """Meter. Returns only to give the REPL to a board with no sound firmware and an open seal."""
     started = time.ticks_ms()
+    # Left to fill the heap, garbage would scatter the lasting objects all over it.
+    gc.threshold(_START_GARBAGE)
     try:
         digest = mount()
     except (OSError, ValueError):

@@ -61,6 +61,7 @@ class Scheduler:
         self._deadline = ticks_add(ticks_ms(), longest_ms)
         while not ready() and ticks_diff(self._deadline, ticks_ms()) > 0:
             self._run_tasks(10)
+        gc.threshold(-1)
         self._carrier.start_watchdog(_WATCHDOG_MS)
         self._deadline = ticks_ms()
 

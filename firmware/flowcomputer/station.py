@@ -45,7 +45,7 @@ class Station:
         self.health = Health(self)
         self.lockout = Lockout(books)
         self.editor = Editor(self)
-        self.gases = Gases(self.log)
+        self.gases = Gases(self._log_at_once)
         books.notice("firmware", self.firmware[:16], codes.FIRMWARE_CHANGED, VERSION)
         books.notice("key", books.journal.signer.fingerprint(), codes.KEY_CHANGED)
         self._start(self._stored_settings())
@@ -57,6 +57,10 @@ class Station:
 
     def log(self, code: int, subject: str = "", old: str = "", new: str = "") -> None:
         self.books.journal.log(code, subject, old, new)
+
+    def _log_at_once(self, code: int, subject: str, old: str, new: str) -> None:
+        self.log(code, subject, old, new)
+        self.books.commit_durably()
 
     def require_changeable(self) -> None:
         """Raises ValueError unless a change can be logged."""

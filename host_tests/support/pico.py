@@ -56,7 +56,9 @@ def pico_with_files(folder, files):
 def pico_with_site(folder, site, now=1_768_456_800):
     """The same with the whole firmware and a loaded site, healthy signals and a set clock."""
     state = State(Path(folder) / "state")
-    code = bundle.build("pico", "armv6m") | display_driver.files(library())
+    code = bundle.build(
+        "pico", "armv6m", bool(os.environ.get("LINE_NUMBERS"))
+    ) | display_driver.files(library())
     state.install(site, code)
     pico = Pico(image(), state.flash.read_bytes())
     pico.model.rtc.set_time(now)

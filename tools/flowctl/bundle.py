@@ -3,6 +3,7 @@
 firmware/loader.py reads the result, and docs/flashing.md gives its layout.
 """
 
+import ast
 import contextlib
 import hashlib
 import os
@@ -29,6 +30,7 @@ ARCHITECTURES = {"pico": "armv6m", "pico2": "armv7emsp"}
 _MAGIC = b"FCFW\x01\x00"
 _DIGEST_BYTES = 32
 _CACHED_BUILDS = 16
+_WORTH_INFLATING = 200  # bytes saved
 
 
 def sources(board: str) -> dict[str, bytes]:
@@ -75,7 +77,9 @@ def assemble(
         _compiled_name(name): compile_module(name, source, architecture, line_numbers)
         for name, source in modules.items()
     }
-    files[NAME] = _pack(compiled, starters)
+    plain = set(map(_compiled_name, _always_imported(modules)))
+    packed = {name: _packed(compiled[name], name not in plain) for name in sorted(compiled)}
+    files[NAME] = _joined(packed, starters)
     _remember(cached, files[NAME])
     return files
 
@@ -124,11 +128,24 @@ def _compiled_name(name: str) -> str:
     return name.removesuffix(".py") + ".mpy"
 
 
-def _pack(compiled: Mapping[str, bytes], starters: bytes) -> bytes:
-    folders = {str(parent) for name in compiled for parent in PurePosixPath(name).parents} - {"."}
+def _always_imported(modules: Mapping[str, bytes]) -> set[str]:
+    """The modules that every start imports. Inflating those would slow it."""
+    found: set[str] = set()
+    waiting = ["carrier", "flowcomputer.app"]
+    while waiting:
+        path = waiting.pop().replace(".", "/")
+        if f"{path}.py" in modules and f"{path}.py" not in found:
+            found.add(f"{path}.py")
+            for line in ast.parse(modules[f"{path}.py"]).body:
+                if isinstance(line, ast.ImportFrom):
+                    waiting += [line.module or "", *(f"{line.module}.{x.name}" for x in line.names)]
+    return found
+
+
+def _joined(packed: Mapping[str, bytes], starters: bytes) -> bytes:
+    folders = {str(parent) for name in packed for parent in PurePosixPath(name).parents} - {"."}
     starts = dict.fromkeys(sorted(folders), 0)
-    position = len(_MAGIC) + 2 + 8 * (len(folders) + len(compiled)) + len(starters)
-    packed = {name: _deflated(compiled[name]) for name in sorted(compiled)}
+    position = len(_MAGIC) + 2 + 8 * (len(folders) + len(packed)) + len(starters)
     for name, data in packed.items():
         starts[name] = position
         position += len(data)
@@ -142,13 +159,16 @@ def _pack(compiled: Mapping[str, bytes], starters: bytes) -> bytes:
     return body + hashlib.sha256(body).digest()
 
 
-def _deflated(module: bytes) -> bytes:
-    """By zopfli, whose output does not depend on which zlib the PC has."""
-    compressor = zopfli.ZopfliCompressor(
-        zopfli.ZOPFLI_FORMAT_DEFLATE, iterations=1, block_splitting=False
-    )
-    data = compressor.compress(module) + compressor.flush()
-    return struct.pack("<HB", len(data), max(8, (len(module) - 1).bit_length())) + data
+def _packed(module: bytes, compress: bool) -> bytes:
+    """Compressed by zopfli, whose output does not depend on which zlib the PC has."""
+    if compress:
+        compressor = zopfli.ZopfliCompressor(
+            zopfli.ZOPFLI_FORMAT_DEFLATE, iterations=1, block_splitting=False
+        )
+        data = compressor.compress(module) + compressor.flush()
+        if len(data) + _WORTH_INFLATING < len(module):
+            return struct.pack("<HB", len(data), (len(module) - 1).bit_length()) + data
+    return struct.pack("<HB", len(module), 0) + module
 
 
 def _intact(bundle: bytes) -> bool:
