@@ -87,10 +87,25 @@ class Station:
             self._broken.remove(run)
         try:
             run.configure(settings, self)
+            self._attach_watchers(run, settings)
         except Exception as error:
             self._broken.append(run)
             self.health.report(name, error)
         self._adopt_tasks()
+
+    def _attach_watchers(self, run: "BaseRun", settings: "Settings") -> None:
+        chromatograph = settings.get("gas", {}).get("chromatograph")
+        kept = run.watchers[:1] if chromatograph else ()
+        if chromatograph and not kept:
+            from flowcomputer.runs.analysis import Analysis
+
+            kept = (Analysis(run.name, chromatograph, self),)
+        if "monitor" in settings:
+            from flowcomputer.runs.monitors import Monitors
+
+            kept += (Monitors(settings["monitor"], self),)
+        if kept:
+            run.watchers = kept
 
     def run_named(self, name: str) -> "BaseRun":
         for run in self.runs:
@@ -141,6 +156,8 @@ class Station:
         try:
             if run not in self._broken:
                 run.measure(elapsed)
+                for watcher in run.watchers:
+                    watcher.watch(run, elapsed)
                 everything = sum(run.means, sum(run.rates))
                 if not -1e30 < everything < 1e30:
                     raise ValueError("the result is not finite")
@@ -205,7 +222,7 @@ class Station:
             self.configure_run(run.name, runs.pop(run.name))
 
     def _adopt_tasks(self) -> None:
-        for task in self.carrier.tasks:
+        for task in self.inputs.tasks():
             self.scheduler.add(task)
         self._wake_busy_tasks()
 

@@ -83,7 +83,7 @@ def _edit(
     if line is not None:
         members = store.members(line)
     elif table.startswith("calibration."):
-        members = {each.key: json.dumps(each.default) for each in parameters}
+        members = {each.key: json.dumps(each.default) for each in parameters[:2]}
     else:
         raise ValueError(table + ": no such table")
     settings = {key: json.loads(text) for key, text in members.items()}

@@ -28,6 +28,7 @@ READ = const(5)  # EXTENT -> the number of the next segment I, or 0, and the byt
 PENDING = const(6)  # RECORD -> that record, if it is on its way to flash
 CONFIGURATION = const(7)  # offset I, size H -> those bytes of the configuration file
 CALCULATE = const(8)  # CONDITIONS -> CALCULATED
+RAW = const(9)  # an input's name -> its reading before calibration f, in mA or ohms
 
 # Operations that need the USB port and an open seal.
 SERVICE = const(32)  # restart to the REPL

@@ -65,13 +65,14 @@ def _identify(station: "Station", payload: bytes) -> bytes:
         "runs": [run.name for run in station.runs],
         "roles": sorted(int(role) for role in notes.get("secrets", ())),
         "acknowledged": notes.get("acknowledged", 0),
+        "links": station.inputs.links(),
         "free_heap": gc.mem_free(),
     }
     return json.dumps(identity).encode()
 
 
 def _details(station: "Station", payload: bytes) -> bytes:
-    details = run_at(station, *unpack(">B", payload)).details()
+    details = run_at(station, *unpack(">B", payload)).all_details()
     numbers = struct.pack(">B%df" % len(details), len(details), *[each[1] for each in details])
     return numbers + " ".join(each[0] for each in details).encode()
 
@@ -127,6 +128,15 @@ def _calculate(station: "Station", payload: bytes) -> bytes:
     return struct.pack(operations.CALCULATED, *(values + [active]))
 
 
+def _raw(station: "Station", payload: bytes) -> bytes:
+    channel = station.inputs.channels.get(payload.decode())
+    if channel is None:
+        raise ValueError("no signal uses that input")
+    if channel.fault or channel.taken is None:
+        raise ValueError("that input has no reading")
+    return struct.pack(">f", channel.value)
+
+
 _QUERIES = {
     operations.IDENTIFY: _identify,
     operations.DETAILS: _details,
@@ -136,4 +146,5 @@ _QUERIES = {
     operations.PENDING: _pending,
     operations.CONFIGURATION: _configuration,
     operations.CALCULATE: _calculate,
+    operations.RAW: _raw,
 }

@@ -4,7 +4,7 @@ from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Protocol
+    from typing import Any, Protocol
 
     from flowcomputer.config.schema import Settings
     from flowcomputer.inputs.bank import Inputs
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         inputs: Inputs
         gases: Gases
         reference_temperature: float
+        settings: Settings  # the tables outside the runs
         runs: "list[BaseRun]"  # in the order of the site file, in which they are also measured
 
         def log(self, code: int, subject: str = "", old: str = "", new: str = "") -> None: ...
@@ -29,6 +30,9 @@ STATE_NAMES = ("stopped", "flowing", "disturbed")
 
 
 class BaseRun:
+    # What goes with a run of any type. After `measure` each has `watch(run, elapsed_ms)` called.
+    watchers: "tuple[Any, ...]" = ()
+
     def __init__(self, name: str, kind: int) -> None:
         self.name = name
         self.kind = kind  # indexes `records.kinds.TYPES`
@@ -50,8 +54,11 @@ class BaseRun:
         return self.rates
 
     def details(self) -> "list[tuple[str, float]]":
-        """Intermediate values of the last cycle, by column name. At most 16, in a fixed order."""
+        """Intermediate values of the last cycle, by column name."""
         return []
+
+    def all_details(self) -> "list[tuple[str, float]]":
+        return self.details() + [item for each in self.watchers for item in each.details()]
 
     def calculate(self, pressure: float, temperature: float) -> "tuple[list[float], int]":
         """qm, qc and qv per second, C*, Cd and Re, with the alarms. Changes no live value."""

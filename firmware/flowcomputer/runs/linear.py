@@ -71,9 +71,9 @@ class Run(BaseRun):
                 self._counter = inputs.carrier.pulses(self.pulse_input)
                 self._count = self._counter.count()
         else:
-            self._flow = inputs.signal(meter["flow"], alarms.INPUT_FAILED)
+            self._flow = inputs.signal(meter["flow"], meter["measures"] + "_flow")
         self._signals = [
-            (at, inputs.signal(settings[key], alarm))
+            (at, inputs.signal(settings[key], key.split("_")[-1], alarm))
             for at, (key, alarm) in enumerate(_SIGNALS)
             if key in settings
         ]

@@ -56,19 +56,21 @@ class Run(BaseRun):
         own, gas = settings["nozzle"], settings["gas"]
         self._nozzle = nozzle.Nozzle(own, gas.get("viscosity", 0.0))
         self._cutoff = cutoff_pressure(settings)
-        self._pressure = inputs.signal(settings["pressure"], alarms.PRESSURE_FAILED)
-        self._temperature = inputs.signal(settings["temperature"], alarms.TEMPERATURE_FAILED)
+        self._pressure = inputs.signal(settings["pressure"], "pressure", alarms.PRESSURE_FAILED)
+        self._temperature = inputs.signal(
+            settings["temperature"], "temperature", alarms.TEMPERATURE_FAILED
+        )
         self._valve = inputs.contact(own["valve_input"]) if "valve_input" in own else None
         self._shut_contact = own.get("valve_inverted", False)
 
-        def optional(key: str) -> "Any":
-            return inputs.signal(settings[key], alarms.INPUT_FAILED) if key in settings else None
+        def optional(key: str, quantity: str) -> "Any":
+            return inputs.signal(settings[key], quantity) if key in settings else None
 
-        self._density = optional("density")
-        self._standard_density = optional("standard_density")
+        self._density = optional("density", "density")
+        self._standard_density = optional("standard_density", "density")
         # Anything that reads like a `Signal`, in percent, can stand here.
-        self.humidity = optional("humidity")
-        self._downstream = optional("downstream_pressure")
+        self.humidity = optional("humidity", "percent")
+        self._downstream = optional("downstream_pressure", "pressure")
         if self._downstream:
             from flowcomputer.meters.nozzle_choking import Choking
 

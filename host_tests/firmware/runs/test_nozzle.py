@@ -12,6 +12,7 @@ from host_tests.support.nozzle_accuracy import error
 from host_tests.support.nozzle_sites import HEAD, PIPE, load, milliamps, run_text
 from host_tests.support.rig import Rig
 from host_tests.support.rig_link import device_of
+from host_tests.support.signals import counted
 from host_tests.support.station import alarm_log, run_alarms, total
 
 STATE = (1.5e6, 283.15)
@@ -31,15 +32,6 @@ def station(tmp_path, text, megapascals=1.5, **signals):
     rig.power_on()
     rig.run(3)
     return rig
-
-
-def counted(rig, run=0, seconds=10):
-    """Which totals grow."""
-    groups = {"plain": kinds.PLAIN, "disturbed": kinds.DISTURBED}
-    rig.run(2)
-    before = {name: total(rig, counter, run) for name, counter in groups.items()}
-    rig.run(seconds)
-    return [name for name, counter in groups.items() if total(rig, counter, run) > before[name]]
 
 
 @pytest.mark.parametrize("throat", ["toroidal", "cylindrical"])

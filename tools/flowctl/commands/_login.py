@@ -36,14 +36,17 @@ def login_options(command: Command) -> Command:
     )(command)
 
 
-@contextlib.contextmanager
-def logged_in(device: Device, role: str, password_file: Path | None) -> Iterator[Session]:
+def password_of(device: Device, role: str, password_file: Path | None) -> str:
     if ROLES[role] not in device.identification()["roles"]:
         raise FlowctlError(
             f"the device has no password for the {role}; set one with: flowctl password {role}"
         )
-    password = read_password(password_file, "FLOWCTL_PASSWORD", f"Password of the {role}")
-    session = log_in(device, role, password)
+    return read_password(password_file, "FLOWCTL_PASSWORD", f"Password of the {role}")
+
+
+@contextlib.contextmanager
+def logged_in(device: Device, role: str, password_file: Path | None) -> Iterator[Session]:
+    session = log_in(device, role, password_of(device, role, password_file))
     try:
         yield session
     finally:

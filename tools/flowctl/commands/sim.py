@@ -97,7 +97,7 @@ def _simulate(
     board = settings["board"]
     seconds = span_seconds(fast_forward) if fast_forward else 0.0
     clock = times.clock_seconds("--start", start, settings["utc_offset"]) if start else None
-    script = inputs.script(station.tree, signals)
+    script = inputs.script(station.tree, signals, instruments=not field)
     if image:
         emulator.read_image(image)
         if board != "pico":
@@ -144,6 +144,8 @@ def span_seconds(text: str) -> float:
 def _open_field(path: str, tree: Mapping[str, Any]) -> serial.Serial:
     settings = tree.get("field", {})
     # A pty has no line settings, and refuses parity.
+    if settings.get("protocol") == "hart":
+        settings = {"baud": 1200, "parity": "odd"}
     real = not str(Path(path).resolve()).startswith("/dev/pts/")
     try:
         return serial.Serial(

@@ -29,6 +29,9 @@ def _text(status: dict[str, Any]) -> str:
         f"{status['late_cycles']} late",
         f"  alarms: {', '.join(status['alarms']) or 'none'}",
     ]
+    for link in status["links"]:
+        state = "answers" if link["answers"] else "is silent"
+        lines.append(f"  {link['name']} {state}: {link['failures']} of {link['requests']} failed")
     for run in status["runs"]:
         kind = kinds.TYPES.index(run["type"])
         means = {mean[0]: run[mean[0]] for mean in kinds.MEANS[kind]}

@@ -26,6 +26,8 @@ def read(device: Device) -> dict[str, Any]:
         **{key: block[key] for key in ("cycle_ms", "cycles", "late_cycles", "worst_cycle_ms")},
         "last_records": dict(zip(frames.ARCHIVES, _lasts(block), strict=True)),
     }
+    fields = ("name", "requests", "failures", "answers")
+    status["links"] = [dict(zip(fields, link, strict=True)) for link in identity["links"]]
     status["runs"] = []
     for number, name in enumerate(identity["runs"], 1):
         run = _run(device.block(number * registers.BLOCK, registers.RUN))

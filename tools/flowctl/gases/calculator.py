@@ -18,7 +18,7 @@ class Calculator:
         settings = binary32.single(tree["run"][name])
         self.signals: dict[str, Any] = {}
 
-        def entered(table: Settings, _alarm: int) -> Any:
+        def entered(table: Settings, *_: object) -> Any:
             key = next(key for key in settings if settings[key] is table)
             status = signal.MEASURED if "value" in table else signal.MISSING
             self.signals[key] = SimpleNamespace(value=table.get("value", 0.0), status=status)

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from flowcomputer.inputs import rtd
 from flowctl import paths, textfiles
+from flowctl.sim.field import Field, healthy
 
 _SPEC: Any = importlib.util.spec_from_file_location("pins", paths.BOARDS / "pins.py")
 PINS: Any = importlib.util.module_from_spec(_SPEC)
@@ -18,27 +20,27 @@ _MIDDLE_MA = 12.0
 # A downstream pressure in mid-range would unchoke the nozzle.
 _DOWNSTREAM_MA = 4.8
 _PULSE_HERTZ = 100.0
-# A platinum or copper thermometer at about 10 C, over its resistance at 0 C.
-_RTD_RATIO = 1.04
 
 Change = tuple[int, str, float]
 
 
-def script(tree: Mapping[str, Any], signals: Path | None) -> str:
-    """The lines that `surroundings.Script` plays."""
-    changes = [(0, name, value) for name, value in defaults(tree).items()]
+def script(tree: Mapping[str, Any], signals: Path | None, instruments: bool = True) -> str:
+    """The lines that `surroundings.Script` plays. Without `instruments`, none is modelled."""
+    field = Field(tree if instruments else {})
+    changes = [(0, name, value) for name, value in (_wired(tree) | field.defaults()).items()]
     if signals:
-        given = list(read_signals(signals))
+        given = list(read_signals(signals, field))
         at_start = {name for time, name, _ in given if time == 0}
         changes = [change for change in changes if change[1] not in at_start] + given
     return "".join(f"{time} {name} {value!r}\n" for time, name, value in changes)
 
 
-def read_signals(path: Path) -> Iterator[Change]:
+def read_signals(path: Path, field: Field) -> Iterator[Change]:
     """Each change as (microseconds, input, value). An empty cell changes nothing."""
     before = 0.0
     held: dict[str, float] = {}
-    for row in textfiles.read_table(path, ["seconds"], _COLUMNS, refuse_unknown=True):
+    columns = (*_COLUMNS, *field.columns())
+    for row in textfiles.read_table(path, ["seconds"], columns, refuse_unknown=True):
         seconds = row.number("seconds")
         if seconds < before:
             raise row.error(
@@ -47,6 +49,9 @@ def read_signals(path: Path) -> Iterator[Change]:
         before = seconds
         for name in row.cells:
             if name == "seconds" or not row.has(name):
+                continue
+            if name not in _COLUMNS:
+                yield from ((round(seconds * 1e6), *each) for each in field.changes(row, name))
                 continue
             value = row.number(name)
             if name in _SWITCHES and value not in (0, 1):
@@ -60,23 +65,32 @@ def read_signals(path: Path) -> Iterator[Change]:
                 yield round(seconds * 1e6), name, value
 
 
-def defaults(settings: Mapping[str, Any], key: str = "") -> dict[str, float]:
-    """A healthy signal for every input that the settings name."""
+def defaults(tree: Mapping[str, Any]) -> dict[str, float]:
+    """A healthy signal for every input and instrument that a site has."""
+    return _wired(tree) | Field(tree).defaults()
+
+
+def _wired(settings: Mapping[str, Any], key: str = "") -> dict[str, float]:
     found: dict[str, float] = {}
     for name, value in settings.items():
         if isinstance(value, Mapping):
-            found = defaults(value, f"{key}.{name}") | found
+            found = _wired(value, f"{key}.{name}") | found
         elif name == "name" or not isinstance(value, str):
             continue
         elif value in PINS.ANALOG_INPUTS:
             found[value] = _DOWNSTREAM_MA if "downstream" in key else _loop_current(settings)
         elif value in PINS.RTD_INPUTS:
-            found[value] = _RTD_RATIO * (1000 if "1000" in settings.get("sensor", "") else 100)
+            found[value] = _ohms(settings)
         elif value in PINS.PULSE_INPUTS:
-            found[value] = _PULSE_HERTZ
+            found[value] = sum(settings.get("frequencies", [_PULSE_HERTZ] * 2)) / 2
         elif value in PINS.CONTACT_INPUTS:
             found[value] = 1
     return found
+
+
+def _ohms(settings: Mapping[str, Any]) -> float:
+    nominal, equation, coefficients, _, _ = rtd.SENSORS[settings["sensor"]]
+    return nominal * equation(healthy(settings, "temperature") - 273.15, *coefficients)
 
 
 def _loop_current(settings: Mapping[str, Any]) -> float:

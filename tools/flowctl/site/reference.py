@@ -18,6 +18,7 @@ _KINDS = {
     schema.INTEGER: "whole number",
     schema.FLAG: "true or false",
     schema.MEASURED: "the table's quantity",
+    schema.DIFFERENCE: "a difference of the table's quantity",
     schema.UTC_OFFSET: "offset",
 }
 
@@ -58,16 +59,24 @@ def _sections(pc_only: bool) -> str:
             places: dict[str, list[str]] = {}
             for table, path in uses:
                 places.setdefault(_about(table), []).append(_heading(table, path))
-            rows = [(", ".join(dict.fromkeys(each)), about) for about, each in places.items()]
+            rows = [(_listed(each), about) for about, each in places.items()]
             parts.append(f"### {module.replace('_', ' ').capitalize()} tables")
             parts.append(docgen.table(("Table", "Meaning"), rows))
         headings = ("Key", "Value", "Default", "Changed by", "Meaning")
         kept = [column for column in range(5) if column != 3 or not pc_only]
-        lines = [headings, *map(_row, all_parameters(uses[0][0]))]
+        own = getattr(schema.load(module), "OWN", None)
+        if own:
+            parts.append("It has the keys of a [transmitter](#transmitter-tables), and these:")
+        lines = [headings, *map(_row, own or all_parameters(uses[0][0]))]
         if len(lines) > 1:
             head, *body = ([line[column] for column in kept] for line in lines)
             parts.append(docgen.table(head, body))
     return "\n\n".join(parts)
+
+
+def _listed(headings: list[str]) -> str:
+    distinct = list(dict.fromkeys(headings))
+    return ", ".join(distinct[:4]) + ", and so on" * (len(distinct) > 4)
 
 
 def _condition(member: Parameter | Table) -> str:

@@ -10,7 +10,7 @@ def check(tree: Settings) -> list[str]:
     root = Node(ROOT, tree)
     warnings = wiring.check(root)
     for node in root.walk():
-        if node.table.module == "signal":
+        if node.table.module in ("signal", "transmitter"):
             warnings += _check_signal(node, tree["site"]["atmospheric_pressure"])
     for name, run in tree["run"].items():
         try:
@@ -31,7 +31,7 @@ def _check_signal(node: Node, atmosphere: float) -> list[str]:
         if least < 0 or (least == 0 and (key == "operating" or quantity == "temperature")):
             shown = units.format(least, quantity)
             raise ValueError(f"{node.place}{key} is absolute, so {shown} is too low")
-    if "range" not in signal or "operating" not in signal:
+    if "range" not in signal or "operating" not in signal or "up_to" in signal:
         return []
     low, high = sorted(end + atmosphere * signal.get("gauge", 0) for end in signal["range"])
     # A gauge transmitter's range is usually named by the same round figure as the operating one.

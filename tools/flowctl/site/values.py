@@ -14,16 +14,13 @@ from flowctl.textfiles import suggestion
 
 _FLAGS = dict.fromkeys(("true", "yes", "on", "1", "да"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "off", "0", "нет"), False)
+_LATIN = str.maketrans("пм", "pm")  # the sensors 100П and 100М are also typed 100P and 100M
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*(?:([-+−]?)(\d{1,2})(?::?([0-5]\d))?|Z)?", re.IGNORECASE)
 
 
 def kind_of(parameter: Parameter, quantity: str | None) -> str:
     """The parameter's kind, in a table that measures `quantity`."""
-    return _resolve(parameter.kind, quantity)
-
-
-def _resolve(kind: str, quantity: str | None) -> str:
-    return (quantity or schema.NUMBER) if kind == schema.MEASURED else kind
+    return schema.resolve(parameter.kind, quantity)
 
 
 def fold(name: str) -> str:
@@ -45,13 +42,15 @@ def convert(parameter: Parameter, quantity: str | None, written: Any) -> Any:
     try:
         value = written
         if kind == schema.CURVE:
-            first, second = (_resolve(each, quantity) for each in parameter.units)
+            first, second = (schema.resolve(each, quantity) for each in parameter.units)
             if isinstance(written, list) and all(map(_is_pair, written)):
                 value = [[_single(first, x), _single(second, y)] for x, y in written]
             kind = second
         elif parameter.pair:
             if _is_pair(written):
                 value = [_choice(parameter, _single(kind, each)) for each in written]
+        elif kind == schema.UNIT:
+            value = units.unit(_single(schema.TEXT, written), quantity or "").symbol
         elif kind != schema.MAPPING:
             value = _choice(parameter, _single(kind, written))
         _check(parameter, kind, value, written)
@@ -87,7 +86,10 @@ def entry(mapping: Parameter, name: str) -> Parameter:
 
 def _choice(parameter: Parameter, value: Any) -> Any:
     if isinstance(value, str):
-        return next((each for each in parameter.choices if fold(str(each)) == fold(value)), value)
+        wanted = fold(value).translate(_LATIN)
+        return next(
+            (x for x in parameter.choices if fold(str(x)).translate(_LATIN) == wanted), value
+        )
     return value
 
 
@@ -189,7 +191,7 @@ def write(
     if kind == schema.MAPPING:
         return dict(value)
     if kind == schema.CURVE:
-        first, second = (_resolve(each, quantity) for each in parameter.units)
+        first, second = (schema.resolve(each, quantity) for each in parameter.units)
         return [
             [_write_single(first, x, with_unit), _write_single(second, y, with_unit)]
             for x, y in value

@@ -10,7 +10,7 @@ from flowctl.site import values
 from flowctl.site.tree import Node, all_parameters, all_tables
 
 # Keys that describe the transmitter itself, and so must agree wherever an input is shared.
-_TRANSMITTER = ("range", "gauge", "sensor", "wires")
+_TRANSMITTER = ("range", "gauge", "sensor", "wires", "frequencies")
 
 
 @functools.cache
@@ -71,6 +71,7 @@ def check(root: Node) -> list[str]:
                     f"{first.place.rstrip('.: ')}, where its {differing[0]} differs; "
                     "one input has one transmitter"
                 )
+    _check_field(root)
     warnings = []
     for name in root.settings.get("calibration", ()):
         if name not in terminals()["AI"] + terminals()["RTD"]:
@@ -78,3 +79,30 @@ def check(root: Node) -> list[str]:
         if name not in first_use:
             warnings.append(f"calibration.{name}: nothing uses this input")
     return warnings
+
+
+def _check_field(root: Node) -> None:
+    """The field port has one protocol. A site that names none gets that of its instruments."""
+    tree = root.settings
+    uses = [(node.settings.get("input"), node) for node in root.walk()]
+    uses += [("modbus", node) for _, node in uses if node.table.module == "chromatograph"]
+    for protocol, node in uses:
+        if protocol not in ("modbus", "hart"):
+            continue
+        if "field" not in tree:
+            tree["field"] = {"protocol": protocol}
+            field = next(each for each in root.walk() if each.table.module == "field")
+            for each in field.parameters():
+                if each.default is not None:
+                    field.settings.setdefault(each.key, each.default)
+        if tree["field"]["protocol"] != protocol:
+            raise ValueError(
+                f"{node.place.rstrip('.: ')} needs {protocol}, and field.protocol is "
+                f"{tree['field']['protocol']}; the one field port is either RS-485 or HART"
+            )
+    for name, run in tree["run"].items():
+        wanted = run.get("gas", {}).get("chromatograph")
+        if wanted is not None and wanted not in tree.get("chromatograph", ()):
+            raise ValueError(
+                f'run "{name}": gas.chromatograph = "{wanted}" is the name of no [[chromatograph]]'
+            )

@@ -27,6 +27,8 @@ UTC_OFFSET = "utc_offset"  # seconds east of Greenwich
 MAPPING = "mapping"  # numbers by name; `choices` holds the names
 CURVE = "curve"  # pairs of numbers, the first of them rising; `units` holds the two kinds
 MEASURED = "measured"  # the quantity of the table that the parameter is in
+DIFFERENCE = "difference"  # between two values of that quantity
+UNIT = "unit"  # the symbol of a unit of that quantity
 
 _MOST_POINTS = 20
 
@@ -90,7 +92,7 @@ class Parameter:
     def _check_single(self, value: "Any") -> None:
         if self.kind == FLAG:
             _require(isinstance(value, bool), "must be true or false")
-        elif self.kind == TEXT:
+        elif self.kind in (TEXT, UNIT):
             _require(isinstance(value, str), "must be text")
             size = len(value.encode())
             _require(not self.high or size <= self.high, "is longer than %s bytes" % self.high)
@@ -145,6 +147,13 @@ class Table:
 def load(module: str) -> "Any":
     """The schema module of that name. The whole site file is "root"."""
     return __import__(__name__ + "." + module, None, None, ["PARAMETERS"])
+
+
+def resolve(kind: str, quantity: "str | None") -> str:
+    """A parameter's kind in a table that measures `quantity`."""
+    if kind == DIFFERENCE and quantity in ("pressure", "temperature"):
+        return quantity + "_difference"
+    return (quantity or NUMBER) if kind in (MEASURED, DIFFERENCE) else kind
 
 
 def applies(member: "Parameter | Table", settings: "Settings") -> bool:

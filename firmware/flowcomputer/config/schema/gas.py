@@ -33,6 +33,13 @@ PARAMETERS = (
         when=("kind", ("natural_gas",)),
     ),
     Parameter(
+        "chromatograph",
+        TEXT,
+        "The name of one whose analyses replace that composition.",
+        access=FLASHED,
+        when=("kind", ("natural_gas",)),
+    ),
+    Parameter(
         "carbon_dioxide",
         "percent",
         "Its share of the dry air, by moles.",

@@ -8,6 +8,9 @@ TABLES = (
     Table("site", "site", "The station.", required=True),
     Table("port", "port", "The RS-485 host port, and Modbus on USB.", implied=True),
     Table("enron", "enron", "Enron Modbus, for gas SCADA systems."),
+    Table("field", "field", "The field port. Digital instruments need it."),
+    Table("barometer", "signal", "Replaces `site.atmospheric_pressure`.", "pressure"),
+    Table("chromatograph", "chromatograph", "One stream of a gas chromatograph.", most=4),
     Table("calibration", "calibration", "An input's correction.", most=32, names=True),
     Table("run", "run", "A metering run.", required=True, most=12),
 )

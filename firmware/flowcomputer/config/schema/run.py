@@ -33,4 +33,5 @@ TABLES = (
     Table("temperature", "signal", "At the meter.", "temperature", when=_LINEAR),
     Table("density", "signal", "At the meter, if measured.", "density", when=_LINEAR),
     Table("standard_density", "signal", "If measured or entered.", "density", when=_LINEAR),
+    Table("monitor", "monitor", "Values that only raise alarms."),
 )

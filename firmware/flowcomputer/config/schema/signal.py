@@ -1,28 +1,61 @@
-"""A measured quantity, such as `[run.pressure]`."""
+"""A measured quantity, such as `[run.pressure]`: its first transmitter, and what goes with it."""
 
-from flowcomputer.config.schema import FLAG, FLASHED, MEASURED, OPERATOR, TEXT, Parameter
+from flowcomputer.config.schema import (
+    DIFFERENCE,
+    ENGINEER,
+    FLASHED,
+    MEASURED,
+    OPERATOR,
+    TEXT,
+    Parameter,
+    Table,
+    transmitter,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from flowcomputer.config.schema import Settings
 
-_LOOP = ("input", ("AI",))
-
-PARAMETERS = (
-    Parameter("input", TEXT, "Where the transmitter is wired.", access=FLASHED),
-    Parameter("range", MEASURED, "At 4 and 20 mA.", required=True, pair=True, when=_LOOP),
-    Parameter("gauge", FLAG, "The transmitter reads pressure above the atmosphere.", False),
+OWN = (
     Parameter("value", MEASURED, "An entered value, in place of an input.", access=OPERATOR),
     Parameter("operating", MEASURED, "Absolute. Tables cover this.", pair=True, access=FLASHED),
     Parameter("substitute", MEASURED, "Absolute. Used while the input fails.", access=OPERATOR),
+    Parameter(
+        "on_failure",
+        TEXT,
+        "If left out: the substitute, or with none, stop counting.",
+        choices=("substitute", "last_good", "stop"),
+    ),
+    Parameter("low", MEASURED, "Absolute. Below it is an alarm.", access=ENGINEER),
+    Parameter("high", MEASURED, "Absolute. Above it is an alarm.", access=ENGINEER),
+    Parameter("dead_band", DIFFERENCE, "Those clear this far inside.", low=0, access=ENGINEER),
+    Parameter("alarm_delay", "time", "Of limits and deviation.", low=0, high=3600, access=ENGINEER),
+    Parameter(
+        "combine",
+        TEXT,
+        "How extra transmitters serve; as a standby if left out.",
+        choices=("standby", "average", "split"),
+    ),
+    Parameter("deviation", DIFFERENCE, "Readings further apart are an alarm.", low=0),
+    Parameter("hysteresis", DIFFERENCE, "Below `up_to`; 2 % of it if left out.", low=0),
 )
+PARAMETERS = transmitter.PARAMETERS + OWN
+
+TABLES = (Table("extra", "transmitter", "A further transmitter of the same quantity.", most=3),)
 
 
 def check(settings: "Settings") -> None:
     if ("input" in settings) == ("value" in settings):
         raise ValueError("input: give either an input or an entered value")
-    if "range" in settings and settings["range"][0] == settings["range"][1]:
-        raise ValueError("range: its ends are equal")
+    transmitter.check(settings)
+    for key in ("correction", "extra", "on_failure", "low", "high"):
+        if key in settings and "value" in settings:
+            raise ValueError(key + ": has no use with an entered value")
+    if settings.get("on_failure") == "substitute" and "substitute" not in settings:
+        raise ValueError("substitute: is missing, and on_failure asks for it")
+    if settings.get("low", -1e30) + settings.get("dead_band", 0) >= settings.get("high", 1e30):
+        raise ValueError("low: must be below high, by more than the dead band")
+    _check_combination(settings)
     if "operating" in settings:
         low, high = settings["operating"]
         if low >= high:
@@ -30,3 +63,16 @@ def check(settings: "Settings") -> None:
         for key in ("substitute", "value"):
             if not low <= settings.get(key, low) <= high:
                 raise ValueError(key + ": lies outside the operating range")
+
+
+def _check_combination(settings: "Settings") -> None:
+    extra = list(settings.get("extra", {}).values())
+    for key in ("combine", "deviation", "hysteresis"):
+        if key in settings and not extra:
+            raise ValueError(key + ": has no use without an extra transmitter")
+    tops = {each["up_to"] for each in [settings] + extra if "up_to" in each}
+    if settings.get("combine") != "split":
+        if tops:
+            raise ValueError('up_to: is for combine = "split"')
+    elif len(tops) < len(extra):
+        raise ValueError("up_to: every transmitter but the widest needs one of its own")

@@ -58,7 +58,7 @@ def _totals(home: "Home") -> "Items":
 
 
 def _details(home: "Home") -> "Items":
-    for name, value in home.run.details() if home.run else ():
+    for name, value in home.run.all_details() if home.run else ():
         title, unit = text.entry(name)
         shown = text.number(value) if -1e15 < value < 1e15 else "---"
         yield item(title, text.joined(shown, unit))

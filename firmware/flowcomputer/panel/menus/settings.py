@@ -25,7 +25,8 @@ class Setting:
         self.parameter = parameter
         self.members = members
         self.stored = members.get(parameter.key, "")
-        self.kind = quantity if parameter.kind == schema.MEASURED else parameter.kind
+        self.kind = schema.resolve(parameter.kind, quantity)
+        self.quantity = quantity
 
     def unit(self) -> amounts.Unit:
         percent = self.parameter.key == "mole_percent"
@@ -35,7 +36,7 @@ class Setting:
         """A single value or a pair, with its unit."""
         if not stored:
             return "---"
-        if self.kind == schema.TEXT:
+        if self.kind in (schema.TEXT, schema.UNIT):
             value = json.loads(stored)
             return text.label(value) if self.parameter.choices else value
         if self.kind == schema.FLAG:
@@ -110,7 +111,9 @@ def _constants(home: "Home") -> "Items":
             continue
         rows.append(text.fit(title))
         parts = amounts.parts(setting.stored)
-        first, second = [amounts.Unit(kind) for kind in setting.parameter.units]
+        first, second = [
+            amounts.Unit(schema.resolve(kind, setting.quantity)) for kind in setting.parameter.units
+        ]
         for at in range(0, len(parts), 2):
             if setting.kind == schema.MAPPING:
                 yield rows + item(text.label(parts[at]), setting.shown(parts[at + 1]))

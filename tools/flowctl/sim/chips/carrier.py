@@ -20,6 +20,7 @@ The processor's side:
 
 The field's side:
     set(name, value)            AI1 in mA, RTD1 in ohms, FI1 in Hz; DI1, DET1, DET2, SEAL as 0 | 1
+                                and the names of instruments.py
     key(index, down)            KEY_NAMES gives the order
     display.pixels()            64 rows of 128 zeros and ones; display.ram; display.changes
     hold_sda(clocks)            a chip holds SDA low until SCL has pulsed that often
@@ -35,6 +36,7 @@ chip out. Their other faults are described in their own modules.
 from .ads1220 import ADS1220
 from .ds3231 import DS3231
 from .fm25v02 import FM25V02
+from .instruments import Instruments
 from .line import Line
 from .max31865 import MAX31865
 from .mcp23s17 import MCP23S17
@@ -64,6 +66,7 @@ class CarrierModel:
         self.display = SSD1306()
         self.host = Line(clock)
         self.field = Line(clock)
+        self.instruments = Instruments(self.field, clock)
         self.pulses = [PulseTrain(clock) for _ in pins.PULSES]
         self.on_pin: Callable[[int, int], None] | None = None
         self.spi_mode: int | None = None
@@ -181,6 +184,8 @@ class CarrierModel:
             self._switch(pins.DETECTORS[name == "DET2"], bool(value))
         elif name == "SEAL":
             self._switch(pins.SEAL, bool(value))
+        elif name.startswith("MB") or name.startswith("HART"):
+            self.instruments.set(name, value)
         else:
             raise ValueError("the carrier has no input called %s" % name)
 

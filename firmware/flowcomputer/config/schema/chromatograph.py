@@ -1,0 +1,53 @@
+"""`[[chromatograph]]`"""
+
+from flowcomputer.config.schema import FLASHED, INTEGER, MAPPING, TEXT, Parameter, transmitter
+from flowcomputer.config.schema.gas import COMPONENTS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from flowcomputer.config.schema import Settings
+
+_MEASURED = COMPONENTS + ("c6_plus",)
+_HEAVY = ("hexane", "heptane", "octane", "nonane", "decane")
+_MOST_BYTES = 250  # of one reply
+
+PARAMETERS = (
+    (Parameter("name", TEXT, "By which runs name it.", required=True, high=24, access=FLASHED),)
+    + transmitter.modbus(None)
+    + (
+        Parameter(
+            "registers",
+            MAPPING,
+            "Where each component's mole percent is.",
+            required=True,
+            low=0,
+            high=0xFFFF,
+            choices=_MEASURED,
+            access=FLASHED,
+        ),
+        Parameter("register_bits", INTEGER, "32 in Enron Modbus.", 16, choices=(16, 32)),
+        transmitter.register("counter_register", "Changes with each analysis.", None),
+        Parameter("c6_split", MAPPING, "Shares; 60, 30, 10 if left out.", low=0, choices=_HEAVY),
+        Parameter("sum_tolerance", "percent", "Of the raw sum from 100.", 2.0, low=0, high=5),
+        Parameter("least", MAPPING, "Valid mole percent.", low=0, high=100, choices=_MEASURED),
+        Parameter("most", MAPPING, "Valid mole percent.", low=0, high=105, choices=_MEASURED),
+        Parameter("average", INTEGER, "How many analyses make the mean.", 1, low=1, high=12),
+        Parameter("max_age", "time", "Then the gas is disturbed.", 3600.0, low=60, high=259200),
+    )
+)
+
+
+def check(settings: "Settings") -> None:
+    places = sorted(settings["registers"].values())
+    size = {"float64": 8, "int16": 2, "uint16": 2}.get(settings["data_type"], 4)
+    width = settings["register_bits"] // 8
+    if size < width:
+        raise ValueError("data_type: is smaller than a register")
+    if not places or any(place % 1 for place in places):
+        raise ValueError("registers: give a whole number for each component")
+    if any((b - a) * width < size for a, b in zip(places, places[1:])):
+        raise ValueError("registers: two components overlap")
+    if (places[-1] - places[0]) * width + size > _MOST_BYTES:
+        raise ValueError("registers: are too far apart for the one request that reads them")
+    if not sum(settings.get("c6_split", {"hexane": 1}).values()):
+        raise ValueError("c6_split: has no share above zero")

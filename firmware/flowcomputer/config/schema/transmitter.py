@@ -1,0 +1,120 @@
+"""One transmitter: where it is wired, and how its signal becomes a value."""
+
+from flowcomputer.config.schema import (
+    CURVE,
+    FLAG,
+    FLASHED,
+    INTEGER,
+    MEASURED,
+    NUMBER,
+    TEXT,
+    UNIT,
+    Parameter,
+)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from flowcomputer.config.schema import Condition, Settings
+
+_RTD = ("input", ("RTD",))
+_FREQUENCY = ("input", ("FI",))
+_MODBUS = ("input", ("modbus",))
+_HART = ("input", ("hart",))
+
+
+def register(key: str, help: str, when: "Condition | None", required: bool = False) -> Parameter:
+    return Parameter(key, INTEGER, help, None, required, 0, 0xFFFF, access=FLASHED, when=when)
+
+
+def _choice(key: str, help: str, choices: str, when: "Condition | None") -> Parameter:
+    """The first choice is the default."""
+    names = tuple(choices.split())
+    return Parameter(key, TEXT, help, names[0], choices=names, access=FLASHED, when=when)
+
+
+def modbus(when: "Condition | None") -> "tuple[Parameter, ...]":
+    """The keys of any Modbus instrument."""
+    return (
+        Parameter("address", INTEGER, "On the bus.", None, True, 1, 247, access=FLASHED, when=when),
+        _choice("table", "Of registers: function 3 or 4.", "holding input", when),
+        _choice("data_type", "Of a value.", "float32 int16 uint16 int32 uint32 float64", when),
+        _choice(
+            "word_order",
+            "ABCD, CDAB, BADC or DCBA.",
+            "high_first low_first high_first_swapped low_first_swapped",
+            when,
+        ),
+        Parameter("scale", NUMBER, "Multiplies the number read.", 1.0, when=when),
+        register("status_register", "Holds the instrument's fault flags.", when),
+        register("status_mask", "The flags that mean a fault; all if left out.", when),
+    )
+
+
+PARAMETERS = (
+    (
+        Parameter("input", TEXT, "Such as AI1, RTD1, FI1, modbus or hart.", access=FLASHED),
+        Parameter(
+            "range",
+            MEASURED,
+            "At 4 and 20 mA, or at the two frequencies.",
+            required=True,
+            pair=True,
+            when=("input", ("AI", "FI")),
+        ),
+        Parameter("gauge", FLAG, "The transmitter reads pressure above the atmosphere.", False),
+        Parameter(
+            "sensor",
+            TEXT,
+            "By IEC 60751 or GOST 6651.",
+            required=True,
+            choices=("Pt100", "Pt1000", "100П", "100М"),
+            access=FLASHED,
+            when=_RTD,
+        ),
+        Parameter("wires", INTEGER, "Of the sensor.", 4, choices=(3, 4), when=_RTD),
+        Parameter(
+            "frequencies",
+            "frequency",
+            "At the ends of the range.",
+            required=True,
+            low=0,
+            high=10e3,
+            pair=True,
+            when=_FREQUENCY,
+        ),
+        Parameter("window", "time", "Of counting.", 1.0, low=0.25, high=60, when=_FREQUENCY),
+        register("register", "As on the wire, from 0.", _MODBUS, True),
+        Parameter("unit", UNIT, "Of the scaled number.", required=True, when=_MODBUS),
+    )
+    + modbus(_MODBUS)
+    + (
+        Parameter(
+            "address", INTEGER, "For polling.", 0, low=0, high=63, access=FLASHED, when=_HART
+        ),
+        Parameter(
+            "variable", INTEGER, "1 is primary.", 1, low=1, high=4, access=FLASHED, when=_HART
+        ),
+        Parameter(
+            "max_age",
+            "time",
+            "An older reading has failed. 10 s and a cycle if left out.",
+            low=0.5,
+            high=3600,
+            when=("input", ("modbus", "hart")),
+        ),
+        Parameter("correction", CURVE, "Readings and true values.", units=(MEASURED, MEASURED)),
+        Parameter("up_to", MEASURED, "Absolute. In a split range, where a wider one takes over."),
+    )
+)
+
+
+def check(settings: "Settings") -> None:
+    if "input" not in settings and "value" not in settings:
+        raise ValueError("input: is missing")
+    for key in ("range", "frequencies"):
+        if key in settings and settings[key][0] == settings[key][1]:
+            raise ValueError(key + ": its ends are equal")
+    if not settings.get("scale", 1):
+        raise ValueError("scale: cannot be zero")
+    if "status_mask" in settings and "status_register" not in settings:
+        raise ValueError("status_register: is missing; status_mask is for it")

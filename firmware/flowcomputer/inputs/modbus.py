@@ -1,0 +1,101 @@
+"""A transmitter that is read by Modbus RTU on the field port."""
+
+import struct
+
+from flowcomputer.crc import crc16, framed
+from flowcomputer.inputs import units
+from flowcomputer.inputs.field import Digital, Reading
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator, Iterator
+
+    from flowcomputer.config.schema import Settings
+    from flowcomputer.inputs.bank import Inputs
+    from flowcomputer.inputs.field import Bus, Exchange
+
+CODES = {"int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "float32": "f", "float64": "d"}
+_PLACE = (
+    "address",
+    "table",
+    "register",
+    "data_type",
+    "word_order",
+    "status_register",
+    "status_mask",
+)
+
+
+def find_reply(heard: bytes, request: bytes, size: int) -> "bytes | None":
+    """The PDU that answers a read of `size` bytes, or its exception, wherever it is in `heard`."""
+    refusal = bytes((request[0], request[1] | 0x80))
+    for head, length in ((request[:2] + bytes((size,)), size + 5), (refusal, 5)):
+        start = heard.find(head)
+        while 0 <= start <= len(heard) - length:
+            frame = heard[start : start + length]
+            if not crc16(frame) and frame[:8] != request:  # an adapter may echo
+                return frame[1:-2]
+            start = heard.find(head, start + 1)
+    return None
+
+
+def read(bus: "Bus", place: "Settings", register: int, count: int, width: int = 2) -> "Exchange":
+    """The registers' bytes; none if the instrument refuses; None if it is silent."""
+    function = 4 if place["table"] == "input" else 3
+    request = framed(struct.pack(">BBHH", place["address"], function, register, count))
+    size = count * width
+    reply = yield from bus.ask(request[0], request, lambda heard: find_reply(heard, request, size))
+    return reply and reply[2:]
+
+
+def is_sound(bus: "Bus", place: "Settings", width: int = 2) -> "Generator[int, None, bool | None]":
+    """Whether no bit of the status mask is set; None if the instrument is silent."""
+    if "status_register" not in place:
+        return True
+    status = yield from read(bus, place, place["status_register"], 1, width)
+    if status is None:
+        return None
+    return bool(status) and not int.from_bytes(status, "big") & place.get("status_mask", 0xFFFF)
+
+
+def decode(data: bytes, data_type: str, order: str) -> float:
+    if order != "high_first":
+        words = [data[at : at + 2] for at in range(0, len(data), 2)]
+        if order.startswith("low_first"):
+            words.reverse()
+        swapped = order.endswith("swapped")
+        data = b"".join([word[1:] + word[:1] if swapped else word for word in words])
+    return struct.unpack(">" + CODES[data_type], data)[0]
+
+
+class Poll:
+    def __init__(self, place: "Settings") -> None:
+        self.readings = (Reading(),)
+        self._place = place
+
+    def poll(self, bus: "Bus") -> "Iterator[int]":
+        place, reading = self._place, self.readings[0]
+        count = struct.calcsize(">" + CODES[place["data_type"]]) // 2
+        data = yield from read(bus, place, place["register"], count)
+        sound = (yield from is_sound(bus, place)) if data else False
+        if data is None or sound is None:
+            reading.silent = True
+        else:
+            reading.take(
+                decode(data, place["data_type"], place["word_order"]) if data else 0, sound
+            )
+
+
+class Transmitter(Digital):
+    def __init__(self, settings: "Settings", quantity: str, inputs: "Inputs") -> None:
+        place = {key: settings[key] for key in _PLACE if key in settings}
+        polls = inputs.field_bus().polls
+        poll = polls.setdefault(tuple(place.get(key) for key in _PLACE), Poll(place))
+        super().__init__(poll.readings[0], settings, inputs.cycle_ms)
+        unit = units.find(quantity, settings["unit"])
+        if unit is None:
+            raise ValueError("%s is no unit of %s" % (settings["unit"], quantity))
+        self._factor, self._zero = unit[0] * settings["scale"], unit[1]
+
+    def convert(self, reading: Reading) -> float:
+        return reading.value * self._factor + self._zero

@@ -1,0 +1,123 @@
+"""`flowctl calibrate`: a guided two-point calibration of an input."""
+
+import statistics
+import struct
+import time
+from pathlib import Path
+from typing import Any
+
+import click
+
+from flowcomputer.ports import operations, registers
+from flowctl import device, units
+from flowctl.commands._login import login_options, password_of
+from flowctl.commands._port import port_options
+from flowctl.device import session, settings
+from flowctl.errors import FlowctlError, InputError
+from flowctl.site import wiring
+
+_READINGS = 5
+_MOST_SPREAD = 0.0005  # of the span between the two points
+_MOST_ERROR = 0.05
+
+
+@click.command()
+@click.argument("name", metavar="INPUT")
+@port_options()
+@login_options
+@click.option("--points", nargs=2, metavar="LOW HIGH", help="In mA or ohms. For a loop, 4 20.")
+def command(
+    name: str, points: tuple[str, str] | None, role: str, password_file: Path | None, **port: Any
+) -> None:
+    """Calibrate a 4-20 mA or thermometer input against a calibrator. The seal must be open.
+
+    Meanwhile the device is in maintenance, so that the test signals reach no invoice.
+    """
+    name = wiring.spelling(name) or ""
+    if not name.startswith(("AI", "RTD")):
+        raise InputError("INPUT is a 4-20 mA or thermometer input, such as AI1 or RTD1")
+    unit = "mA" if name.startswith("AI") else "ohms"
+    applied = _points(points, unit)
+    with device.connect(**port) as computer:
+        live = computer.block(0, registers.DEVICE)
+        if live["sealed"]:
+            raise FlowctlError("the seal is closed; open it to calibrate")
+        tree = settings.read(computer)
+        _raw(computer, name)
+        password = password_of(computer, role, password_file)
+
+        def change(values: dict[str, Any]) -> None:
+            # A log-in would time out while the calibrator is being wired.
+            own = session.log_in(computer, role, password)
+            own.set(values)
+            own.log_out()
+
+        change({"site.maintenance": True})
+        try:
+            raws = []
+            for signal in applied:
+                _wait(f"Apply {signal:g} {unit} to {name}")
+                raws.append(_steady(computer, name, live["cycle_ms"], applied[1] - applied[0]))
+            values = _result(name, applied, raws, tree.get("calibration", {}).get(name, {}), unit)
+            if click.confirm("Write this calibration?", default=True, err=True):
+                change({f"calibration.{name}.{key}": value for key, value in values.items()})
+                click.echo("The calibration is written, and logged", err=True)
+        finally:
+            try:
+                _wait(f"Connect the transmitter to {name} again")
+            finally:
+                change({"site.maintenance": tree["site"]["maintenance"]})
+
+
+def _points(typed: tuple[str, str] | None, unit: str) -> list[float]:
+    if not typed and unit != "mA":
+        raise InputError("give the two resistances, as in --points 80 150")
+    try:
+        points = sorted(map(units.number, typed or ("4", "20")))
+    except ValueError as error:
+        raise InputError(f"--points {error}") from None
+    if not 0 < 1.2 * points[0] <= points[1] <= (22 if unit == "mA" else 4000):
+        raise InputError("--points must be far apart, and within what the input reads")
+    return points
+
+
+def _wait(instruction: str) -> None:
+    click.prompt(f"{instruction}, then press Enter", "", show_default=False, err=True)
+
+
+def _raw(computer: device.Device, name: str) -> float:
+    return struct.unpack(">f", computer.ask(operations.RAW, name.encode()))[0]
+
+
+def _steady(computer: device.Device, name: str, cycle_ms: int, span: float) -> float:
+    readings = []
+    for _ in range(_READINGS + 1):
+        time.sleep(cycle_ms / 1000)
+        readings.append(_raw(computer, name))
+    del readings[0]  # it may be from before the signal was applied
+    if max(readings) - min(readings) > _MOST_SPREAD * span:
+        raise FlowctlError(
+            f"{name} wanders from {min(readings):.4f} to {max(readings):.4f}; nothing was written"
+        )
+    return statistics.fmean(readings)
+
+
+def _result(
+    name: str, applied: list[float], raws: list[float], old: dict[str, Any], unit: str
+) -> dict[str, Any]:
+    pairs = list(zip(applied, raws, strict=True))
+    for signal, raw in pairs:
+        if abs(raw - signal) > _MOST_ERROR * applied[1]:
+            raise FlowctlError(
+                f"{name} read {raw:.4f} {unit} for {signal:g}; check the wiring. Nothing was written"
+            )
+    gain = round((applied[1] - applied[0]) / (raws[1] - raws[0]), 7)
+    offset = round(applied[0] - gain * raws[0], 6)
+    found = [[x, round(raw * old.get("gain", 1) + old.get("offset", 0), 5)] for x, raw in pairs]
+    left = [[x, round(raw * gain + offset, 5)] for x, raw in pairs]
+    click.echo(f"{'applied':>10}{'as found':>12}{'as left':>12}  {unit}")
+    for (signal, before), (_, after) in zip(found, left, strict=True):
+        click.echo(f"{signal:10.4f}{before:12.4f}{after:12.4f}")
+    click.echo(f"gain {old.get('gain', 1):.7g} -> {gain:.7g}")
+    click.echo(f"offset {old.get('offset', 0):.7g} -> {offset:.7g} {unit}")
+    return {"gain": gain, "offset": offset, "as_found": found, "as_left": left}
