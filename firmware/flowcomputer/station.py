@@ -79,7 +79,7 @@ class Station:
         self.maintenance = site["maintenance"]
         self.books.periods.configure(site, self.books.ledger.seconds)
         self.inputs.configure(tree)
-        self._adopt_tasks()
+        self.adopt_tasks()
 
     def configure_run(self, name: str, settings: "Settings") -> None:
         run = self.run_named(name)
@@ -91,7 +91,7 @@ class Station:
         except Exception as error:
             self._broken.append(run)
             self.health.report(name, error)
-        self._adopt_tasks()
+        self.adopt_tasks()
 
     def _attach_watchers(self, run: "BaseRun", settings: "Settings") -> None:
         chromatograph = settings.get("gas", {}).get("chromatograph")
@@ -104,6 +104,10 @@ class Station:
             from flowcomputer.runs.monitors import Monitors
 
             kept += (Monitors(settings["monitor"], self),)
+        if "prover" in settings:
+            from flowcomputer.runs.proving import Capture
+
+            kept += (Capture(run, settings["prover"], self),)
         if kept:
             run.watchers = kept
 
@@ -221,7 +225,7 @@ class Station:
         for run in self.runs:
             self.configure_run(run.name, runs.pop(run.name))
 
-    def _adopt_tasks(self) -> None:
+    def adopt_tasks(self) -> None:
         for task in self.inputs.tasks():
             self.scheduler.add(task)
         self._wake_busy_tasks()

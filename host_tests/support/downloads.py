@@ -9,10 +9,15 @@ from host_tests.support.rig import KEY
 from host_tests.support.station import started
 
 
-def with_history(folder, hours, **site):
-    """A station whose pressure loop broke for ten minutes in its second hour."""
+def trust_the_key():
+    """As if this PC had flashed the rig."""
     keyring.folder().mkdir(parents=True, exist_ok=True)
     keyring.path_of(Signer(KEY).fingerprint()).write_text(KEY.hex())
+
+
+def with_history(folder, hours, **site):
+    """A station whose pressure loop broke for ten minutes in its second hour."""
+    trust_the_key()
     rig = started(folder, **{"cycle": 60} | site)
     rig.after(4800 - 5, AI1=0)
     rig.after(5400 - 5, AI1=12)

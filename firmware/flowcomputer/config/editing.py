@@ -70,7 +70,7 @@ def _module(table: str) -> "Any":
     while path:
         name = path.pop(0)
         found = [each for each in getattr(module, "TABLES", ()) if each.key == name]
-        if not found or (found[0].most > 1 and not (path and path.pop(0))):
+        if not found or found[0].pc_only or (found[0].most > 1 and not (path and path.pop(0))):
             raise ValueError(table + ": no such table")
         module = schema.load(found[0].module)
     return module

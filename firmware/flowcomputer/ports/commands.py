@@ -7,7 +7,7 @@ from micropython import const
 
 from flowcomputer.config import access, timekeeping
 from flowcomputer.ports import operations
-from flowcomputer.ports.queries import unpack
+from flowcomputer.ports.queries import run_at, unpack
 from flowcomputer.records import codes, frames
 
 TYPE_CHECKING = False
@@ -74,10 +74,20 @@ class Commands:
             access.set_secret(station, role, salt + self._session.unmask(salt, masked), who)
         elif code == operations.ACKNOWLEDGE:
             self._acknowledge(unpack(">I", payload)[0], who)
+        elif code == operations.CAPTURE:
+            self._capture(*unpack(">BB", payload[:2]), action=payload[2:].decode())
         elif code == operations.LOG_OUT:
             self._session.who = codes.DEVICE
         else:
             raise ValueError("unknown operation")
+
+    def _capture(self, run: int, master: int, *, action: str) -> None:
+        from flowcomputer.runs.proving import capture_of
+
+        station = self._station
+        other = None if master == 255 else run_at(station, master)
+        capture_of(run_at(station, run)).order(action, other)
+        station.adopt_tasks()
 
     def _acknowledge(self, number: int, who: int) -> None:
         books = self._station.books

@@ -29,6 +29,7 @@ PENDING = const(6)  # RECORD -> that record, if it is on its way to flash
 CONFIGURATION = const(7)  # offset I, size H -> those bytes of the configuration file
 CALCULATE = const(8)  # CONDITIONS -> CALCULATED
 RAW = const(9)  # an input's name -> its reading before calibration f, in mA or ohms
+CAPTURED = const(10)  # run B -> JSON, as `proving.Capture.report`
 
 # Operations that need the USB port and an open seal.
 SERVICE = const(32)  # restart to the REPL
@@ -46,6 +47,9 @@ CLOCK = const(65)  # time I
 PASSWORD = const(66)  # role B, salt, masked key
 ACKNOWLEDGE = const(67)  # the last event that has been downloaded I
 LOG_OUT = const(68)
+CAPTURE = const(
+    69
+)  # run B, a master meter's run B or 255, and an action of `proving.Capture.order`
 
 RECORD = ">BI"  # archive, number
 POSITION = ">IH"  # segment, offset

@@ -137,6 +137,12 @@ def _raw(station: "Station", payload: bytes) -> bytes:
     return struct.pack(">f", channel.value)
 
 
+def _captured(station: "Station", payload: bytes) -> bytes:
+    from flowcomputer.runs.proving import capture_of
+
+    return capture_of(run_at(station, *unpack(">B", payload))).report()
+
+
 _QUERIES = {
     operations.IDENTIFY: _identify,
     operations.DETAILS: _details,
@@ -147,4 +153,5 @@ _QUERIES = {
     operations.CONFIGURATION: _configuration,
     operations.CALCULATE: _calculate,
     operations.RAW: _raw,
+    operations.CAPTURED: _captured,
 }

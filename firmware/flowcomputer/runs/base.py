@@ -2,6 +2,8 @@
 
 from micropython import const
 
+from flowcomputer import alarms
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Protocol
@@ -17,7 +19,9 @@ if TYPE_CHECKING:
         gases: Gases
         reference_temperature: float
         settings: Settings  # the tables outside the runs
-        runs: "list[BaseRun]"  # in the order of the site file, in which they are also measured
+
+        def run_named(self, name: str) -> "BaseRun":
+            """Runs are measured in the order of the site file."""
 
         def log(self, code: int, subject: str = "", old: str = "", new: str = "") -> None: ...
 
@@ -25,6 +29,8 @@ if TYPE_CHECKING:
 STOPPED = const(0)  # nothing is counted
 FLOWING = const(1)
 DISTURBED = const(2)  # counted apart
+
+FAILURES = alarms.PRESSURE_FAILED | alarms.TEMPERATURE_FAILED | alarms.INPUT_FAILED
 
 STATE_NAMES = ("stopped", "flowing", "disturbed")
 

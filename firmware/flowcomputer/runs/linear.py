@@ -6,7 +6,7 @@ from flowcomputer import alarms
 from flowcomputer.inputs.signal import MEASURED, MISSING
 from flowcomputer.meters import linear
 from flowcomputer.records import kinds
-from flowcomputer.runs.base import DISTURBED, FLOWING, STOPPED, BaseRun
+from flowcomputer.runs.base import DISTURBED, FAILURES, FLOWING, STOPPED, BaseRun
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,14 +21,12 @@ if TYPE_CHECKING:
         standard_density: float  # zero for a fluid that has no standard volume
 
         def update(
-            self, pressure: float, temperature: float, density: float, standard_density: float
+            self, pressure: float, temperature: float, density: float, standard_density: float, /
         ) -> int:
             """Take this cycle's readings, with zero for what is not measured; return the alarms."""
 
         def details(self) -> "list[tuple[str, float]]": ...
 
-
-FAILURES = alarms.PRESSURE_FAILED | alarms.TEMPERATURE_FAILED | alarms.INPUT_FAILED
 
 _COUNT_MASK = const(0x3FFFFFFF)
 _SIGNALS = (
@@ -77,17 +75,26 @@ class Run(BaseRun):
             for at, (key, alarm) in enumerate(_SIGNALS)
             if key in settings
         ]
-        self.fluid: Fluid = self._fluid_of(settings, context)
+        self._dryness = (
+            inputs.signal(settings["dryness"], "percent") if "dryness" in settings else None
+        )
+        self._boils = "temperature" not in settings
+        self.fluid: Any = self._fluid_of(settings, context)
 
     def _fluid_of(self, settings: "Settings", context: "Context") -> "Fluid":
         self._gauge = False
         reference = context.reference_temperature
         if "gas" in settings:
             return _Gas(context.gases.attach(self.name, settings, reference))
+        kind = settings["fluid"]["kind"]
+        if kind == "water" or kind.endswith("steam"):
+            from flowcomputer.fluids import water
+
+            return water.fluid(self.name, kind)
         from flowcomputer.fluids.oil import Oil
 
         self._gauge = True
-        return Oil(settings["fluid"]["kind"], reference)
+        return Oil(kind, reference)
 
     def measure(self, elapsed_ms: int) -> None:
         readings = self._readings
@@ -96,6 +103,10 @@ class Run(BaseRun):
             readings[at] = signal.read(elapsed_ms)
             status = max(status, signal.status)
             raised |= signal.alarms
+        if self._dryness:
+            self.fluid.dryness = self._dryness.read(elapsed_ms) / 100
+            status = max(status, self._dryness.status)
+            raised |= self._dryness.alarms
         self.known = False
         broken = 0 if status == MISSING else self._update_fluid()
         if self._counter:
@@ -118,6 +129,8 @@ class Run(BaseRun):
         means[0], means[1], means[3] = readings[0], readings[1], factor
         if self.known:
             means[2] = self.fluid.density
+            if self._boils:
+                means[1] = self.fluid.boiling_point
         self._convert(flow, self.rates)
         if flow or self._indicated:
             self.state = DISTURBED if broken or status != MEASURED else FLOWING

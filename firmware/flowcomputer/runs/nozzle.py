@@ -68,8 +68,12 @@ class Run(BaseRun):
 
         self._density = optional("density", "density")
         self._standard_density = optional("standard_density", "density")
-        # Anything that reads like a `Signal`, in percent, can stand here.
-        self.humidity = optional("humidity", "percent")
+        self._humidity = optional("humidity", "percent")
+        if "psychrometer" in gas:
+            from flowcomputer.runs.psychrometer import InletHumidity
+
+            source = context.run_named(gas["psychrometer"])
+            self._humidity = InletHumidity(source, self._pressure, self._temperature)
         self._downstream = optional("downstream_pressure", "pressure")
         if self._downstream:
             from flowcomputer.meters.nozzle_choking import Choking
@@ -88,7 +92,7 @@ class Run(BaseRun):
         means[1] = temperature = self._temperature.read(elapsed_ms)
         status = max(self._pressure.status, self._temperature.status)
         raised = self._pressure.alarms | self._temperature.alarms
-        for signal in (self._density, self._standard_density, self.humidity):
+        for signal in (self._density, self._standard_density, self._humidity):
             if signal:
                 signal.read(elapsed_ms)
                 status = max(status, signal.status)
@@ -160,8 +164,8 @@ class Run(BaseRun):
         mass_flow = results[nozzle.MASS_FLOW]
         density = pressure / (results[nozzle.INLET_Z] * specific_constant * temperature)
 
-        if self.humidity:
-            humidity = max(0.0, min(100.0, self.humidity.value))
+        if self._humidity:
+            humidity = max(0.0, min(100.0, self._humidity.value))
             p0, t0 = results[nozzle.P0], results[nozzle.T0]
             mass_flow *= self._air.flow_factor(p0, t0, humidity, self._dioxide)
             results[nozzle.MASS_FLOW] = mass_flow

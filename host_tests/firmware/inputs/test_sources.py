@@ -14,8 +14,9 @@ MODBUS = 'input = "modbus"\naddress = 7\nregister = 40\nunit = "bar"\nstatus_reg
 MODBUS += "status_mask = 0x0C"
 HART = 'input = "hart"\naddress = 3'
 SECOND_VARIABLE = HART + "\nvariable = 2"
-LOOP = 'input = "AI1"\nrange = ["0 MPa", "2.4 MPa"]'
+LOOP = 'input = "AI5"\nrange = ["0 MPa", "2.4 MPa"]'
 FREQUENCY = 'input = "FI1"\nrange = ["0 MPa", "2.4 MPa"]\nfrequencies = ["1 kHz", "5 kHz"]'
+FREQUENCY += '\nwindow = "4 s"'
 RTD = 'input = "RTD1"\nsensor = "Pt100"'
 
 
@@ -28,7 +29,8 @@ def setting(name, value):
 
 
 def chip(which, attribute, value):
-    return lambda rig: setattr(getattr(rig.model, which)[0], attribute, value)
+    index = {"adcs": 1, "rtds": 0}[which]
+    return lambda rig: setattr(getattr(rig.model, which)[index], attribute, value)
 
 
 FAULTS = {
@@ -42,8 +44,8 @@ FAULTS = {
     "hart nan": (HART, setting("HART3.1", math.nan)),
     "hart wrong unit": (HART, setting("HART3.1.u", 32)),
     "hart second variable": (SECOND_VARIABLE, state("HART3", "fault")),
-    "loop low": (LOOP, setting("AI1", 3.6)),
-    "loop high": (LOOP, setting("AI1", 21)),
+    "loop low": (LOOP, setting("AI5", 3.6)),
+    "loop high": (LOOP, setting("AI5", 21)),
     "loop converter": (LOOP, chip("adcs", "present", False)),
     "frequency stopped": (FREQUENCY, setting("FI1", 0)),
     "frequency high": (FREQUENCY, setting("FI1", 6000)),
@@ -59,7 +61,7 @@ def heal(rig):
         rig.model.set(name, value)
         if "." in name:
             rig.model.set(name.partition(".")[0], 0)
-    rig.model.adcs[0].present = rig.model.rtds[0].present = True
+    rig.model.adcs[1].present = rig.model.rtds[0].present = True
     rig.model.rtds[0].grounded_lead = False
 
 
@@ -67,7 +69,7 @@ def heal(rig):
 def test_a_failure_is_an_alarm_with_disturbed_gas_and_recovery_needs_no_restart(tmp_path, fault):
     source, cause = FAULTS[fault]
     quantity = "temperature" if source == RTD else "pressure"
-    rig = metering(tmp_path, with_signal(quantity, source))
+    rig = metering(tmp_path, with_signal(quantity, source), AI1=11.68)
     run = rig.app.station.runs[0]
     assert run.means[:2] == pytest.approx([1.2e6, 283.15], rel=3e-4)
     assert counted(rig) == ["plain"]
@@ -112,8 +114,8 @@ def test_a_dead_neighbour_and_flags_outside_the_mask_leave_a_transmitter_good(tm
     [("substitute", ["disturbed"], 1.2e6), ("last_good", ["disturbed"], 1.5e6), ("stop", [], None)],
 )
 def test_on_failure_follows_its_setting(tmp_path, way, totals, pascals):
-    rig = metering(tmp_path, with_signal("pressure", f'{LOOP}\non_failure = "{way}"'), AI1=14)
-    rig.set(AI1=0)
+    rig = metering(tmp_path, with_signal("pressure", f'{LOOP}\non_failure = "{way}"'), AI5=14)
+    rig.set(AI5=0)
     rig.run(6)
     assert (counted(rig), run_alarms(rig)) == (totals, ["pressure_failed"])
     assert pascals is None or pressure(rig) == pytest.approx(pascals, rel=1e-5)

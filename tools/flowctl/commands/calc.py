@@ -11,9 +11,10 @@ from tqdm import tqdm
 
 from flowcomputer import alarms
 from flowctl import site, textfiles
+from flowctl.commands import _runs
 from flowctl.commands._port import port_options
 from flowctl.errors import InputError
-from flowctl.gases.calculator import Calculator
+from flowctl.gases.calculator import Calculator, standalone
 
 Result = tuple[list[float], int]
 
@@ -43,9 +44,7 @@ def command(site_path: Path, points: Path, name: str | None, **link: Any) -> Non
     humidity_percent. p2_MPa adds the choking check. A device uses its own readings of these.
     """
     loaded = site.load(site_path)
-    for warning in loaded.warnings:
-        click.echo(f"Warning: {warning}", err=True)
-    name = _nozzle_run(loaded, name)
+    name = _runs.chosen(loaded, name, "nozzle")
     rows = textfiles.read_table(points, ("p_MPa", "t_C"), [each[0] for each in _READINGS.values()])
     states = [_state(row) for row in rows]
     if link["port"]:
@@ -65,20 +64,6 @@ def command(site_path: Path, points: Path, name: str | None, **link: Any) -> Non
         writer.writerow([*cells, " ".join(alarms.names(raised, alarms.RUN_NAMES)) or "ok"])
 
 
-def _nozzle_run(loaded: site.Site, name: str | None) -> str:
-    names = [each for each, run in loaded.tree["run"].items() if run["type"] == "nozzle"]
-    if not names:
-        raise InputError(f"{loaded.path}: has no nozzle run")
-    if name is None:
-        if len(names) > 1:
-            click.echo(f'Calculating run "{names[0]}"; --run chooses another.', err=True)
-        return names[0]
-    if name not in names:
-        hint = textfiles.suggestion(name, names)
-        raise InputError(f'{loaded.path}: has no nozzle run "{name}"; {hint}')
-    return name
-
-
 def _state(row: textfiles.Row) -> tuple[float, float]:
     megapascals, celsius = row.number("p_MPa"), row.number("t_C")
     if not 0 < megapascals <= _MOST_MPA:
@@ -95,7 +80,7 @@ def _progress(states: list[tuple[float, float]]) -> Any:
 def _on_pc(
     loaded: site.Site, name: str, rows: list[textfiles.Row], states: list[tuple[float, float]]
 ) -> Iterator[Result]:
-    run = loaded.tree["run"][name]
+    run = standalone(loaded.tree["run"][name])
     try:
         calculator = Calculator(loaded.tree, name)
     except InputError as error:

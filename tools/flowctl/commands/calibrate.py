@@ -109,7 +109,7 @@ def _result(
     for signal, raw in pairs:
         if abs(raw - signal) > _MOST_ERROR * applied[1]:
             raise FlowctlError(
-                f"{name} read {raw:.4f} {unit} for {signal:g}; check the wiring. Nothing was written"
+                f"{name} read {raw:.4f} {unit} for {signal:g}; check the wiring, and try again"
             )
     gain = round((applied[1] - applied[0]) / (raws[1] - raws[0]), 7)
     offset = round(applied[0] - gain * raws[0], 6)

@@ -10,6 +10,7 @@ from flowcomputer.fluids.table import Table
 from flowcomputer.runs.gases import path_of
 from flowctl import capacity, gases, site, units
 from flowctl.errors import InputError
+from flowctl.gases import steam_sites
 from flowctl.gases.calculator import Calculator
 
 _RECORDS_A_DAY = {"hourly": 24, "daily": 1, "monthly": 12 / 365.25}
@@ -30,8 +31,13 @@ def command(site_path: Path) -> None:
 
     first_user: dict[bytes, str] = {}
     for name, run in tree["run"].items():
-        data = tables.get(path_of(name))
-        if data is None:
+        for path, data in steam_sites.tables(name, tree):
+            first_user[data] = name
+            error = 100 * max(Table(data).errors)
+            what = f"table of {path.rpartition('.')[2]}"
+            click.echo(f'Run "{name}": {what}: {len(data)} bytes; error {error:.5f} %')
+        data = tables.get(path_of(name), b"")
+        if not data:
             continue
         click.echo(f'Run "{name}": {run["gas"]["kind"]}, {run["gas"]["method"]}')
         if first_user.setdefault(data, name) == name:

@@ -8,6 +8,12 @@ from flowctl import binary32
 from flowctl.gases.tables import Settings, tables_for
 
 
+def standalone(run: Settings) -> Settings:
+    """The run with a humidity signal in place of any psychrometer."""
+    gas = {key: value for key, value in run["gas"].items() if key != "psychrometer"}
+    return run if gas == run["gas"] else {**run, "gas": gas, "humidity": {}}
+
+
 class Calculator:
     """`signals` holds the run's inputs by their tables' keys. Each starts at its entered value."""
 
@@ -15,7 +21,7 @@ class Calculator:
         files = tables_for({**tree, "run": {name: tree["run"][name]}})
         runtime = binary32.Runtime(builtins={"open": lambda path, _: io.BytesIO(files[path])})
         signal = runtime.load("flowcomputer.inputs.signal")
-        settings = binary32.single(tree["run"][name])
+        settings = binary32.single(standalone(tree["run"][name]))
         self.signals: dict[str, Any] = {}
 
         def entered(table: Settings, *_: object) -> Any:

@@ -55,8 +55,8 @@ def _nozzle(run: Settings) -> Iterator[str]:
 
 
 def _check_other_signals(run: Settings, kind: str) -> None:
-    if kind == "atmospheric_air" and "humidity" not in run:
-        raise ValueError("humidity is missing (Annex E needs it, measured or entered)")
+    if kind == "atmospheric_air" and ("humidity" in run) == ("psychrometer" in run["gas"]):
+        raise ValueError("humidity: Annex E needs either this table or gas.psychrometer")
     if "humidity" in run and kind != "atmospheric_air":
         raise ValueError('humidity has no use here; it is for gas.kind = "atmospheric_air"')
     if "standard_density" in run and kind in ("steam", "atmospheric_air"):

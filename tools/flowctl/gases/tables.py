@@ -16,6 +16,7 @@ from flowcomputer.fluids.table import Table
 from flowcomputer.runs.gases import path_of
 from flowctl import binary32, bundle, paths
 from flowctl.errors import InputError
+from flowctl.gases import steam_sites
 
 Settings = dict[str, Any]
 
@@ -28,18 +29,18 @@ def table_budget(tree: Settings) -> int:
 
 
 def tables_for(tree: Settings) -> dict[str, bytes]:
-    """The table of each run that has a gas, by its path on the device."""
+    """The tables of each run, by their paths on the device."""
     budget = table_budget(tree)
     tables: dict[str, bytes] = {}
     way_out = "narrow the operating ranges"
     if tree["site"]["board"] == "pico":
         way_out += ', or use board = "pico2"'
     for name, run in tree["run"].items():
-        if "gas" not in run:
-            continue
-        order = recipe.of_run(run, tree["site"]["reference_temperature"])
         try:
-            tables[path_of(name)] = _table(order, budget)
+            tables.update(steam_sites.tables(name, tree))
+            if "gas" in run:
+                order = recipe.of_run(run, tree["site"]["reference_temperature"])
+                tables[path_of(name)] = _table(order, budget)
         except (ArithmeticError, ValueError) as error:
             hint = way_out if "bytes" in str(error) else "check the gas and the operating ranges"
             raise InputError(f'run "{name}": no table can be made: {error}; {hint}') from None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
+from flowcomputer.meters import heat
 from flowcomputer.records import frames, kinds
 from flowctl.records import event_texts, model
 from flowctl.records.folder import Folder
@@ -22,8 +23,7 @@ ALARM_COLUMNS = "time run alarm state count record"
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f\ufffe\uffff]")
 
-# The International Table calorie is 4.1868 J.
-MJ_PER_HEAT_UNIT = {"GJ": Decimal(1000), "Gcal": Decimal("4186.8"), "MWh": Decimal(3600)}
+MJ_PER_HEAT_UNIT = {unit: Decimal(str(size)) for unit, size in heat.MEGAJOULES.items()}
 
 
 @dataclass(frozen=True)

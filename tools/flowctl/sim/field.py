@@ -1,4 +1,4 @@
-"""A site's digital instruments as the columns of a signals file, and as settings of their models."""
+"""A site's digital instruments as columns of a signals file, and as settings of their models."""
 
 import struct
 from collections.abc import Iterator, Mapping

@@ -20,6 +20,7 @@ _MIDDLE_MA = 12.0
 # A downstream pressure in mid-range would unchoke the nozzle.
 _DOWNSTREAM_MA = 4.8
 _PULSE_HERTZ = 100.0
+_WET_BULB_K = 3.0  # below the dry one
 
 Change = tuple[int, str, float]
 
@@ -80,7 +81,7 @@ def _wired(settings: Mapping[str, Any], key: str = "") -> dict[str, float]:
         elif value in PINS.ANALOG_INPUTS:
             found[value] = _DOWNSTREAM_MA if "downstream" in key else _loop_current(settings)
         elif value in PINS.RTD_INPUTS:
-            found[value] = _ohms(settings)
+            found[value] = _ohms(settings, _WET_BULB_K * key.endswith("wet_bulb"))
         elif value in PINS.PULSE_INPUTS:
             found[value] = sum(settings.get("frequencies", [_PULSE_HERTZ] * 2)) / 2
         elif value in PINS.CONTACT_INPUTS:
@@ -88,9 +89,9 @@ def _wired(settings: Mapping[str, Any], key: str = "") -> dict[str, float]:
     return found
 
 
-def _ohms(settings: Mapping[str, Any]) -> float:
+def _ohms(settings: Mapping[str, Any], colder: float) -> float:
     nominal, equation, coefficients, _, _ = rtd.SENSORS[settings["sensor"]]
-    return nominal * equation(healthy(settings, "temperature") - 273.15, *coefficients)
+    return nominal * equation(healthy(settings, "temperature") - 273.15 - colder, *coefficients)
 
 
 def _loop_current(settings: Mapping[str, Any]) -> float:

@@ -60,7 +60,7 @@ def _sections(pc_only: bool) -> str:
             for table, path in uses:
                 places.setdefault(_about(table), []).append(_heading(table, path))
             rows = [(_listed(each), about) for about, each in places.items()]
-            parts.append(f"### {module.replace('_', ' ').capitalize()} tables")
+            parts.append(f"### {module.rpartition('.')[2].capitalize()} tables")
             parts.append(docgen.table(("Table", "Meaning"), rows))
         headings = ("Key", "Value", "Default", "Changed by", "Meaning")
         kept = [column for column in range(5) if column != 3 or not pc_only]

@@ -1,7 +1,8 @@
 """What must hold between the tables of a site file."""
 
 from flowctl import gases, units
-from flowctl.site import wiring
+from flowctl.gases import steam_sites
+from flowctl.site import runs, wiring
 from flowctl.site.tree import ROOT, Node, Settings
 
 
@@ -14,7 +15,9 @@ def check(tree: Settings) -> list[str]:
             warnings += _check_signal(node, tree["site"]["atmospheric_pressure"])
     for name, run in tree["run"].items():
         try:
-            warnings += [f'run "{name}": {warning}' for warning in _check_run(run, tree)]
+            runs.check(name, tree)
+            warnings += [f'run "{name}": {warning}' for warning in gases.check_run(run, tree)]
+            steam_sites.check(name, tree)
         except ValueError as error:
             raise ValueError(f'run "{name}": {error}') from None
     return warnings
@@ -42,11 +45,3 @@ def _check_signal(node: Node, atmosphere: float) -> list[str]:
     if signal["operating"][0] >= high or signal["operating"][1] <= low:
         raise ValueError(f"{node.place}operating lies outside what the transmitter reads, {span}")
     return [f"{node.place}operating goes beyond what the transmitter reads, {span}"]
-
-
-def _check_run(run: Settings, tree: Settings) -> list[str]:
-    if run["type"] == "nozzle":
-        for key in ("pressure", "temperature"):
-            if "operating" not in run[key]:
-                raise ValueError(f"{key}.operating is missing (the range that the tables cover)")
-    return gases.check_run(run, tree)

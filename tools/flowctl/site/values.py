@@ -49,6 +49,9 @@ def convert(parameter: Parameter, quantity: str | None, written: Any) -> Any:
         elif parameter.pair:
             if _is_pair(written):
                 value = [_choice(parameter, _single(kind, each)) for each in written]
+        elif kind == schema.NAMES:
+            names = written if isinstance(written, list) else [written]
+            value = [_single(schema.TEXT, name) for name in names]
         elif kind == schema.UNIT:
             value = units.unit(_single(schema.TEXT, written), quantity or "").symbol
         elif kind != schema.MAPPING:
@@ -175,6 +178,8 @@ def format_value(parameter: Parameter, quantity: str | None, value: Any) -> str:
     written = write(parameter, quantity, value, units.format)
     if parameter.kind == schema.MAPPING:
         return "; ".join(f"{name}={text(amount)}" for name, amount in written.items())
+    if parameter.kind == schema.NAMES:
+        return "; ".join(written)
     if parameter.kind == schema.CURVE:
         return "; ".join(f"{text(x)}: {text(y)}" for x, y in written)
     return " .. ".join(map(text, written)) if parameter.pair else text(written)

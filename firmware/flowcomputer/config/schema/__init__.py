@@ -23,6 +23,7 @@ NUMBER = "number"
 INTEGER = "integer"
 FLAG = "flag"
 TEXT = "text"  # `high` limits its length in UTF-8 bytes
+NAMES = "names"  # a list of texts
 UTC_OFFSET = "utc_offset"  # seconds east of Greenwich
 MAPPING = "mapping"  # numbers by name; `choices` holds the names
 CURVE = "curve"  # pairs of numbers, the first of them rising; `units` holds the two kinds
@@ -82,6 +83,9 @@ class Parameter:
                 _require(_is_pair(point) and _is_number(point[0]), "a point is two numbers")
                 self._check_number(point[1])
                 _require(index == 0 or point[0] > value[index - 1][0], "points must rise")
+        elif self.kind == NAMES:
+            names = value if isinstance(value, list) else ()
+            _require(bool(names) and all(isinstance(x, str) for x in names), "must list names")
         elif self.pair:
             _require(_is_pair(value), "must be a list of two")
             self._check_single(value[0])
@@ -145,8 +149,10 @@ class Table:
 
 
 def load(module: str) -> "Any":
-    """The schema module of that name. The whole site file is "root"."""
-    return __import__(__name__ + "." + module, None, None, ["PARAMETERS"])
+    """The schema module of that name. The whole site file is "root"; the PC's have full names."""
+    return __import__(
+        module if "." in module else __name__ + "." + module, None, None, ["PARAMETERS"]
+    )
 
 
 def resolve(kind: str, quantity: "str | None") -> str:

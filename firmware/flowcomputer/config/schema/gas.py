@@ -48,6 +48,13 @@ PARAMETERS = (
         high=1,
         when=("kind", ("atmospheric_air",)),
     ),
+    Parameter(
+        "psychrometer",
+        TEXT,
+        "An earlier run that measures this air, in place of `[run.humidity]`.",
+        access=FLASHED,
+        when=("kind", ("atmospheric_air",)),
+    ),
     Parameter("viscosity", "viscosity", "Replaces the calculated one.", low=1e-6, high=1e-3),
 )
 

@@ -13,4 +13,5 @@ TABLES = (
     Table("chromatograph", "chromatograph", "One stream of a gas chromatograph.", most=4),
     Table("calibration", "calibration", "An input's correction.", most=32, names=True),
     Table("run", "run", "A metering run.", required=True, most=12),
+    Table("act", "flowctl.metrology.schema.act", "For `flowctl act`.", pc_only=True),
 )

@@ -1,9 +1,12 @@
 """`[[run]]`"""
 
 from flowcomputer.config.schema import FLASHED, TEXT, Parameter, Table
+from flowcomputer.records.kinds import TYPES
 
 _NOZZLE = ("type", ("nozzle",))
 _LINEAR = ("type", ("linear",))
+_HEAT = ("type", ("heat",))
+_PSYCHROMETER = ("type", ("psychrometer",))
 
 PARAMETERS = (
     Parameter(
@@ -14,7 +17,7 @@ PARAMETERS = (
         high=24,
         access=FLASHED,
     ),
-    Parameter("type", TEXT, "The method.", "nozzle", choices=("nozzle", "linear"), access=FLASHED),
+    Parameter("type", TEXT, "The method.", "nozzle", choices=TYPES, access=FLASHED),
 )
 
 TABLES = (
@@ -33,5 +36,21 @@ TABLES = (
     Table("temperature", "signal", "At the meter.", "temperature", when=_LINEAR),
     Table("density", "signal", "At the meter, if measured.", "density", when=_LINEAR),
     Table("standard_density", "signal", "If measured or entered.", "density", when=_LINEAR),
+    Table("dryness", "signal", "Of saturated steam; 100 % if left out.", "percent", when=_LINEAR),
+    Table("prover", "prover", "Lets the device capture runs of a proving.", when=_LINEAR),
+    Table("heat", "heat", "The heat circuit.", required=True, when=_HEAT),
+    Table("cold_water", "signal", "At the heat source.", "temperature", when=_HEAT),
+    Table("psychrometer", "psychrometer", "The psychrometer.", required=True, when=_PSYCHROMETER),
+    Table("temperature", "signal", "The dry bulb.", "temperature", True, when=_PSYCHROMETER),
+    Table("wet_bulb", "signal", "The wet bulb.", "temperature", True, when=_PSYCHROMETER),
+    Table("pressure", "signal", "If not the atmosphere's.", "pressure", when=_PSYCHROMETER),
     Table("monitor", "monitor", "Values that only raise alarms."),
+    Table("proving", "flowctl.proving.schema", "For `flowctl prove`.", when=_LINEAR, pc_only=True),
+    Table(
+        "metrology",
+        "flowctl.metrology.schema.metrology",
+        "For `flowctl uncertainty`.",
+        when=_NOZZLE,
+        pc_only=True,
+    ),
 )

@@ -39,6 +39,8 @@ class Setting:
         if self.kind in (schema.TEXT, schema.UNIT):
             value = json.loads(stored)
             return text.label(value) if self.parameter.choices else value
+        if self.kind == schema.NAMES:
+            return ", ".join(json.loads(stored))
         if self.kind == schema.FLAG:
             return text.label(stored)
         if self.kind == schema.UTC_OFFSET:

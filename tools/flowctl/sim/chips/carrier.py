@@ -184,7 +184,7 @@ class CarrierModel:
             self._switch(pins.DETECTORS[name == "DET2"], bool(value))
         elif name == "SEAL":
             self._switch(pins.SEAL, bool(value))
-        elif name.startswith("MB") or name.startswith("HART"):
+        elif name[:2] in ("MB", "HA"):
             self.instruments.set(name, value)
         else:
             raise ValueError("the carrier has no input called %s" % name)

@@ -1,11 +1,8 @@
 """One link of a measuring channel: a sensor, a barrier or an input."""
 
 from flowcomputer.config.schema import MEASURED, TEXT, Parameter, Table
-from flowcomputer.config.schema.influence import LIMIT, check_limit
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from flowcomputer.config.schema import Settings
+from flowctl.metrology.schema.influence import LIMIT, check_limit
+from flowctl.site.tree import Settings
 
 _IDENTITY = (
     Parameter("name", TEXT, "Its part in the channel, with no full stop.", required=True, high=200),
@@ -24,11 +21,11 @@ _IDENTITY = (
 
 PARAMETERS = _IDENTITY + LIMIT
 
-TABLES = (Table("influence", "influence", "An additional error of that link.", most=8),)
+TABLES = (Table("influence", f"{__package__}.influence", "An additional error.", most=8),)
 
 
-def check(settings: "Settings") -> None:
+def check(settings: Settings) -> None:
     check_limit(settings)
-    for limit in [settings] + list(settings.get("influence", {}).values()):
+    for limit in [settings, *settings.get("influence", {}).values()]:
         if "electrical" in limit and settings["signal"] == "quantity":
             raise ValueError('signal: must be "current" or "resistance" for an electrical limit')

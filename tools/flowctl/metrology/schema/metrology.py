@@ -2,10 +2,7 @@
 
 from flowcomputer.config.schema import MAPPING, Parameter, Table
 from flowcomputer.config.schema.gas import COMPONENTS
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from flowcomputer.config.schema import Settings
+from flowctl.site.tree import Settings
 
 
 def _percent(key: str, help: str, default: "float | None" = None) -> Parameter:
@@ -13,7 +10,7 @@ def _percent(key: str, help: str, default: "float | None" = None) -> Parameter:
 
 
 def _chain(key: str, help: str, quantity: str) -> Table:
-    return Table(key, "instrument", help, quantity, most=8)
+    return Table(key, f"{__package__}.instrument", help, quantity, most=8)
 
 
 PARAMETERS = (
@@ -51,7 +48,7 @@ TABLES = (
 )
 
 
-def check(settings: "Settings") -> None:
+def check(settings: Settings) -> None:
     if "diameter_error" in settings and "diameter_error_relative" in settings:
         raise ValueError("diameter_error: give it or diameter_error_relative, not both")
     low, high = settings.get("atmosphere", (0, 0))

@@ -1,10 +1,7 @@
 """An instrument's additional error, such as that from ambient temperature."""
 
 from flowcomputer.config.schema import MEASURED, NUMBER, TEXT, Parameter
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from flowcomputer.config.schema import Settings
+from flowctl.site.tree import Settings
 
 # The terms of an error limit, which add up. An instrument's basic error has the same.
 LIMIT = (
@@ -25,12 +22,12 @@ _STEPS = (
 PARAMETERS = _NAME + LIMIT + _STEPS
 
 
-def check_limit(settings: "Settings") -> None:
+def check_limit(settings: Settings) -> None:
     if not any(term.key in settings for term in LIMIT):
         raise ValueError("of_reading: give the error limit as this, of_span or absolute")
 
 
-def check(settings: "Settings") -> None:
+def check(settings: Settings) -> None:
     check_limit(settings)
     missing = [key for key in ("per", "normal", "actual") if key not in settings]
     if 0 < len(missing) < 3:

@@ -1,0 +1,1 @@
+"""Proving a linear meter, by the verification procedure for OPTIMASS flowmeters."""
