@@ -59,13 +59,21 @@ def test_headings_that_differ_only_in_letter_case_are_one_table():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("diameter =", "diametr =", 'run "line1": nozzle.diametr is not a known key; did you mean diameter?'),
+        (
+            "diameter =",
+            "diametr =",
+            'run "line1": nozzle.diametr is not a known key; did you mean diameter?',
+        ),
         ("[run.pressure]", "[run.presure]", "did you mean pressure?"),
-        ("ethane = 1.8", "etane = 1.8", "gas.mole_percent.etane is not a known name; did you mean ethane?"),
+        (
+            "ethane = 1.8",
+            "etane = 1.8",
+            "gas.mole_percent.etane is not a known name; did you mean ethane?",
+        ),
         ("methane = 96.5", "methane = -1", "mole_percent.methane = -1 is below 0 %"),
         ("methane = 96.5", "methane = 87.7", "91.2"),
         ('"10.012 mm"', "10.012", 'nozzle.diameter = 10.012 needs a unit, as in "10.012 mm"'),
-        ('"10.012 mm"', "10.012 mm", 'line 15: cannot read `diameter = 10.012 mm`: put text'),
+        ('"10.012 mm"', "10.012 mm", "line 15: cannot read `diameter = 10.012 mm`: put text"),
         ('"99.8 kPa"', '"9 bar"', 'site.atmospheric_pressure = "9 bar" is above 1.2 bar'),
         ('throat = "toroidal"', "", "nozzle.throat is missing"),
         ('"toroidal"', '"round"', "must be one of toroidal, cylindrical"),
@@ -74,7 +82,11 @@ def test_headings_that_differ_only_in_letter_case_are_one_table():
         ("16.6e-6", "nan", "is not a number"),
         ('"+03:00"', '"Moscow"', 'is not an offset such as "+03:00"'),
         ('"+03:00"', '"+15:00"', "is above +14:00"),
-        ('"AI1"', '"AI17"', 'pressure.input = "AI17" is not an input for pressure; use AI1 to AI16'),
+        (
+            '"AI1"',
+            '"AI17"',
+            'pressure.input = "AI17" is not an input for pressure; use AI1 to AI16',
+        ),
         ('"AI1"', '"RTD1"', "is not an input for pressure"),
         ('"AI2"', '"AI1"', 'also the input of run "line1": pressure, where its quantity differs'),
         ('input = "AI2"', 'value = "5 C"', "temperature.range has no use here"),
@@ -85,14 +97,18 @@ def test_headings_that_differ_only_in_letter_case_are_one_table():
         ('["0 MPa", "2.5 MPa"]', '"2.5 MPa"', "must be a list of two"),
         ('"1.2 MPa"', '"3 MPa"', "pressure.substitute: lies outside the operating range"),
         ('"line1"', '"line.1"', 'cannot be empty or contain "."'),
-        ('"North gate"', '" "', "site.name = \" \" cannot be empty"),
+        ('"North gate"', '" "', 'site.name = " " cannot be empty'),
         ('"line1"', '"a=b"', "cannot be empty or contain"),
         ('"line1"', '"очень длинное имя"', "is longer than 24 bytes"),
-        ("[site]", "Station 5\n[site]", "line 3: cannot read `Station 5`: a title or a comment starts with #"),
+        (
+            "[site]",
+            "Station 5\n[site]",
+            "line 3: cannot read `Station 5`: a title or a comment starts with #",
+        ),
         ("[site]", "[calibration.AI99]\n[site]", "calibration.AI99 does not name"),
         ("[site]", "port = 5\n[site]", "port must be one table"),
     ],
-)  # fmt: skip
+)
 def test_a_mistake_is_named_with_its_file_key_and_cause(old, new, message):
     with pytest.raises(InputError) as caught:
         site.loads(edited(old, new), "station.toml")
@@ -151,6 +167,7 @@ def test_a_template_is_valid_and_survives_a_dump(name):
 def test_every_declared_kind_can_be_read():
     plain = {schema.NUMBER, schema.INTEGER, schema.FLAG, schema.TEXT, schema.UTC_OFFSET}
     known = {*plain, schema.MAPPING, schema.CURVE, schema.MEASURED, *units.UNITS, None}
+    known |= {schema.UNIT, schema.DIFFERENCE, schema.NAMES}
     tables = [tree.ROOT]
     for table in tables:
         tables += tree.all_tables(table)

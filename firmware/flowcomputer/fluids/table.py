@@ -46,7 +46,7 @@ class Table:
         self._first = 0
 
     def tiles(self) -> int:
-        return len(self._polynomials) // self._properties
+        return (len(self._polynomials) - 1) // self._properties
 
     def locate(self, pressure: float, temperature: float) -> bool:
         """Choose the point that `value` reads. Outside the table: the nearest edge, and False."""

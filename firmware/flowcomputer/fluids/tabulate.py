@@ -60,7 +60,7 @@ def build(
         fits, axis = yield from _fit(sample, tile, tolerances)
         errors = yield from _errors(sample, tile, fits, tolerances)
         if errors:
-            tree[node] = len(polynomials) // len(fits) << 2 | table.TILE
+            tree[node] = (len(polynomials) - 1) // len(fits) << 2 | table.TILE
             for index, (own_terms, own_rows) in enumerate(fits):
                 rows.extend(array("H", [len(terms) + end for end in own_rows[1:]]))
                 terms.extend(own_terms)

@@ -41,7 +41,7 @@ def validated(raw: "Composition", settings: "Settings") -> "Composition":
 
 
 class Chromatograph:
-    """One of `Bus.polls`. `number` counts the analyses that were accepted, and `rejected` the rest."""
+    """One of `Bus.polls`. `number` counts the accepted analyses, and `rejected` the rest."""
 
     readings = ()
 

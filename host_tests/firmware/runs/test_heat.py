@@ -90,8 +90,9 @@ def test_a_single_pipe_of_wet_steam_with_no_cold_water(tmp_path, method, toleran
     text += '[run.dryness]\nvalue = "92 %"\n[[run]]\nname = "heat"\ntype = "heat"\n'
     rig = metering(tmp_path, text + '[run.heat]\nsupply = "steam"', AI1=12, FI1=1400)
     wet, (pipe, circuit) = IAPWS97(P=0.8, x=0.92), rig.app.station.runs
-    assert pipe.means[1] == pytest.approx(wet.T, abs=0.03)
-    assert circuit.flows() == pytest.approx([wet.rho * wet.h / 1e3, wet.rho, wet.rho], tolerance)
+    assert pipe.means[1] == pytest.approx(wet.T, rel=tolerance / 10)  # it goes as p to the tenth
+    mass = pipe.rates[2] * wet.rho
+    assert circuit.rates == pytest.approx([mass * wet.h / 1e3, mass, mass], rel=tolerance)
 
 
 def test_two_nozzles_make_a_circuit_with_measured_cold_water(tmp_path):

@@ -33,9 +33,9 @@ def command(site_path: Path) -> None:
     for name, run in tree["run"].items():
         for path, data in steam_sites.tables(name, tree):
             first_user[data] = name
-            error = 100 * max(Table(data).errors)
+            worst = 100 * max(Table(data).errors)
             what = f"table of {path.rpartition('.')[2]}"
-            click.echo(f'Run "{name}": {what}: {len(data)} bytes; error {error:.5f} %')
+            click.echo(f'Run "{name}": {what}: {len(data)} bytes; error {worst:.5f} %')
         data = tables.get(path_of(name), b"")
         if not data:
             continue

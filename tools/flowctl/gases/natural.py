@@ -72,14 +72,19 @@ def aga8_warnings(x: Sequence[float], most_pa: float, kelvins: Sequence[float]) 
         yield "gas: AGA8 is less certain above 30 MPa and outside -23 to 77 C, where this run goes"
 
 
-def annex_v_warnings(x: Sequence[float], most_pa: float, least_k: float) -> Iterator[str]:
+def outside_annex_v(x: Sequence[float]) -> list[str]:
+    """Each way in which the gas lies outside the nearest of the annex's ranges."""
     which = annex_v.composition_range(x)
-    outside = [
+    return [
         f"{name} is {100 * share:.4g} %, not {low} to {high}"
         for name, share, (low, high) in zip(_GROUPS, annex_v.groups(x), _RANGES[which], strict=True)
         if not low - 1e-6 <= 100 * share <= high + 1e-6
     ]
-    if outside:
+
+
+def annex_v_warnings(x: Sequence[float], most_pa: float, least_k: float) -> Iterator[str]:
+    if outside := outside_annex_v(x):
+        which = annex_v.composition_range(x)
         yield (
             f"gas: outside range {which + 1} of Annex V ({'; '.join(outside)}), "
             "so the uncertainty of C* is 0.075 % instead of 0.05 %"

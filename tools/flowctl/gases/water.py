@@ -21,7 +21,7 @@ _ANNEX_DEPARTURE = 0.003
 _STATE = CoolProp.AbstractState("IF97", "Water")
 
 
-def _at(inputs: int, first: float, second: float) -> tuple[float, float]:
+def _at(inputs: CoolProp.CoolProp.input_pairs, first: float, second: float) -> tuple[float, float]:
     _STATE.update(inputs, first, second)
     return _STATE.rhomass(), _STATE.hmass()
 

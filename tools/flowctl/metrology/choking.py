@@ -1,6 +1,7 @@
 """The choking test of Annex A: how much back pressure leaves a nozzle's Cd unchanged."""
 
 import itertools
+import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,6 +37,11 @@ class ChokeTest:
     def limit(self) -> float:
         """The highest ratio shown to be choked. Nothing is assumed between two steps."""
         return self.steps[self.flat - 1].ratio
+
+    @property
+    def stated_limit(self) -> float:
+        """The same, rounded down."""
+        return math.floor(self.limit * 1000 + 1e-6) / 1000
 
     @property
     def departure(self) -> Step | None:

@@ -30,7 +30,7 @@ def _earlier(key: str, name: str, earlier: Settings) -> Settings:
 def _linear(run: Settings) -> None:
     if ("gas" in run) == ("fluid" in run):
         raise ValueError("fluid: give either [run.fluid] or [run.gas]")
-    kind = run.get("fluid", run.get("gas"))["kind"]
+    kind = run["gas" if "gas" in run else "fluid"]["kind"]
     if "gas" in run and kind in ("steam", "atmospheric_air"):
         way_out = "use [run.fluid]" if kind == "steam" else 'use "air"'
         raise ValueError(f'gas.kind = "{kind}" is for nozzles; {way_out}')
@@ -53,7 +53,7 @@ def _heat(circuit: Settings, earlier: Settings) -> None:
     pipes = [(key, name) for key in ("supply", "return") for name in circuit.get(key, ())]
     for key, name in pipes:
         pipe = _earlier(f"heat.{key}", name, earlier)
-        if pipe.get("fluid", pipe.get("gas", {})).get("kind") not in WATERS:
+        if (pipe.get("fluid") or pipe.get("gas", {})).get("kind") not in WATERS:
             raise ValueError(f'heat.{key}: run "{name}" carries neither steam nor water')
         if [each for _, each in pipes].count(name) > 1:
             raise ValueError(f'heat.{key}: run "{name}" is named twice')

@@ -1,0 +1,72 @@
+"""`flowctl choke-test`"""
+
+import json
+import math
+from pathlib import Path
+
+import click
+
+from flowctl import html, textfiles
+from flowctl.errors import InputError
+from flowctl.metrology import choking
+from flowctl.metrology.words import choke_warnings
+
+_COLUMNS = ("p0_MPa", "p2_MPa"), ("cd", "t0_C", "qm_kg_h", "re")
+
+
+@click.command()
+@click.argument("path", metavar="STEPS.csv", type=click.Path(path_type=Path))
+@click.option(
+    "--uncertainty",
+    type=click.FloatRange(0, 5, min_open=True),
+    default=0.3,
+    show_default=True,
+    help="Of Cd, expanded, in percent: the band within which it counts as level.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="HTML with the plot.")
+@html.language_option
+def command(path: Path, uncertainty: float, as_json: bool, out: Path | None, language: str) -> None:
+    """Find the limit of back pressure from the test of Annex A.
+
+    Each row has the absolute pressures p0_MPa and p2_MPa, and may have cd and re. Without cd
+    its change is taken from p0_MPa, and from t0_C and qm_kg_h where these vary.
+    """
+    rows = textfiles.read_table(path, *_COLUMNS, refuse_unknown=True)
+    try:
+        test = choking.analyse([_step(row) for row in rows], uncertainty)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+    warnings = choke_warnings(test, html.Wording())
+    if as_json:
+        drop = test.departure and test.departure.ratio
+        result = {"tested_pressure_ratio": test.stated_limit, "first_drop": drop}
+        click.echo(json.dumps(result | {"warnings": warnings}, indent=2))
+    else:
+        click.echo(f"The nozzle is choked up to p2/p0 = {test.stated_limit:.3f}.")
+        click.echo(f"In [run.nozzle]: tested_pressure_ratio = {test.stated_limit:.3f}")
+    for warning in warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    if out:
+        from flowctl.metrology import documents  # slow to import
+
+        warnings = choke_warnings(test, html.Wording(language))
+        html.save(out, documents.choke_test(test, path.name, warnings, language))
+
+
+def _step(row: textfiles.Row) -> choking.Step:
+    def positive(column: str, offset: float = 0.0) -> float:
+        if column not in row.cells:
+            return 1.0
+        if row.number(column) + offset <= 0:
+            raise row.error(f"{column} = {row.text(column)} is impossible")
+        return row.number(column) + offset
+
+    p0, p2 = positive("p0_MPa"), positive("p2_MPa")
+    if p2 >= p0:
+        raise row.error("p2_MPa must be below p0_MPa; both are absolute")
+    if "cd" in row.cells:
+        cd = positive("cd")
+    else:  # by (6.1), but for a constant factor
+        cd = positive("qm_kg_h") * math.sqrt(positive("t0_C", 273.15)) / p0
+    return choking.Step(row.line, p2 / p0, cd, positive("re") if row.has("re") else None)

@@ -1,0 +1,73 @@
+"""The names of a budget's sources and results, in English and Russian."""
+
+from flowctl.html.wording import Wording
+from flowctl.metrology.choking import DIP_RATIOS, ChokeTest
+
+RESULT_NAMES = (
+    ("Mass", "Масса"),
+    ("Standard volume", "Объём при стандартных условиях"),
+    ("Actual volume", "Объём при рабочих условиях"),
+)
+CHANNELS = ("pressure", "temperature", "barometer", "standard_density", "density")
+
+_SOURCES = {
+    "area": ("Throat area", "Площадь горловины"),
+    "cd": ("Discharge coefficient", "Коэффициент истечения"),
+    "cd_area": ("Calibrated Cd·A", "Cd·A по калибровке"),
+    "c_star": ("Critical flow function", "Функция критического расхода"),
+    "pressure": ("Pressure", "Давление"),
+    "temperature": ("Temperature", "Температура"),
+    "barometer": ("Barometer", "Барометр"),
+    "atmosphere": ("entered atmospheric pressure", "введённое атмосферное давление"),
+    "standard_density": ("Standard density", "Плотность при стандартных условиях"),
+    "density": ("Density", "Плотность"),
+    "standard_z": ("Z at standard conditions", "Z при стандартных условиях"),
+    "z": ("Z at the inlet", "Z на входе"),
+    "methane": ("Methane", "Метан"),
+    "nitrogen": ("Nitrogen", "Азот"),
+    "carbon_dioxide": ("Carbon dioxide", "Диоксид углерода"),
+    "ethane": ("Ethane", "Этан"),
+    "propane": ("Propane", "Пропан"),
+    "isobutane": ("Isobutane", "Изобутан"),
+    "n_butane": ("n-Butane", "н-Бутан"),
+    "isopentane": ("Isopentane", "Изопентан"),
+    "n_pentane": ("n-Pentane", "н-Пентан"),
+    "hexane": ("Hexane", "Гексан"),
+    "heptane": ("Heptane", "Гептан"),
+    "octane": ("Octane", "Октан"),
+    "nonane": ("Nonane", "Нонан"),
+    "decane": ("Decane", "Декан"),
+    "hydrogen": ("Hydrogen", "Водород"),
+    "oxygen": ("Oxygen", "Кислород"),
+    "carbon_monoxide": ("Carbon monoxide", "Оксид углерода"),
+    "water": ("Water", "Вода"),
+    "hydrogen_sulfide": ("Hydrogen sulfide", "Сероводород"),
+    "helium": ("Helium", "Гелий"),
+    "argon": ("Argon", "Аргон"),
+}
+
+
+def source_name(key: str, t: Wording) -> str:
+    return t(*_SOURCES.get(key, (key, key)))
+
+
+def choke_warnings(test: ChokeTest, t: Wording) -> list[str]:
+    low, high = (t.decimal(str(ratio)) for ratio in DIP_RATIOS)
+    cases = (
+        (
+            test.departure is None,
+            "Cd never left its level, so the true limit may be higher.",
+            "Cd не вышел из полосы, поэтому действительный предел может быть выше.",
+        ),
+        (
+            test.recovers,
+            "Cd comes back after a dip; the limit is the first drop.",
+            "После провала Cd возвращается; предел взят по первому снижению.",
+        ),
+        (
+            test.may_hide_a_dip,
+            f"The steps between {low} and {high} are wide enough to hide a dip at low Re.",
+            f"Шаги между {low} и {high} велики и могут скрыть провал при малых Re.",
+        ),
+    )
+    return [t(english, russian) for holds, english, russian in cases if holds]
