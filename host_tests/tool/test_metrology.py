@@ -129,7 +129,7 @@ def test_a_calibration_of_cd_times_area_replaces_both_terms(tmp_path):
 
 def test_the_worst_point_of_split_ranges_lies_just_past_the_switch(tmp_path):
     text = NITROGEN.replace("gauge = false", 'combine = "split"')
-    text += '[[run.pressure.extra]]\nname = "low"\ninput = "AI3"\nrange = ["0 MPa", "0.4 MPa"]\n'
+    text += '[[run.pressure.extra]]\ninput = "AI3"\nrange = ["0 MPa", "0.4 MPa"]\n'
     worst = calculated(tmp_path, text + 'up_to = "0.39 MPa"')["mass"]["worst_point"]
     assert worst["p_MPa"] == pytest.approx(0.39)
 

@@ -33,7 +33,7 @@ def _alarms(home: "Home") -> "Items":
 def _values(home: "Home") -> "Items":
     run = home.run
     for index, name in enumerate(_quantities(home)):
-        rate = run.rates[index] if run else home.station.total_rate(index)
+        rate = run.flows()[index] if run else home.station.total_rate(index)
         yield item(*text.rate(run, name, rate))
     if run:
         for index in range(len(run.means)):
