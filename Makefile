@@ -1,10 +1,11 @@
 PYTHON ?= python3
+SECONDS ?= 120
 VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/ready
 STUBS := $(VENV)/micropython-stubs
 
-.PHONY: setup demo lint test test-board test-exhaustive image clean
+.PHONY: setup demo lint test test-board test-exhaustive fuzz image clean
 
 setup: $(READY)
 
@@ -30,6 +31,10 @@ test: lint
 
 test-exhaustive: $(READY)
 	$(BIN)/pytest -n auto -m exhaustive -rP
+
+fuzz: $(READY)
+	$(BIN)/python -m host_tests.fuzz server -seed=1 -max_total_time=$(SECONDS)
+	$(BIN)/python -m host_tests.fuzz records -seed=1 -max_total_time=$(SECONDS)
 
 test-board: image $(READY)
 	PICO_IMAGE=$(abspath $(IMAGE)) MICROPYTHON_LIB=$(abspath $(LIB)) $(BIN)/pytest -n auto -m board

@@ -11,9 +11,11 @@ from flowctl.sim.state import State
 _TESTS = Path(__file__).parents[1]
 
 
-def installed(folder, site_text):
+def installed(folder, site_text, line_numbers=True):
     state = State(Path(folder) / "state")
-    state.install(site.loads(site_text), bundle.build("pico", interpreter.ARCHITECTURE, True))
+    state.install(
+        site.loads(site_text), bundle.build("pico", interpreter.ARCHITECTURE, line_numbers)
+    )
     return state
 
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
         standard_density: float  # zero for a fluid that has no standard volume
 
         def update(
-            self, pressure: float, temperature: float, density: float, standard_density: float, /
+            self, pressure: float, temperature: float, density: float, standard_density: float
         ) -> int:
             """Take this cycle's readings, with zero for what is not measured; return the alarms."""
 

@@ -31,7 +31,7 @@ class Flash:
     def __init__(self, store: "Any") -> None:
         self.store = store
         self.blocks = store.seek(0, 2) // BLOCK_SIZE
-        self.operations = self.programs = self.programmed_bytes = 0
+        self.operations = self.programs = self.programmed_bytes = self.reads = 0
         self.erases = [0] * self.blocks
         self.cut_power_after(None)
 
@@ -46,6 +46,7 @@ class Flash:
         self.powered = True
 
     def readblocks(self, block: int, buffer: bytearray, offset: int = 0) -> None:
+        self.reads += 1
         self.store.seek(block * BLOCK_SIZE + offset)
         self.store.readinto(buffer)
 

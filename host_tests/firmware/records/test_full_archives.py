@@ -1,0 +1,24 @@
+"""The archives' budgets on real littlefs, beside the firmware and four runs' tables."""
+
+from flowctl import capacity, site
+from host_tests.support import micropython
+from host_tests.support.station import site_text
+
+FOUR_RUNS = site_text(runs=("line1", "line2", "line3", "line4"))
+
+
+def test_four_runs_keep_the_promised_depth():
+    depth = capacity.depth(site.loads(FOUR_RUNS).tree)
+    least = {"hourly": 90 * 24, "daily": 400, "monthly": 36, "events": 2000, "alarms": 2000}
+    assert [name for name in least if depth[name] < least[name]] == []
+
+
+def test_full_archives_fit_and_cost_no_more_with_age(tmp_path):
+    state = micropython.installed(tmp_path, FOUR_RUNS, line_numbers=False)
+    found = micropython.run("full_archives", str(state.flash))
+    print(found)
+    assert all(held == most for held, most in found["files"])
+    assert found["free_blocks"] >= 4  # a change of settings and a new table, each beside the old
+    (_, new_writes), (full_reads, full_writes), (old_reads, old_writes) = found["costs"]
+    assert old_reads < 1.2 * full_reads
+    assert max(full_writes, old_writes) < 1.2 * new_writes

@@ -1,0 +1,48 @@
+"""Turns every archive's ring on real littlefs, and tells what the flash had to do."""
+
+import json
+import os
+
+from on_micropython.computer import Computer
+
+
+def fill(computer, turns):
+    """With events of 2 kB, which fill a file to its last block as small records do."""
+    from flowcomputer.records import frames
+
+    journal = computer.station.books.journal
+    for index, archive in enumerate(journal.archives):
+        for _ in range(turns * archive.most_segments * 4):
+            journal.add(index, computer.station.books.clock.seconds, bytes(2047 - 27))
+            journal._checkpoint_due = False
+            journal.step(0)
+            assert not journal.flash_failed, frames.ARCHIVES[index]
+
+
+def cost(computer):
+    """Flash reads and writes for 200 hourly records, each appended and then fetched."""
+    journal, flash = computer.station.books.journal, computer.flash
+    before = flash.reads, flash.operations
+    for _ in range(200):
+        journal.add(0, 0, bytes(250))
+        while journal.busy():
+            journal.step(0)
+        assert journal.fetch(0, journal.archives[0].last)
+    return flash.reads - before[0], flash.operations - before[1]
+
+
+def main(flash_file):
+    computer = Computer(flash_file, 1768456800)
+    computer.power_on()
+    computer.run(2)
+    costs = [cost(computer)]
+    for turns in (1, 5):
+        fill(computer, turns)
+        costs.append(cost(computer))
+    archives = computer.station.books.journal.archives
+    result = {
+        "costs": costs,
+        "files": [[len(each.segments), each.most_segments] for each in archives],
+        "free_blocks": os.statvfs(".")[3],
+    }
+    print(json.dumps(result))
