@@ -8,7 +8,7 @@ from flowcomputer.config.editor import Editor
 from flowcomputer.config.lockout import Lockout
 from flowcomputer.health import Health
 from flowcomputer.inputs.bank import Inputs
-from flowcomputer.records import codes, counters, kinds, roster
+from flowcomputer.records import archive, codes, counters, frames, kinds, roster
 from flowcomputer.records.alarm_log import AlarmLog
 from flowcomputer.records.books import Books
 from flowcomputer.runs import base
@@ -49,6 +49,8 @@ class Station:
         books.notice("firmware", self.firmware[:16], codes.FIRMWARE_CHANGED, VERSION)
         books.notice("key", books.journal.signer.fingerprint(), codes.KEY_CHANGED)
         self._start(self._stored_settings())
+        hours = books.journal.archives[frames.HOURLY]
+        hours.allow(archive.hourly_budget(board.ARCHIVE_BYTES[frames.HOURLY], len(self.runs)))
         books.ledger.commit()
 
     @property

@@ -69,7 +69,7 @@ def test_a_workbook_json_and_a_report_tell_the_same_hour(simulator, tmp_path):
     headings, _, second, *_ = openpyxl.load_workbook(workbook)["hourly"].values
     volume = second[headings.index("vc_m3")]
     assert volume == pytest.approx(FLOW, rel=5e-5)
-    assert json.loads((out / "hourly.json").read_text())[1]["vc_m3"] == volume
+    assert json.loads((out / "archives.json").read_text())["hourly"][1]["vc_m3"] == volume
     simulator.flowctl("report", out, "--day", "2026-01-14", "--out", tmp_path / "day.html")
     assert f"{volume:.3f}" in (tmp_path / "day.html").read_text(encoding="utf-8")
 

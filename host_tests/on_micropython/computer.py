@@ -48,6 +48,10 @@ class Computer:
             if clock.us == before:
                 self.pico.advance(100)
 
+    def save(self, flash_file):
+        with open(flash_file, "wb") as file:
+            file.write(self.flash.store.getvalue())
+
     def total(self, counter=1):
         return self.station.tallies[0].total(counter)
 

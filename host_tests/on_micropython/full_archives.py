@@ -1,7 +1,6 @@
 """Turns every archive's ring on real littlefs, and tells what the flash had to do."""
 
 import json
-import os
 
 from on_micropython.computer import Computer
 
@@ -12,8 +11,8 @@ def fill(computer, turns):
 
     journal = computer.station.books.journal
     for index, archive in enumerate(journal.archives):
-        for _ in range(turns * archive.most_segments * 4):
-            journal.add(index, computer.station.books.clock.seconds, bytes(2047 - 27))
+        for _ in range(turns * archive.most_segments * (archive.segment_size // 2040)):
+            journal.add(index, computer.station.books.clock.seconds, bytes(2040 - 27))
             journal._checkpoint_due = False
             journal.step(0)
             assert not journal.flash_failed, frames.ARCHIVES[index]
@@ -31,6 +30,18 @@ def cost(computer):
     return flash.reads - before[0], flash.operations - before[1]
 
 
+def free_blocks():
+    """By filling them, since statvfs counts some blocks twice."""
+    count = 0
+    try:
+        with open("filler", "wb") as file:
+            while True:
+                file.write(bytes(4096))
+                count += 1
+    except OSError:
+        return count
+
+
 def main(flash_file):
     computer = Computer(flash_file, 1768456800)
     computer.power_on()
@@ -40,9 +51,10 @@ def main(flash_file):
         fill(computer, turns)
         costs.append(cost(computer))
     archives = computer.station.books.journal.archives
+    computer.save(flash_file)
     result = {
         "costs": costs,
         "files": [[len(each.segments), each.most_segments] for each in archives],
-        "free_blocks": os.statvfs(".")[3],
+        "free_blocks": free_blocks(),
     }
     print(json.dumps(result))

@@ -1,13 +1,13 @@
 """Images of a device in each stored format: host_tests/data/format-N.zip.
 
-Run this module to record the image of a new format version. Never record an old one again.
+`python -m host_tests.support.format_images N` records a new one. Never record an old one again.
 """
 
+import sys
 import tempfile
 import zipfile
 from pathlib import Path
 
-from flowcomputer.records import frames
 from host_tests.support.commands import flowctl, wired_to
 from host_tests.support.rig import KEY
 from host_tests.support.station import logged_in, restart, started
@@ -37,4 +37,4 @@ def record(folder, image):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        record(Path(scratch), FOLDER / f"format-{frames.FORMAT}.zip")
+        record(Path(scratch), FOLDER / f"format-{sys.argv[1]}.zip")

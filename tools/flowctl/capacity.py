@@ -3,13 +3,13 @@
 import runpy
 
 from flowcomputer.records import codes, frames, kinds
-from flowcomputer.records.archive import SEGMENT_ROOM, SEGMENT_SIZE
+from flowcomputer.records.archive import hourly_budget, layout
 from flowctl import paths
 from flowctl.site.tree import Settings
 
 # The case that is sized for: every run carries this many kg or m3 an hour for twenty years,
 # and has a failed transmitter, with its disturbed flow, for a while on every day.
-_HOURLY_QUANTITY = 4000
+_HOURLY_QUANTITY = 1000
 _HOURS = (1, 24, 31 * 24)
 _LIFE_HOURS = 20 * 8766
 _MEANS = (12_000_000, 320_000, 1_000_000, 1_000_000)
@@ -22,6 +22,7 @@ def depth(tree: Settings) -> dict[str, int]:
         "ARCHIVE_BYTES"
     ]
     names = list(tree["run"])
+    budgets = [hourly_budget(budgets[frames.HOURLY], len(names)), *budgets[1:]]
     longest = max(names, key=lambda name: len(name.encode()))
     sizes = [_period(archive, names, True) for archive in range(frames.EVENTS)]
     sizes[frames.HOURLY] += 23 * _period(frames.HOURLY, names, False)
@@ -31,8 +32,10 @@ def depth(tree: Settings) -> dict[str, int]:
     sizes.append(len(frames.alarm_body(longest, 0, codes.RAISED, 0)))
     overhead = frames.HEADER_SIZE + frames.TRAILER_SIZE
     return {
-        name: (budget // SEGMENT_ROOM - 1) * (SEGMENT_SIZE // (size + overhead))
-        for name, budget, size in zip(frames.ARCHIVES, budgets, sizes, strict=True)
+        name: (files - 1) * (room // (size + overhead))
+        for name, (files, room), size in zip(
+            frames.ARCHIVES, map(layout, budgets), sizes, strict=True
+        )
     }
 
 

@@ -73,13 +73,15 @@ class Installation:
             self._rename(PENDING, bundle.NAME)
 
     def _survey(self) -> dict[str, int]:
-        return {
-            f"{folder}/{entry.name}".lstrip("/"): entry.st_size
+        entries = {
+            f"{folder}/{entry.name}".lstrip("/"): entry
             for folder in ("", *_FOLDERS)
             if not folder or self._transport.fs_exists(folder)
             for entry in self._transport.fs_listdir(folder)
-            if entry.st_mode & 0x8000
         }
+        sizes = {name: each.st_size for name, each in entries.items() if each.st_mode & 0x8000}
+        self._folders = len(entries) - len(sizes)
+        return sizes
 
     def _holds(self, name: str) -> bool:
         content = self._files[name]
@@ -101,6 +103,8 @@ class Installation:
     def _check_room(self) -> None:
         self._transport.exec("import os")
         block, _, _, free = self._transport.eval("os.statvfs('.')")[:4]
+        # statvfs counts each folder's two blocks twice, and may then wrap below zero.
+        free = (free + 2**30) % 2**31 - 2**30 + 2 * self._folders
 
         def blocks(size: int) -> int:
             # littlefs keeps a small file in its directory, and a few pointers in every block.

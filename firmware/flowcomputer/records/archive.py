@@ -12,20 +12,37 @@ from micropython import const
 from flowcomputer import files
 from flowcomputer.records import frames
 
-SEGMENT_ROOM = const(8192)  # two littlefs blocks
-SEGMENT_SIZE = const(8188)  # less the pointer in the second
+_BLOCK = const(4096)
+_MOST_SEGMENTS = const(40)  # littlefs's search for free blocks grows with the square of this
 _CHUNK = const(1024)
+
+
+def layout(budget: int) -> "tuple[int, int]":
+    """How many segments fit in this many bytes of flash, and the most that each may hold."""
+    blocks = 2
+    while budget // (blocks * _BLOCK) > _MOST_SEGMENTS:
+        blocks *= 2
+    pointers = 2 * (blocks - 1) - bin(blocks - 1).count("1")  # of littlefs's skip list
+    return budget // (blocks * _BLOCK), blocks * _BLOCK - 4 * pointers
+
+
+def hourly_budget(budget: int, runs: int) -> int:
+    """The board's budgets leave room for four runs' tables and settings; more come out of hours."""
+    return budget - 2 * _BLOCK * max(0, runs - 4)
 
 
 class Archive:
     def __init__(self, name: str, budget: int) -> None:
         self.segments: list[int] = []
-        self.most_segments = budget // SEGMENT_ROOM
+        self.allow(budget)
         self.last = 0  # the newest record's number; they start at 1
         self.damaged = 0  # the number of a record that should be there and was not found
         self.link = bytes(frames.LINK_SIZE)
         self._folder = "data/" + name
-        self._size = SEGMENT_SIZE  # of the newest segment
+        self._size = self.segment_size  # of the newest segment
+
+    def allow(self, budget: int) -> None:
+        self.most_segments, self.segment_size = layout(budget)
 
     def open(self) -> None:
         """Find what flash holds."""
@@ -51,7 +68,7 @@ class Archive:
     def append(self, frame: bytes) -> None:
         """Wholly or not at all. Raises OSError when flash is full or broken."""
         number = frames.number_of(frame)
-        fresh = not self.segments or self._size + len(frame) > SEGMENT_SIZE
+        fresh = not self.segments or self._size + len(frame) > self.segment_size
         if fresh:
             files.make_folder("data")
             files.make_folder(self._folder)
@@ -83,7 +100,7 @@ class Archive:
         # Searching for the number, where hopping by lengths would do, gets past damaged records.
         wanted = struct.pack("<I", number)
         with open(self._path(segment), "rb") as file:
-            for start in range(0, SEGMENT_SIZE, _CHUNK):
+            for start in range(0, self.segment_size, _CHUNK):
                 file.seek(start)
                 chunk = file.read(_CHUNK + 7)
                 at = chunk.find(wanted, 4)

@@ -1,6 +1,11 @@
 """The archives' budgets on real littlefs, beside the firmware and four runs' tables."""
 
-from flowctl import capacity, site
+import pytest
+
+from flowctl import bundle, capacity, site
+from flowctl.install import Installation
+from flowctl.sim import interpreter
+from flowctl.sim.state import Shell
 from host_tests.support import micropython
 from host_tests.support.station import site_text
 
@@ -13,8 +18,10 @@ def test_four_runs_keep_the_promised_depth():
     assert [name for name in least if depth[name] < least[name]] == []
 
 
-def test_full_archives_fit_and_cost_no_more_with_age(tmp_path):
-    state = micropython.installed(tmp_path, FOUR_RUNS, line_numbers=False)
+@pytest.mark.parametrize("runs", [4, 12])
+def test_full_archives_fit_and_cost_no_more_with_age(tmp_path, runs):
+    text = site_text(runs=[f"line{number}" for number in range(runs)])
+    state = micropython.installed(tmp_path, text, line_numbers=False)
     found = micropython.run("full_archives", str(state.flash))
     print(found)
     assert all(held == most for held, most in found["files"])
@@ -22,3 +29,9 @@ def test_full_archives_fit_and_cost_no_more_with_age(tmp_path):
     (_, new_writes), (full_reads, full_writes), (old_reads, old_writes) = found["costs"]
     assert old_reads < 1.2 * full_reads
     assert max(full_writes, old_writes) < 1.2 * new_writes
+
+    upgrade = bundle.build("pico", interpreter.ARCHITECTURE, False)
+    upgrade[bundle.NAME] += b"longer"
+    with Shell(state.flash) as shell:
+        assert len(shell.fs_listdir("data/hourly")) == found["files"][0][0]
+        Installation(shell, upgrade).write()

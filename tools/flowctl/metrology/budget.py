@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from flowcomputer.fluids import recipe
 from flowcomputer.inputs import rtd
@@ -87,7 +88,7 @@ class Model:
             terms.append(Term(name, uncertainty, sensitivities(mixture.flows(p, t, flow), step)))
         return Budget(p, t, terms + list(self._density_terms(density)))
 
-    def _needed(self, key: str, why: str) -> Settings:
+    def _needed(self, key: str, why: str) -> Any:
         if key not in self.data:
             raise ValueError(f"{key} is missing; {why}")
         return self.data[key]

@@ -23,7 +23,7 @@ class Flow:
         c_star = None
         if fractions:
             fluid = mixture = aga8.Mixture(list(fractions))
-            finish(mixture.prepare())
+            list(mixture.prepare())
             if empirical:
                 c_star = annex_v.Flux(list(fractions), fluid.molar_mass).c_star
         else:
