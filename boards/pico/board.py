@@ -6,4 +6,4 @@ NAME = "pico"
 TABLE_BYTES = 32 * 1024
 
 # Flash for the hourly, daily and monthly archives, the event log and the alarm log.
-ARCHIVE_BYTES = (592 * 1024, 192 * 1024, 24 * 1024, 168 * 1024, 80 * 1024)
+ARCHIVE_BYTES = (608 * 1024, 192 * 1024, 24 * 1024, 168 * 1024, 80 * 1024)

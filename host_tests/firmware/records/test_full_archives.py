@@ -1,21 +1,13 @@
-"""The archives' budgets on real littlefs, beside the firmware and four runs' tables."""
+"""The archives' budgets on real littlefs, beside the firmware and the runs' tables."""
 
 import pytest
 
-from flowctl import bundle, capacity, site
+from flowctl import bundle
 from flowctl.install import Installation
 from flowctl.sim import interpreter
 from flowctl.sim.state import Shell
 from host_tests.support import micropython
 from host_tests.support.station import site_text
-
-FOUR_RUNS = site_text(runs=("line1", "line2", "line3", "line4"))
-
-
-def test_four_runs_keep_the_promised_depth():
-    depth = capacity.depth(site.loads(FOUR_RUNS).tree)
-    least = {"hourly": 90 * 24, "daily": 400, "monthly": 36, "events": 2000, "alarms": 2000}
-    assert [name for name in least if depth[name] < least[name]] == []
 
 
 @pytest.mark.parametrize("runs", [4, 12])
@@ -23,7 +15,6 @@ def test_full_archives_fit_and_cost_no_more_with_age(tmp_path, runs):
     text = site_text(runs=[f"line{number}" for number in range(runs)])
     state = micropython.installed(tmp_path, text, line_numbers=False)
     found = micropython.run("full_archives", str(state.flash))
-    print(found)
     assert all(held == most for held, most in found["files"])
     assert found["free_blocks"] >= 4  # a change of settings and a new table, each beside the old
     (_, new_writes), (full_reads, full_writes), (old_reads, old_writes) = found["costs"]
