@@ -53,13 +53,16 @@ def pico_with_files(folder, files):
     return Pico(image(), state.flash.read_bytes())
 
 
-def pico_with_site(folder, site, now=1_768_456_800):
-    """The same with the whole firmware and a loaded site, healthy signals and a set clock."""
+def pico_with_site(folder, site, now=1_768_456_800, probe=""):
+    """The same with the whole firmware and a loaded site, healthy signals and a set clock.
+
+    `probe` is source code to add to the end of flowcomputer/app.py.
+    """
     state = State(Path(folder) / "state")
-    code = bundle.build(
-        "pico", "armv6m", bool(os.environ.get("LINE_NUMBERS"))
-    ) | display_driver.files(library())
-    state.install(site, code)
+    sources = bundle.sources("pico")
+    sources["flowcomputer/app.py"] += probe.encode()
+    code = bundle.assemble(sources, "armv6m", bool(os.environ.get("LINE_NUMBERS")))
+    state.install(site, code | display_driver.files(library()))
     pico = Pico(image(), state.flash.read_bytes())
     pico.model.rtc.set_time(now)
     for name, value in inputs.defaults(site.tree).items():

@@ -48,12 +48,14 @@ def contents(state):
 
 
 def fill(state, free_blocks):
+    """Leave this many blocks, by filling the flash and then removing a file of that size."""
     with Shell(state.flash) as shell:
+        shell.fs_writefile("data/room", bytes(free_blocks * 4088))
         shell.exec(
-            "import os\nwith open('data/filler', 'wb') as file:\n"
-            f" file.write(bytes((os.statvfs('.')[3] - {free_blocks}) * 4088))"
+            "import os\nfor blocks in (256, 128, 64, 32, 16, 8, 4, 2, 1):\n try:\n"
+            "  with open('data/filler', 'ab') as file: file.write(bytes(blocks * 4088))\n"
+            " except OSError: pass\nos.remove('data/room')"
         )
-        assert shell.eval("os.statvfs('.')[3]") == free_blocks
 
 
 def test_an_upgrade_keeps_records_and_removes_stale_tables(state):

@@ -1,0 +1,86 @@
+"""The whole firmware at work on the emulated Pico, within its heap and its cycle."""
+
+import pytest
+from iapws import IAPWS97
+
+from flowctl import site
+from flowctl.device import live, session
+from flowctl.site import starters
+from host_tests.support import nozzle_accuracy, nozzle_reference
+from host_tests.support.nozzle_sites import NIST, load
+from host_tests.support.panel_operator import Operator
+from host_tests.support.pico import device_of, pico_with_site
+from host_tests.support.station import site_text
+
+pytestmark = pytest.mark.board
+
+
+def started(folder, loaded, seconds=8, **signals):
+    pico = pico_with_site(folder, loaded)
+    for name, value in signals.items():
+        pico.model.set(name, value)
+    pico.run(seconds)
+    return pico, device_of(pico)
+
+
+def healthy(pico, device):
+    status = live.read(device)
+    assert (status["alarms"], status["late_cycles"], pico.resets) == ([], 0, 0)
+    return status
+
+
+def test_a_table_of_21_components_is_rebuilt_with_no_late_cycle(tmp_path):
+    loaded = load(**nozzle_accuracy.CASES["21 components eos"] | {"percent": {"methane": 100}})
+    pico, device = started(tmp_path, loaded, AI1=8, AI2=8)
+    session.set_first_password(device, "engineer", "long enough")
+    session.log_in(device, "engineer", "long enough").set({"run.line1.gas.mole_percent": NIST})
+    pico.run_until(lambda: device.details("line1")["molar_mass_g_mol"] > 17, 300, step=2)
+    healthy(pico, device)
+
+    run, gas = loaded.tree["run"]["line1"], nozzle_reference.NaturalGas(NIST)
+    for point in nozzle_accuracy.points(run, 60):
+        expected = nozzle_reference.flows(run, *point, gas=gas)
+        assert nozzle_accuracy.error(device.calculate("line1", *point)[0], expected) < 5e-5
+
+
+@pytest.mark.parametrize("fault", [1, 4, 5], ids=["silent", "slow", "babbling"])
+def test_a_dead_instrument_makes_no_cycle_late(tmp_path, fault):
+    text = starters.text("digital").replace("[site]", '[site]\ncycle = "0.25 s"')
+    pico, device = started(tmp_path, site.loads(text))
+    assert healthy(pico, device)["runs"][0]["state"] == "flowing"
+    pico.model.set("MB1", fault)
+    pico.run(15)
+    assert "pressure_failed" in healthy(pico, device)["runs"][0]["alarms"]
+    pico.model.set("MB1", 0)
+    pico.run(15)
+    assert healthy(pico, device)["runs"][0]["state"] == "flowing"
+
+
+def test_oil_is_metered_from_pulses(tmp_path):
+    pico, device = started(tmp_path, site.loads(starters.text("oil")), FI1=100)
+    (run,) = healthy(pico, device)["runs"]
+    assert (run["state"], run["qm_kg_h"]) == ("flowing", pytest.approx(36_000, rel=0.01))
+
+
+def test_steam_heat_is_metered(tmp_path):
+    pico, device = started(tmp_path, site.loads(starters.text("steam-heat")), FI1=1000, FI2=10)
+    steam, *_, circuit = healthy(pico, device)["runs"]
+    enthalpy = IAPWS97(P=steam["p_MPa"], T=steam["t_C"] + 273.15).h
+    assert steam["details"]["enthalpy_kJ_kg"] == pytest.approx(enthalpy, rel=5e-5)
+    assert circuit["state"] == "flowing" and circuit["heat_MJ"] > 0
+
+
+def test_the_psychrometer_gives_the_standards_example(tmp_path):
+    ohms = {"RTD1": 108.182, "RTD2": 105.110}  # 21 and 13.1 C
+    pico, device = started(tmp_path, site.loads(starters.text("psychrometer")), **ohms)
+    assert healthy(pico, device)["runs"][0]["relative_humidity"] == pytest.approx(35, abs=1)
+
+
+def test_the_menus_open_beside_twelve_runs(tmp_path):
+    text = site_text(runs=[f"line{number}" for number in range(12)])
+    pico, device = started(tmp_path, site.loads(text))
+    operator = Operator(pico.model, pico.run, patience=1.2)
+    operator.open("Constants")
+    pico.run(3)
+    assert operator.sees("10.012 mm")
+    healthy(pico, device)
