@@ -62,6 +62,7 @@ class Scheduler:
         while not ready() and ticks_diff(self._deadline, ticks_ms()) > 0:
             self._run_tasks(10)
         gc.threshold(-1)
+        gc.collect()
         self._carrier.start_watchdog(_WATCHDOG_MS)
         self._deadline = ticks_ms()
 

@@ -171,8 +171,8 @@ class Station:
         except Exception as error:
             self.health.report(run.name, error)
         run.state, run.alarms = base.STOPPED, alarms.CALCULATION_FAILED
-        run.rates[:] = [0.0] * 3
-        run.means[:] = [0.0] * 4
+        base.fill(run.rates, (0.0,) * 3)
+        base.fill(run.means, (0.0,) * 4)
 
     def _count(self, ms: int) -> None:
         for run, tally in zip(self.runs, self.tallies):

@@ -103,9 +103,13 @@ def compile_module(
     path = PurePosixPath(name)
     # Line numbers and the source's name stay in the heap; the module's name is there anyway.
     label = path.parent.name if path.stem == "__init__" else path.stem
-    options = [f"-march={architecture}", "-O2" if line_numbers else "-O3", "-s", label]
+    options = ["-O2" if line_numbers else "-O3", "-s", label]
+    if architecture:
+        options.append(f"-march={architecture}")
+    else:  # a processor for which MicroPython has no native emitter
+        source = source.replace(b"@micropython.native", b"")
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, path.name).write_bytes(source)
+        Path(folder, path.name).write_bytes(_without_typing(source))
         process = mpy_cross.run(
             *options, "-o", "out.mpy", path.name, cwd=folder, stderr=subprocess.PIPE, text=True
         )
@@ -122,6 +126,12 @@ def cache_directory() -> Path:
 def _read(path: Path) -> bytes:
     """A source file, alike whichever line ends git gave it."""
     return path.read_bytes().replace(b"\r\n", b"\n")
+
+
+def _without_typing(source: bytes) -> bytes:
+    """The compiler drops a block under `if False`, and with it names that would stay in the heap."""
+    source = source.replace(b"\nTYPE_CHECKING = False\n", b"\n\n")
+    return source.replace(b"\nif TYPE_CHECKING:\n", b"\nif False:\n")
 
 
 def _compiled_name(name: str) -> str:

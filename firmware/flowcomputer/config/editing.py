@@ -34,6 +34,8 @@ def change(station: "Station", who: int, texts: "dict[str, str]") -> "Iterator[N
                 edited[store.table_of(line)] = line
             yield
         for table in tables:
+            for _ in _modules(table):
+                yield  # an import a slice
             edited[table] = _edit(table, edited.get(table), tables[table], who, station.sealed)
             yield
         yield from adoption.write_next(_merged(edited))
@@ -65,7 +67,12 @@ def change(station: "Station", who: int, texts: "dict[str, str]") -> "Iterator[N
 
 def _module(table: str) -> "Any":
     """The schema of the table at a dotted path."""
+    return list(_modules(table))[-1]
+
+
+def _modules(table: str) -> "Iterator[Any]":
     module = schema.load("root")
+    yield module
     path = table.split(".")
     while path:
         name = path.pop(0)
@@ -73,7 +80,7 @@ def _module(table: str) -> "Any":
         if not found or found[0].pc_only or (found[0].most > 1 and not (path and path.pop(0))):
             raise ValueError(table + ": no such table")
         module = schema.load(found[0].module)
-    return module
+        yield module
 
 
 def _edit(

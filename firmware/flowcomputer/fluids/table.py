@@ -8,6 +8,7 @@ import struct
 from array import array
 from binascii import crc32
 
+import micropython
 from micropython import const
 
 MAGIC = b"FCT\x01"
@@ -48,6 +49,7 @@ class Table:
     def tiles(self) -> int:
         return (len(self._polynomials) - 1) // self._properties
 
+    @micropython.native
     def locate(self, pressure: float, temperature: float) -> bool:
         """Choose the point that `value` reads. Outside the table: the nearest edge, and False."""
         x = (pressure - self._p_middle) * self._p_scale
@@ -71,6 +73,7 @@ class Table:
         self._first = (node >> 2) * self._properties
         return inside
 
+    @micropython.native
     def value(self, index: int) -> float:
         """The property of that number at the located point."""
         index += self._first
@@ -80,6 +83,7 @@ class Table:
         )
 
 
+@micropython.native
 def evaluate(terms: array, rows: array, row: int, end_row: int, x: float, y: float) -> float:
     """Horner's rule: each row is a polynomial in x, and the rows are those of one in y."""
     total = 0.0

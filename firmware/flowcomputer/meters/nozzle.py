@@ -1,5 +1,6 @@
 """One calculation of a critical nozzle's mass flow: section 12.2 of GOST R 8.972-2019."""
 
+import micropython
 from micropython import const
 
 from flowcomputer import alarms
@@ -63,6 +64,7 @@ class Nozzle:
 
             self._certificate = Certificate(settings["calibration"], self._area)
 
+    @micropython.native
     def solve(
         self, table: "Table", p1: float, t1: float, specific_constant: float, results: "array"
     ) -> int:
@@ -114,13 +116,13 @@ class Nozzle:
         pipe = expanded(self._pipe_diameter, self._pipe_expansion, t1 - self._measured_at)
         return expanded(self._diameter, self._expansion, warming) / pipe
 
+    @micropython.native
     def _discharge(self, ideal_reynolds: float) -> float:
         """Cd, by successive approximation from 1 (12.1). Re is in proportion to Cd."""
         certificate = self._certificate
         a, b, n, _, _ = self._law
-        cd, last = 1.0, 0.0
+        cd = 1.0
         for _ in range(_MOST_ROUNDS):
-            settled = abs(cd - last) < _REYNOLDS_TOLERANCE * cd
             last = cd
             if certificate:
                 cd = certificate.cd(cd * ideal_reynolds)
@@ -128,6 +130,6 @@ class Nozzle:
                 cd = discharge_coefficient(a, b, n, cd * ideal_reynolds)
             if cd <= 0.0:
                 raise ValueError("Re is far too low")
-            if settled:
+            if abs(cd - last) < _REYNOLDS_TOLERANCE * cd:
                 break
         return cd

@@ -6,6 +6,7 @@ integers on a 32-bit port, and the array goes to FRAM as it is.
 
 from array import array
 
+import micropython
 from micropython import const
 
 from flowcomputer import alarms
@@ -13,6 +14,9 @@ from flowcomputer.records import kinds
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    Floats = Sequence[float]
     Words = array[int]
 
 WORDS = const(40)  # of one run
@@ -53,7 +57,7 @@ class Tally:
     def total(self, counter: int) -> int:
         return value(self._words, self.slot, counter)
 
-    def count(self, group: int, rates: "list[float]", means: "list[float]", ms: int) -> None:
+    def count(self, group: int, rates: "Floats", means: "Floats", ms: int) -> None:
         """Add `ms` of flow to the PLAIN, DISTURBED or MAINTENANCE totals."""
         self._integrate(group, rates, (1e3, 1e3, 1e3), ms)
         if group == kinds.MAINTENANCE:
@@ -69,9 +73,8 @@ class Tally:
             if active & mask:
                 self._add(counter, ms)
 
-    def _integrate(
-        self, counter: int, values: "list[float]", scales: "tuple[float, ...]", ms: int
-    ) -> None:
+    @micropython.native
+    def _integrate(self, counter: int, values: "Floats", scales: "Floats", ms: int) -> None:
         remainders = self._remainders
         for index in range(len(scales)):
             exact = values[index] * scales[index] * ms + remainders[counter]
@@ -80,6 +83,7 @@ class Tally:
             self._add(counter, whole)
             counter += 1
 
+    @micropython.native
     def _add(self, counter: int, amount: int) -> None:
         words = self._words
         at = self._base + 2 * counter

@@ -1,11 +1,14 @@
 """What the station asks of every run. The module `runs/<type>.py` has a subclass named `Run`."""
 
+from array import array
+
 from micropython import const
 
 from flowcomputer import alarms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable, Sequence
     from typing import Any, Protocol
 
     from flowcomputer.config.schema import Settings
@@ -35,6 +38,11 @@ FAILURES = alarms.PRESSURE_FAILED | alarms.TEMPERATURE_FAILED | alarms.INPUT_FAI
 STATE_NAMES = ("stopped", "flowing", "disturbed")
 
 
+def fill(target: array, values: "Iterable[float]") -> None:
+    for at, value in enumerate(values):
+        target[at] = value
+
+
 class BaseRun:
     # What goes with a run of any type. After `measure` each has `watch(run, elapsed_ms)` called.
     watchers: "tuple[Any, ...]" = ()
@@ -44,8 +52,9 @@ class BaseRun:
         self.kind = kind  # indexes `records.kinds.TYPES`
         self.state = STOPPED
         self.alarms = 0
-        self.rates = [0.0, 0.0, 0.0]  # per second, as in `kinds.QUANTITY_NAMES`; zero when stopped
-        self.means = [0.0, 0.0, 0.0, 0.0]  # finite, as in `kinds.MEANS`; p and T come first
+        # Floats kept in lists would lie among each cycle's garbage, and cut the heap to pieces.
+        self.rates = array("f", bytes(12))  # per second, as in `kinds.QUANTITY_NAMES`, or zero
+        self.means = array("f", bytes(16))  # finite, as in `kinds.MEANS`; p and T come first
 
     def configure(self, settings: "Settings", context: "Context") -> None:
         """Take checked settings: at the start, and after each change to them."""
@@ -55,7 +64,7 @@ class BaseRun:
         """Read the inputs, and set the state, alarms, rates and means for this cycle."""
         raise NotImplementedError
 
-    def flows(self) -> "list[float]":
+    def flows(self) -> "Sequence[float]":
         """`rates` for people to read: steady, even where a cycle counts one pulse or none."""
         return self.rates
 

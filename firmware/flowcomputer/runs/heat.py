@@ -5,10 +5,11 @@ from flowcomputer.fluids import water
 from flowcomputer.inputs.signal import MISSING
 from flowcomputer.meters import heat
 from flowcomputer.records import kinds
-from flowcomputer.runs.base import DISTURBED, FAILURES, FLOWING, STOPPED, BaseRun
+from flowcomputer.runs.base import DISTURBED, FAILURES, FLOWING, STOPPED, BaseRun, fill
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Any
 
     from flowcomputer.config.schema import Settings
@@ -49,9 +50,9 @@ class Run(BaseRun):
         if self._cold and self._cold.status == MISSING:
             state = STOPPED
         self.state = state
-        self.rates[:] = self._balance(lambda run: run.rates[0]) if state else (0.0, 0.0, 0.0)
-        self.means[:2] = self._supply[0].run.means[:2]
-        self.means[2:] = _mean_enthalpy(self._supply), _mean_enthalpy(self._return)
+        fill(self.rates, self._balance(lambda run: run.rates[0]) if state else (0.0, 0.0, 0.0))
+        fill(self.means, self._supply[0].run.means)
+        self.means[2], self.means[3] = _mean_enthalpy(self._supply), _mean_enthalpy(self._return)
 
     def _read_cold_water(self, elapsed_ms: int) -> int:
         temperature = self._cold.read(elapsed_ms)
@@ -75,7 +76,7 @@ class Run(BaseRun):
             lost,
         ]
 
-    def flows(self) -> "list[float]":
+    def flows(self) -> "Sequence[float]":
         return self._balance(lambda run: run.flows()[0]) if self.state else self.rates
 
     def details(self) -> "list[tuple[str, float]]":

@@ -10,6 +10,7 @@ from flowcomputer.runs.base import DISTURBED, FAILURES, FLOWING, STOPPED, BaseRu
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import MutableSequence, Sequence
     from typing import Any, Protocol
 
     from flowcomputer.config.schema import Settings
@@ -180,7 +181,7 @@ class Run(BaseRun):
         self._indicated = flow
         return flow
 
-    def _convert(self, flow: float, rates: "list[float]") -> None:
+    def _convert(self, flow: float, rates: "MutableSequence[float]") -> None:
         """From an indicated flow. With no density, there is only what the meter itself measures."""
         flow *= self.means[3] * self._pressure_factor
         density = standard_density = 0.0
@@ -194,7 +195,7 @@ class Run(BaseRun):
             rates[2] = flow
         rates[1] = rates[0] / standard_density if standard_density else 0.0
 
-    def flows(self) -> "list[float]":
+    def flows(self) -> "Sequence[float]":
         flows = [0.0, 0.0, 0.0]
         if self.state != STOPPED:
             self._convert(self._indicated, flows)

@@ -4,7 +4,7 @@ from flowcomputer import alarms
 from flowcomputer.inputs.signal import MEASURED, MISSING, SUBSTITUTED
 from flowcomputer.meters import humidity
 from flowcomputer.records import kinds
-from flowcomputer.runs.base import DISTURBED, FLOWING, STOPPED, BaseRun
+from flowcomputer.runs.base import DISTURBED, FLOWING, STOPPED, BaseRun, fill
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class Run(BaseRun):
         for signal in self._signals:
             status = max(status, signal.status)
             self.alarms |= signal.alarms
-        self.means[:] = pressure, dry, 0.0, 0.0
+        fill(self.means, (pressure, dry, 0.0, 0.0))
         self.state = STOPPED
         if status == MISSING:
             return
@@ -50,7 +50,7 @@ class Run(BaseRun):
         except ValueError:
             self.alarms |= alarms.IMPOSSIBLE_READINGS
             return
-        self.means[2:] = percent, self._method.dew_point(pressure, self.vapour)
+        self.means[2], self.means[3] = percent, self._method.dew_point(pressure, self.vapour)
         coldest, hottest = humidity.TEMPERATURES
         if percent < humidity.LEAST_HUMIDITY or not coldest <= dry <= hottest:
             self.alarms |= alarms.METHOD_RANGE

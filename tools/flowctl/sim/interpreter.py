@@ -15,7 +15,7 @@ from flowctl import paths
 from flowctl.errors import FlowctlError
 
 # mpy-cross's name for this PC's processor. It has none for most, which then get no native code.
-ARCHITECTURE = {"i686": "x86", "armv7l": "armv7m"}.get(platform.machine(), "x64")
+ARCHITECTURE = {"x86_64": "x64", "i686": "x86", "armv7l": "armv7m"}.get(platform.machine(), "")
 
 _PR_SET_PDEATHSIG = 1
 _RUN = "import sys, micropython_unix; sys.exit(micropython_unix.main())"
