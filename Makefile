@@ -4,8 +4,9 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/ready
 STUBS := $(VENV)/micropython-stubs
+ON_PICO = PICO_IMAGE=$(abspath $(IMAGE)) MICROPYTHON_LIB=$(abspath $(LIB))
 
-.PHONY: setup demo lint test test-board test-exhaustive fuzz image clean
+.PHONY: setup demo lint test test-board test-exhaustive fuzz bench soak image clean
 
 setup: $(READY)
 
@@ -37,7 +38,13 @@ fuzz: $(READY)
 	$(BIN)/python -m host_tests.fuzz records -seed=1 -max_total_time=$(SECONDS)
 
 test-board: image $(READY)
-	PICO_IMAGE=$(abspath $(IMAGE)) MICROPYTHON_LIB=$(abspath $(LIB)) $(BIN)/pytest -n auto -m board
+	$(ON_PICO) $(BIN)/pytest -n auto -m board
+
+bench: image $(READY)
+	$(ON_PICO) $(BIN)/python -m benchmarks.bench $(PARTS)
+
+soak: $(READY)
+	$(BIN)/python -m benchmarks.soak $(DAYS)
 
 image:
 	@test -f "$(IMAGE)" || { echo "This needs MicroPython for the Pico. Download the .uf2 file from" \

@@ -12,9 +12,9 @@ from sim.fake.pico import Module
 class Computer:
     """Modules are imported once. Each `power_on` makes every object anew, as a reset does."""
 
-    def __init__(self, flash_file, seconds):
-        with open(flash_file, "rb") as file:
-            self.flash = flash.Flash(io.BytesIO(file.read()))
+    def __init__(self, flash_file, seconds, in_memory=True):
+        file = open(flash_file, "r+b")
+        self.flash = flash.Flash(io.BytesIO(file.read()) if in_memory else file)
         self.pico = launcher.new_pico()
         self.model = self.pico.model
         self.model.rtc.set_time(seconds)

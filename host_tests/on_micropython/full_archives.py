@@ -42,8 +42,8 @@ def free_blocks():
         return count
 
 
-def main(flash_file):
-    computer = Computer(flash_file, 1768456800)
+def main(flash_file, seconds=1768456800):
+    computer = Computer(flash_file, seconds)
     computer.power_on()
     computer.run(2)
     costs = [cost(computer)]
@@ -51,6 +51,10 @@ def main(flash_file):
         fill(computer, turns)
         costs.append(cost(computer))
     archives = computer.station.books.journal.archives
+    books = computer.station.books
+    books.ledger.note("acknowledged", archives[3].last)
+    books.ledger.commit()
+    books.ledger.checkpoint()
     computer.save(flash_file)
     result = {
         "costs": costs,

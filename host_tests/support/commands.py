@@ -34,13 +34,13 @@ def read_csv(path):
 
 
 @contextlib.contextmanager
-def wired_to(rig, link=None):
+def wired_to(rig, link=None, clock=None):
     """Commands reach the rig, in its virtual time, as `--port usb` or `--port host`."""
 
     @contextlib.contextmanager
     def open_line(port, baud=9600, parity="none", stop_bits=1, timeout=1.0):
         yield device.Line(
-            link or RigLink(rig, port), port, baud, timeout, lambda: rig.clock.us / 1e6
+            link or RigLink(rig, port), port, baud, timeout, clock or (lambda: rig.clock.us / 1e6)
         )
 
     with mock.patch.object(device, "open_line", open_line):

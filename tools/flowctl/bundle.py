@@ -129,7 +129,7 @@ def _read(path: Path) -> bytes:
 
 
 def _without_typing(source: bytes) -> bytes:
-    """The compiler drops a block under `if False`, and with it names that would stay in the heap."""
+    """The compiler drops a block under `if False`, with names that would stay in the heap."""
     source = source.replace(b"\nTYPE_CHECKING = False\n", b"\n\n")
     return source.replace(b"\nif TYPE_CHECKING:\n", b"\nif False:\n")
 

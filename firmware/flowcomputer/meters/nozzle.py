@@ -110,6 +110,7 @@ class Nozzle:
         results[AREA_FACTOR] = c_t
         return raised
 
+    @micropython.native
     def _beta(self, t1: float, kappa: float) -> float:
         """The ratio of the diameters at their working temperatures (9.1)."""
         warming = throat_temperature(t1, kappa) - self._measured_at

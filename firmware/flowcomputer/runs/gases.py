@@ -54,6 +54,8 @@ class Gas:
         volume = constants[recipe.STANDARD_Z] * order[recipe.REFERENCE_TEMPERATURE]
         volume *= self.specific_constant / recipe.STANDARD_PRESSURE
         self.standard_density = 1 / volume if volume else 0.0  # (9.8); steam has none
+        most, coldest, hottest = constants[recipe.METHOD_LIMITS : recipe.RECIPE]
+        self._limits = (most * 1.0001, coldest - 0.01, hottest + 0.01)
         natural = order[recipe.KIND] == recipe.NATURAL_GAS
         self.by_flux = natural and order[recipe.METHOD] == recipe.EMPIRICAL  # Annex V
 
@@ -63,11 +65,8 @@ class Gas:
 
     def method_holds(self, pressure: float, temperature: float) -> bool:
         """Whether the state is within the method's range, give or take a reading's last digit."""
-        limits = self.table.constants
-        at = recipe.METHOD_LIMITS
-        return pressure <= limits[at] * 1.0001 and (
-            limits[at + 1] - 0.01 <= temperature <= limits[at + 2] + 0.01
-        )
+        most, coldest, hottest = self._limits
+        return pressure <= most and coldest <= temperature <= hottest
 
     def density(self, pressure: float, temperature: float) -> "tuple[float, int]":
         """In kg/m3, with the alarms that go with it."""
