@@ -41,8 +41,8 @@ class Poller:
                 request = framed(struct.pack(">BBHH", 1, 3, block, _REGISTERS))
                 self._line.send(request)
                 self._asked = now + len(request) * character
-        elif heard or now > self._asked + _TIMEOUT_S:
-            self.waits_ms.append(1000 * (now - self._asked))
+        elif heard or now > self._asked + _TIMEOUT_S:  # a reply is heard when it is all out
+            self.waits_ms.append(1000 * (now - len(heard) * character - self._asked))
             self.unanswered += not heard
             self._asked = None
-            self._next = now + (2 * _REGISTERS + 5) * character + self._chance.uniform(0.01, 0.1)
+            self._next = now + self._chance.uniform(0.01, 0.1)

@@ -29,7 +29,9 @@ def run(carrier: "Any", digest: bytes) -> None:
     timed("collection_ms", gc.collect)
     timed("counting_ms", station._count, 250)
     timed("fram_ms", station.books.ledger.commit)
-    timed("flow_ms", first._solve, 1.3e6, 281.0, first._results)
+    points = [(0.3e6 + 0.2e6 * at, 310.0 - 5 * at) for at in range(10)]
+    timed("flow_ms", lambda: [first._solve(p, t, first._results) for p, t in points])
+    found["flow_ms"] /= len(points)
     gc.collect()
     found["free_kb"] = gc.mem_free() / 1000
     if len(station.runs) == 1:

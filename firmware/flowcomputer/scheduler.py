@@ -1,7 +1,7 @@
 """The cyclic scheduler: the metering cycle at fixed deadlines, and tasks in what is left."""
 
 import gc
-from time import ticks_add, ticks_diff, ticks_ms
+from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _WATCHDOG_MS = const(8000)  # the RP2040 allows no more
 _FEED_MS = const(4000)
+_GRACE_MS = const(6)  # the silence that ends a frame at 9600 baud, and a little more
 _PAUSE_MS = const(1000)  # for a task that has raised
 _LONGEST_SLEEP_MS = const(3_600_000)
 
@@ -84,19 +85,31 @@ class Scheduler:
         except Exception as error:
             self._completed = False
             self._on_error("cycle", error)
+        took = ticks_diff(ticks_ms(), started)
+        self._answer_waiting_hosts()
+        started = ticks_ms()
         gc.collect()  # here, so that it does not fall inside a cycle or a reply
         ended = ticks_ms()
         self.cycles += 1
-        self.worst_ms = max(self.worst_ms, ticks_diff(ended, started))
+        self.worst_ms = max(self.worst_ms, took + ticks_diff(ended, started))
         missed = ticks_diff(ended, self._deadline) // self.period_ms
         self.late_cycles += missed > 0
         self._deadline = ticks_add(self._deadline, (missed + 1) * self.period_ms)
+
+    def _answer_waiting_hosts(self) -> None:
+        """A request that has waited for the cycle does not wait for the collection too."""
+        self._wait(0)
+        end = ticks_add(ticks_ms(), _GRACE_MS)
+        for entry in self._tasks[: len(self._listeners)]:
+            while ticks_diff(end, entry[1]) > 0:
+                sleep_ms(max(0, ticks_diff(entry[1], ticks_ms())))
+                self._run(entry, ticks_ms())
 
     def _feed(self) -> None:
         self._carrier.feed_watchdog()
         self._fed = ticks_ms()
 
-    def _run_tasks(self, sleep_ms: int) -> None:
+    def _run_tasks(self, idle_ms: int) -> None:
         now = ticks_ms()
         for entry in self._tasks:
             if ticks_diff(entry[1], now) <= 0:
@@ -104,10 +117,13 @@ class Scheduler:
                 now = ticks_ms()
                 if ticks_diff(self._deadline, now) <= 0:
                     return
-        sleep_ms = min(sleep_ms, ticks_diff(self._deadline, now))
+        idle_ms = min(idle_ms, ticks_diff(self._deadline, now))
         for entry in self._tasks:
-            sleep_ms = min(sleep_ms, ticks_diff(entry[1], now))
-        if self._carrier.wait(max(sleep_ms, 0)):
+            idle_ms = min(idle_ms, ticks_diff(entry[1], now))
+        self._wait(max(idle_ms, 0))
+
+    def _wait(self, ms: int) -> None:
+        if self._carrier.wait(ms):
             for task in self._listeners:
                 self.wake(task)
 
