@@ -12,7 +12,7 @@ from flowcomputer.records import kinds
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
 
     from flowcomputer.station import Station
 
@@ -103,7 +103,7 @@ def station_values(station: "Station") -> "list[float]":
     return [kinds.NOZZLE, state, active, 0.0, 0.0, 0.0, 0.0] + _quantities(rates, station.total)
 
 
-def _quantities(rates: "list[float]", total: "Callable[[int], int]") -> "list[float]":
+def _quantities(rates: "Sequence[float]", total: "Callable[[int], int]") -> "list[float]":
     totals = [total(counter) for counter in range(kinds.SUMS)]
     values = [rate * 3600 for rate in rates] + [total(kinds.FLOW_TIME) // 1000 & _U32]
     values += totals
