@@ -58,3 +58,20 @@ def test_calc_marks_a_point_outside_the_table_and_names_a_bad_line(tmp_path):
     assert [row["status"] for row in rows] == ["ok", "outside_table"]
     points.write_text("p_MPa,t_C\n1.2,10\n-1,10\n")
     assert "points.csv: line 3" in refusal("calc", EXAMPLE, points)
+
+
+@pytest.mark.parametrize(
+    ("run", "cause"),
+    [
+        ({"kind": "carbon_dioxide", "megapascals": (1, 5)}, "condense"),
+        # Superheated by 3 K at the inlet, and wet at the throat.
+        ({"kind": "steam", "megapascals": (0.9, 1), "kelvins": (456, 500)}, "condense"),
+        ({"percent": {"methane": 50, "propane": 50}}, "its propane would condense"),
+        ({"percent": {"methane": 91.2}}, "adds up to 91.2, not 100"),
+        ({"diameter": "60 mm"}, "pipe_diameter"),
+        ({"kind": "nitrogen", "method": "empirical", "megapascals": (1, 30)}, "20 MPa"),
+    ],
+)
+def test_a_run_that_cannot_be_metered_is_refused_with_the_cause(tmp_path, run, cause):
+    (tmp_path / "site.toml").write_text(HEAD + run_text(**run))
+    assert cause in refusal("check", tmp_path / "site.toml")
