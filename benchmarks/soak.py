@@ -43,7 +43,7 @@ class Remote:
         print(json.dumps(command), file=self._process.stdin, flush=True)
         line = self._process.stdout.readline()
         if not line.startswith("["):
-            raise RuntimeError(line + self._process.stdout.read())
+            raise RuntimeError(line + self._process.communicate()[0])
         now, counted, result = json.loads(line)
         self.now, self.counted = now / 1e6, counted / 1e6
         return result

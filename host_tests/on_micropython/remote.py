@@ -28,6 +28,8 @@ class Remote:
     def power_on(self, off_seconds=0):
         computer = self.computer
         computer.power_off(off_seconds)
+        computer.flash.powered = False
+        gc.collect()  # files left open are finalised now, when they can write nothing
         computer.flash.cut_power_after(None)
         self.counted = computer.pico.clock.us
         computer.power_on()

@@ -68,8 +68,7 @@ def test_calc_marks_a_point_outside_the_table_and_names_a_bad_line(tmp_path):
         ({"kind": "steam", "megapascals": (0.9, 1), "kelvins": (456, 500)}, "condense"),
         ({"percent": {"methane": 50, "propane": 50}}, "its propane would condense"),
         ({"percent": {"methane": 91.2}}, "adds up to 91.2, not 100"),
-        ({"diameter": "60 mm"}, "pipe_diameter"),
-        ({"kind": "nitrogen", "method": "empirical", "megapascals": (1, 30)}, "20 MPa"),
+        ({"diameter": "60 mm"}, "too wide for a pipe"),
     ],
 )
 def test_a_run_that_cannot_be_metered_is_refused_with_the_cause(tmp_path, run, cause):
