@@ -42,6 +42,8 @@ class Remote:
     def __call__(self, *command: object) -> Any:
         print(json.dumps(command), file=self._process.stdin, flush=True)
         line = self._process.stdout.readline()
+        while command[0] == "power_on" and line.endswith("EIO\n"):  # of a file that was left open
+            line = self._process.stdout.readline()
         if not line.startswith("["):
             raise RuntimeError(line + self._process.communicate()[0])
         now, counted, result = json.loads(line)

@@ -52,7 +52,7 @@ def _run(block: dict[str, Any]) -> dict[str, Any]:
         "type": kinds.TYPES[block["type"]],
         "state": STATE_NAMES[block["state"]],
         "alarms": alarms.names(block["alarms"], alarms.RUN_NAMES),
-        **{mean[0]: _short(block[field]) for mean, field in means},
+        **{mean[0]: round(_short(block[field]), max(4, mean[3])) + 0.0 for mean, field in means},
         **_quantities(block),
         "flow_time_s": block["flow_time_s"],
         "disturbed_time_s": block["disturbed_time_s"],

@@ -147,6 +147,7 @@ class _Layout:
             label = t("disturbed", "при нештатных ситуациях")
             axes.bar(places, disturbed, bottom=plain, color=charts.WARNING, label=label)
             figure.legend(loc="upper right", ncols=2)
+            axes.margins(y=0.2)
         else:
             name = words.name("relative_humidity", t)
             axes.bar(places, [v[kinds.SUMS + 2] / 1000 for _, v in periods], color=charts.MAIN)
