@@ -15,7 +15,6 @@ NIST = {
     "argon": 0.1,
 }  # fmt: skip
 HYDROGEN_BLEND = {"methane": 76, "ethane": 3, "nitrogen": 1, "hydrogen": 20}
-METHANE = {"methane": 100}
 
 HEAD = '[site]\nname = "Test"\n'
 PIPE = 'pipe_diameter = "50.1 mm"\npipe_expansion = 11.2e-6\n'

@@ -35,7 +35,6 @@ KEY = bytes(range(32))
 DIGEST = bytes(range(100, 132))
 
 _SERVICE = 0x53455256
-_FLASH_BLOCKS = 352
 
 
 class Folder:
@@ -59,16 +58,6 @@ class Folder:
     def listdir(self, name=""):
         return sorted(os.listdir(self.path(name)))
 
-    def ilistdir(self, name=""):
-        for entry in self.listdir(name):
-            status = self.stat(f"{name}/{entry}")
-            yield entry, status[0], 0, status[6]
-
-    def statvfs(self, name):
-        files = [path for path in self.root.rglob("*") if path.is_file()]
-        free = max(0, _FLASH_BLOCKS - sum(-(-path.stat().st_size // 4096) for path in files))
-        return (4096, 4096, _FLASH_BLOCKS, free, free, 0, 0, 0, 0, 255)
-
     def mkdir(self, name):
         self.path(name).mkdir()
 
@@ -80,9 +69,6 @@ class Folder:
 
     def rename(self, old, new):
         self.path(old).replace(self.path(new))
-
-    def sync(self):
-        pass
 
     urandom = staticmethod(os.urandom)
 

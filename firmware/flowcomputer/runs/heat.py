@@ -22,7 +22,7 @@ _SHARED = FAILURES | alarms.LIMITS
 class Run(BaseRun):
     def __init__(self, name: str) -> None:
         super().__init__(name, kinds.HEAT)
-        self._cold_enthalpy = self._returned = 0.0
+        self._cold_enthalpy = 0.0
 
     def configure(self, settings: "Settings", context: "Context") -> None:
         own, inputs = settings["heat"], context.inputs

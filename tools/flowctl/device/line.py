@@ -48,7 +48,6 @@ class Line:
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self.name = name
-        self.retries = 0
         self._link = link
         self._character_s = 11 / baud
         self._timeout = timeout
@@ -88,7 +87,6 @@ class Line:
                     raise ModbusRefusal(f"{self.name}: address {address} answers: {cause}")
                 return reply
             noise = noise or bool(received.replace(frame, b""))
-            self.retries += 1
             self._owing.add(address)
         symptom = "bytes arrive, but no sound reply" if noise else "no reply"
         raise SilentDevice(

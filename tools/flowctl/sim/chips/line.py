@@ -84,9 +84,6 @@ class Line:
         """`instrument(frame)` hears every frame. It returns None, a reply, or (delay, reply)."""
         self._instruments.append(instrument)
 
-    def detach(self, instrument: "Instrument") -> None:
-        self._instruments.remove(instrument)
-
     def send(self, data: bytes, delay_us: int = 0) -> None:
         """Put bytes on the wire, behind any that are still on their way."""
         start = self._clock() + delay_us
