@@ -80,8 +80,9 @@ def under_load() -> Figures:
     last = live.read(device)
     closed = last["last_records"]["daily"] - first["last_records"]["daily"]
     faults = set(last["alarms"]) - {"late_cycle", "event_log_full"}
-    if faults or pico.resets or closed != 1 or _molar_mass(device) == old_gas:
-        raise RuntimeError(f"the load did not all take place: {last}")
+    rebuilt = _molar_mass(device) != old_gas
+    if faults or pico.resets or closed != 1 or not rebuilt:
+        raise RuntimeError(f"the load went wrong: {faults=} {pico.resets=} {closed=} {rebuilt=}")
     return {
         "cycle_12_runs_ms": last["worst_cycle_ms"],
         "late_cycles": last["late_cycles"],

@@ -20,6 +20,32 @@ if TYPE_CHECKING:
     from typing import Any
 
 _START_GARBAGE = 32_000
+_WINDOW_BITS = 11
+_CLOSE = 4
+
+
+class _Inflater(io.IOBase):
+    """Reads a module from its compressed pieces, none of which needs a large block of heap."""
+
+    def __init__(self, file: "Any") -> None:
+        self.file = file
+        self.size = struct.unpack("<H", file.read(2))[0]  # of the next piece
+        self.piece: Any = io.BytesIO()
+
+    def readinto(self, buffer: bytearray) -> int:
+        count = self.piece.readinto(buffer)
+        if count < len(buffer) and self.size:
+            # From the heap, since the inflater asks for a byte at a time.
+            packed = io.BytesIO(self.file.read(self.size))
+            self.size = struct.unpack("<H", self.file.read(2))[0]
+            self.piece = deflate.DeflateIO(packed, deflate.RAW, _WINDOW_BITS)
+            count += self.piece.readinto(memoryview(buffer)[count:])
+        return count
+
+    def ioctl(self, request: int, argument: int) -> int:
+        if request == _CLOSE:
+            self.file.close()
+        return 0
 
 
 class _Bundle:
@@ -39,11 +65,11 @@ class _Bundle:
         start = self.find(name)
         file = open(self.path, "rb")
         file.seek(start)
-        size, window_bits = struct.unpack("<HB", file.read(3))
-        if not window_bits:
+        if file.read(1) == b"\0":
             return file  # an .mpy file delimits itself
-        with file:  # from the heap, since the inflater asks for a byte at a time
-            return deflate.DeflateIO(io.BytesIO(file.read(size)), deflate.RAW, window_bits)
+        if gc.threshold() != _START_GARBAGE:
+            gc.collect()  # so that what is imported after the start does not settle among garbage
+        return _Inflater(file)
 
     def find(self, name: str) -> int:
         at = self.index.find(struct.pack("<I", crc32(name.encode())))

@@ -20,6 +20,10 @@ _FEED_MS = const(4000)
 _GRACE_MS = const(6)  # the silence that ends a frame at 9600 baud, and a little more
 _PAUSE_MS = const(1000)  # for a task that has raised
 _LONGEST_SLEEP_MS = const(3_600_000)
+# What a task keeps lies wherever the garbage had reached. Collecting before that reaches the last
+# of the heap leaves this much in one piece. The cycle keeps next to nothing, and may use it all.
+_WHOLE_HEAP = const(28_000)
+_LEAST_GARBAGE = const(6000)
 
 
 class Scheduler:
@@ -62,7 +66,6 @@ class Scheduler:
         self._deadline = ticks_add(ticks_ms(), longest_ms)
         while not ready() and ticks_diff(self._deadline, ticks_ms()) > 0:
             self._run_tasks(10)
-        gc.threshold(-1)
         gc.collect()
         self._carrier.start_watchdog(_WATCHDOG_MS)
         self._deadline = ticks_ms()
@@ -78,6 +81,7 @@ class Scheduler:
         self._run_tasks(_FEED_MS // 2)
 
     def _run_cycle(self, started: int) -> None:
+        gc.threshold(-1)
         try:
             self._cycle()
             self._completed = True
@@ -89,6 +93,7 @@ class Scheduler:
         self._answer_waiting_hosts()
         started = ticks_ms()
         gc.collect()  # here, so that it does not fall inside a cycle or a reply
+        gc.threshold(max(_LEAST_GARBAGE, gc.mem_free() - _WHOLE_HEAP))
         ended = ticks_ms()
         self.cycles += 1
         self.worst_ms = max(self.worst_ms, took + ticks_diff(ended, started))

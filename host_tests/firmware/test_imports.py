@@ -8,7 +8,7 @@ PACKAGE = paths.FIRMWARE / "flowcomputer"
 
 # Each may import only from its own part, and from those on earlier lines.
 LAYERS = [
-    "__init__ alarms calendar crc files signing clock scheduler",
+    "__init__ alarms calendar crc files modules signing clock scheduler",
     "drivers fluids",
     "inputs meters",
     "records",

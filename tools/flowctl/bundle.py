@@ -30,6 +30,7 @@ ARCHITECTURES = {"pico": "armv6m", "pico2": "armv7emsp"}
 _MAGIC = b"FCFW\x01\x00"
 _DIGEST_BYTES = 32
 _CACHED_BUILDS = 16
+_PIECE = 2048  # the loader's window
 _WORTH_INFLATING = 200  # bytes saved
 
 
@@ -107,9 +108,9 @@ def compile_module(
     if architecture:
         options.append(f"-march={architecture}")
     else:  # a processor for which MicroPython has no native emitter
-        source = source.replace(b"@micropython.native", b"")
+        source = source.replace(b"@micropython.native", b"").replace(b"@micropython.viper", b"")
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, path.name).write_bytes(_without_typing(source))
+        Path(folder, path.name).write_bytes(_without_help(_without_typing(source)))
         process = mpy_cross.run(
             *options, "-o", "out.mpy", path.name, cwd=folder, stderr=subprocess.PIPE, text=True
         )
@@ -132,6 +133,20 @@ def _without_typing(source: bytes) -> bytes:
     """The compiler drops a block under `if False`, with names that would stay in the heap."""
     source = source.replace(b"\nTYPE_CHECKING = False\n", b"\n\n")
     return source.replace(b"\nif TYPE_CHECKING:\n", b"\nif False:\n")
+
+
+def _without_help(source: bytes) -> bytes:
+    """Only the PC reads the help in a declaration. Every line keeps its number."""
+    lines = source.split(b"\n")
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("Parameter", "Table"):
+            for text in node.args[2:3]:
+                if isinstance(text, ast.Constant) and text.lineno == text.end_lineno:
+                    line, end = lines[text.lineno - 1], text.end_col_offset or 0
+                    lines[text.lineno - 1] = (line[: text.col_offset] + b'""').ljust(end) + line[
+                        end:
+                    ]
+    return b"\n".join(lines)
 
 
 def _compiled_name(name: str) -> str:
@@ -172,13 +187,18 @@ def _joined(packed: Mapping[str, bytes], starters: bytes) -> bytes:
 def _packed(module: bytes, compress: bool) -> bytes:
     """Compressed by zopfli, whose output does not depend on which zlib the PC has."""
     if compress:
-        compressor = zopfli.ZopfliCompressor(
-            zopfli.ZOPFLI_FORMAT_DEFLATE, iterations=1, block_splitting=False
-        )
-        data = compressor.compress(module) + compressor.flush()
+        pieces = [_deflated(module[at : at + _PIECE]) for at in range(0, len(module), _PIECE)]
+        data = b"".join(struct.pack("<H", len(piece)) + piece for piece in [*pieces, b""])
         if len(data) + _WORTH_INFLATING < len(module):
-            return struct.pack("<HB", len(data), (len(module) - 1).bit_length()) + data
-    return struct.pack("<HB", len(module), 0) + module
+            return b"\1" + data
+    return b"\0" + module
+
+
+def _deflated(data: bytes) -> bytes:
+    compressor = zopfli.ZopfliCompressor(
+        zopfli.ZOPFLI_FORMAT_DEFLATE, iterations=1, block_splitting=False
+    )
+    return compressor.compress(data) + compressor.flush()
 
 
 def _intact(bundle: bytes) -> bool:

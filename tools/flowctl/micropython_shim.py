@@ -11,3 +11,6 @@ def const(value: T) -> T:
 
 def native(function: T) -> T:
     return function
+
+
+viper = native

@@ -1,7 +1,6 @@
 """Checks a change of parameters on a running device, and carries it out in slices."""
 
 import json
-import sys
 
 from flowcomputer import files
 from flowcomputer.config import adoption, schema, store
@@ -55,7 +54,7 @@ def change(station: "Station", who: int, texts: "dict[str, str]") -> "Iterator[N
         files.remove(store.NEXT)
         raise
     finally:
-        _unload_schema()
+        schema.unload()
     yield
     if adoption.commit(books, who):
         station.configure(tree)
@@ -144,11 +143,3 @@ def _check(table: str, tree: "dict[str, Any]") -> None:
                 check(tree)
         except ValueError as error:
             raise ValueError("%s.%s" % (place, error))
-
-
-def _unload_schema() -> None:
-    """Give back the heap that the declarations and their help texts took."""
-    prefix = schema.__name__ + "."
-    for name in [name for name in getattr(sys, "modules") if name.startswith(prefix)]:  # noqa: B009
-        del sys.modules[name]
-        delattr(schema, name[len(prefix) :])

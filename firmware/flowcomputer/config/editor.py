@@ -2,6 +2,8 @@
 
 from micropython import const
 
+from flowcomputer import modules
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -58,3 +60,4 @@ class Editor:
     def _end(self, error: str) -> None:
         self._work = None
         self._change.done, self._change.error = True, error
+        modules.unload("config.editing")

@@ -8,8 +8,6 @@ from math import exp, log, sqrt
 
 from micropython import const
 
-from flowcomputer.fluids import aga8_data
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
@@ -55,6 +53,8 @@ class Mixture:
 
     def prepare(self) -> "Iterator[None]":
         """Work out all that depends on the composition alone."""
+        from flowcomputer.fluids import aga8_data  # here, so that it can be unloaded afterwards
+
         present = {}
         data = zip(self._fractions, _lines(aga8_data.COMPONENTS), _lines(aga8_data.HEAT_CAPACITY))
         for index, (x, line, heat_line) in enumerate(data):
@@ -78,7 +78,7 @@ class Mixture:
             high_temperature += self._fractions[i] ** 2 * f_i
             for j in order[: count + 1]:
                 _, e_j, k_j, g_j, q_j, f_j, s_j, w_j = present[j]
-                e_ij, u_ij, k_ij, g_ij = _binary(i, j)
+                e_ij, u_ij, k_ij, g_ij = _binary(aga8_data.PAIRS, i, j)
                 weight = self._fractions[i] * self._fractions[j] * (1 if i == j else 2)
                 size = sqrt(k_i * k_j)
                 energy = sqrt(e_i * e_j) / _REFERENCE_K
@@ -189,9 +189,8 @@ class Mixture:
         return 1e-7 * dilute * exp(x * (density * grams * 1e-6) ** (2.447 - 0.2224 * x))
 
 
-def _binary(i: int, j: int) -> "Sequence[float]":
+def _binary(pairs: str, i: int, j: int) -> "Sequence[float]":
     """E, U, K and G of a pair of components."""
-    pairs = aga8_data.PAIRS
     start = pairs.find("\n%d %d " % (min(i, j), max(i, j)))
     if start < 0:
         return (1.0, 1.0, 1.0, 1.0)

@@ -1,6 +1,7 @@
 """Makes the table of a gas from its recipe, in slices. Natural gas is made here on the device."""
 
 from flowcomputer.fluids import critical_flow, recipe, tabulate
+from flowcomputer.modules import unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -67,6 +68,7 @@ def natural_gas(order: "Sequence[float]", most_bytes: int) -> "Sliced[bytes]":
     fractions = [percent / total for percent in order[recipe.IN_USE :]]
     fluid = Mixture(fractions)
     yield from fluid.prepare()
+    unload("fluids.aga8_data")
     standard_z = yield from critical_flow.standard_z(fluid, order[recipe.REFERENCE_TEMPERATURE])
     limits, c_star = _AGA8_LIMITS, None
     if order[recipe.METHOD] == recipe.EMPIRICAL:

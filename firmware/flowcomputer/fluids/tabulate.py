@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
     T = TypeVar("T")
     Sliced = Generator[None, None, T]
+    Fit = tuple[float, array, array]  # a polynomial's scale, its terms and its rows' ends
     Sampler = Callable[[float, float], Sliced[Sequence[float]]]
 
 _NODES = const(7)  # along each axis of a tile
@@ -52,8 +53,9 @@ def build(
     table's user. Raises ValueError if the tolerances cannot be met in `most_bytes`.
     """
     frame = array("f", list(bounds) + [0.0] * len(tolerances))
-    terms, tree, polynomials, rows = array("f"), array("H", [0]), array("H", [0]), array("H", [0])
-    parts: tuple[array, ...] = (frame, array("f", constants), terms, tree, polynomials, rows)
+    scales, terms = array("f"), array("I")
+    tree, polynomials, rows = array("H", [0]), array("H", [0]), array("H", [0])
+    parts: list[array] = [frame, array("f", constants), scales, terms, tree, polynomials, rows]
     waiting = [(0, 0, list(frame[:4]))]
     while waiting:
         node, depth, tile = waiting.pop()
@@ -61,7 +63,8 @@ def build(
         errors = yield from _errors(sample, tile, fits, tolerances)
         if errors:
             tree[node] = (len(polynomials) - 1) // len(fits) << 2 | table.TILE
-            for index, (own_terms, own_rows) in enumerate(fits):
+            for index, (scale, own_terms, own_rows) in enumerate(fits):
+                scales.append(scale)
                 rows.extend(array("H", [len(terms) + end for end in own_rows[1:]]))
                 terms.extend(own_terms)
                 polynomials.append(len(rows) - 1)
@@ -97,8 +100,8 @@ def _sample_at(
 
 def _fit(
     sample: "Sampler", tile: "list[float]", tolerances: "Sequence[float]"
-) -> "Sliced[tuple[list[tuple[array, array]], int]]":
-    """The terms and row ends of each property, and the axis to halve should they not do."""
+) -> "Sliced[tuple[list[Fit], int]]":
+    """The fit of each property, and the axis to halve should they not do."""
     angles = [pi * (node + 0.5) / _NODES for node in range(_NODES)]
     grids = [array("f") for _ in tolerances]
     for y in angles:
@@ -129,7 +132,9 @@ def _fit(
             for column in range(lengths[row] - 1, -1, -1):
                 terms.append(powers[row * _NODES + column])
             rows.append(len(terms))
-        fits.append((terms, rows))
+        # No partial sum can be larger than this, for neither coordinate is larger than one.
+        scale = 1.001 * sum(abs(term) for term in terms) / table.ONE
+        fits.append((scale, array("I", [round(term / scale) + table.ONE for term in terms]), rows))
     return fits, table.HALVE_PRESSURE if rest_in_p > rest_in_t else table.HALVE_TEMPERATURE
 
 
@@ -171,7 +176,7 @@ def _trim(series: array, negligible: float) -> "list[int]":
 def _errors(
     sample: "Sampler",
     tile: "list[float]",
-    fits: "list[tuple[array, array]]",
+    fits: "list[Fit]",
     tolerances: "Sequence[float]",
 ) -> "Sliced[list[float] | None]":
     """The largest error of each property, or None as soon as one is too large."""
@@ -180,8 +185,10 @@ def _errors(
     for y in points:
         for x in points:
             values = yield from _sample_at(sample, tile, x, y)
-            for index, (terms, rows) in enumerate(fits):
-                error = abs(table.evaluate(terms, rows, 0, len(rows) - 1, x, y) / values[index] - 1)
+            point = int(x * table.ONE), int(y * table.ONE)
+            for index, (scale, terms, rows) in enumerate(fits):
+                value = scale * table.evaluate(terms, rows, 0, len(rows) - 1, *point)
+                error = abs(value / values[index] - 1)
                 if not error <= tolerances[index]:
                     return None
                 errors[index] = max(errors[index], error)

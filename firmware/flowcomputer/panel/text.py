@@ -4,9 +4,7 @@ A table of words is one string, which takes far less heap than a dict. Each of i
 `name=label`, or `name=label|unit`.
 """
 
-import sys
-
-from flowcomputer import calendar
+from flowcomputer import calendar, modules
 from flowcomputer.panel.screen import WIDTH
 from flowcomputer.records import kinds
 
@@ -14,7 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from flowcomputer.runs.base import BaseRun
 
-_WORDS = "flowcomputer.panel.words."
+_WORDS = "panel.words."
 
 tables: "dict[str, str]" = {}  # by name: "home", and those that an open menu needs
 _language = ""
@@ -34,15 +32,8 @@ def load(name: str) -> None:
     """Add a table of words, and keep nothing else of its module."""
     if name not in tables:
         module = _WORDS + name + "_" + _language
-        tables[name] = __import__(module, None, None, ["WORDS"]).WORDS
-        unload(module)
-
-
-def unload(module: str) -> None:
-    modules = getattr(sys, "modules")  # noqa: B009
-    package, _, name = module.rpartition(".")
-    if modules.pop(module, None) and hasattr(modules.get(package), name):
-        delattr(modules[package], name)
+        tables[name] = __import__("flowcomputer." + module, None, None, ["WORDS"]).WORDS
+        modules.unload(module)
 
 
 def entry(name: str) -> "list[str]":

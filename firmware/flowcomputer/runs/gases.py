@@ -3,13 +3,12 @@
 Each run has a file of its own, so that one rename switches it. In the heap, equal tables are one.
 """
 
-import sys
 from array import array
 from binascii import hexlify
 
 from micropython import const
 
-from flowcomputer import alarms, files
+from flowcomputer import alarms, files, modules
 from flowcomputer.fluids import recipe
 from flowcomputer.fluids.table import Table
 
@@ -162,14 +161,5 @@ class Gases:
         for _ in work:
             self._work = work
             return 0
-        _unload()
+        modules.unload(_UPKEEP_MODULES)
         return 0
-
-
-def _unload() -> None:
-    """Give back the heap that the solver's code took."""
-    modules = getattr(sys, "modules")  # noqa: B009 (the stubs lack it)
-    for name in _UPKEEP_MODULES.split():
-        if modules.pop("flowcomputer." + name, None):
-            package, leaf = name.split(".")
-            delattr(modules["flowcomputer." + package], leaf)

@@ -31,7 +31,7 @@ class Flash:
     def __init__(self, store: "Any") -> None:
         self.store = store
         self.blocks = store.seek(0, 2) // BLOCK_SIZE
-        self.operations = self.reads = 0
+        self.operations = self.programs = self.reads = 0
         self.erases = [0] * self.blocks
         self.cut_power_after(None)
 
@@ -53,6 +53,7 @@ class Flash:
     def writeblocks(self, block: int, data: bytes, offset: int = 0) -> int:
         if not self.powered:
             return -_EIO
+        self.programs += 1
         old = bytearray(len(data))
         self.readblocks(block, old, offset)
         if old != _ERASED[: len(data)]:  # programming can only clear bits

@@ -1,7 +1,6 @@
 """Everything behind the OK key. It is imported when that is pressed, and dropped at home."""
 
-import sys
-
+from flowcomputer import modules
 from flowcomputer.panel import text
 
 TYPE_CHECKING = False
@@ -12,7 +11,7 @@ if TYPE_CHECKING:
 
 # What the pages import from the rest of the firmware. None of it holds any state.
 _BORROWED = "config.schema config.access config.editing config.timekeeping records.reading"
-_FOUND = set(getattr(sys, "modules"))  # noqa: B009
+_FOUND = set(modules.within(""))
 
 
 class Opening:
@@ -47,10 +46,10 @@ class Opening:
 
 def close(editing: bool) -> None:
     """Give back the heap. A change that is being made keeps the modules that it uses."""
-    prefixes = [__name__] + ["flowcomputer." + name for name in _BORROWED.split() if not editing]
-    for name in list(getattr(sys, "modules")):  # noqa: B009
-        if name == __name__ or (name not in _FOUND and any(name.startswith(p) for p in prefixes)):
-            text.unload(name)
+    for prefix in ["panel.menus"] + ([] if editing else _BORROWED.split()):
+        for name in modules.within(prefix):
+            if name == "panel.menus" or name not in _FOUND:
+                modules.unload(name)
     for name in list(text.tables):
         if name != "home":
             del text.tables[name]

@@ -52,6 +52,7 @@ class Setting:
 
 def declared(table: str) -> "Generator[None, None, tuple[tuple[schema.Parameter, ...], str]]":
     """The parameters and the measured quantity of the table at a dotted path."""
+    schema.unload("root", "run")
     module, quantity = schema.load("root"), ""
     path = table.split(".")
     while path:
