@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _START_GARBAGE = 32_000
-_WINDOW_BITS = 11
+_WINDOW_BITS = 10
 _CLOSE = 4
 
 
@@ -67,8 +67,6 @@ class _Bundle:
         file.seek(start)
         if file.read(1) == b"\0":
             return file  # an .mpy file delimits itself
-        if gc.threshold() != _START_GARBAGE:
-            gc.collect()  # so that what is imported after the start does not settle among garbage
         return _Inflater(file)
 
     def find(self, name: str) -> int:

@@ -16,7 +16,7 @@ def run(carrier: "Any", digest: bytes) -> None:
 
     def watched(started: int) -> None:
         run_cycle(started)
-        least[0] = min(least[0], gc.mem_free())
+        least[0] = min(least[0], scheduler.free_heap)
 
     scheduler._run_cycle = watched
     application.station.runs[-1].all_details = lambda: [("least_free", float(least[0]))]  # type: ignore[method-assign]

@@ -22,7 +22,7 @@ _PAUSE_MS = const(1000)  # for a task that has raised
 _LONGEST_SLEEP_MS = const(3_600_000)
 # What a task keeps lies wherever the garbage had reached. Collecting before that reaches the last
 # of the heap leaves this much in one piece. The cycle keeps next to nothing, and may use it all.
-_WHOLE_HEAP = const(28_000)
+_WHOLE_HEAP = const(14_000)
 _LEAST_GARBAGE = const(6000)
 
 
@@ -32,6 +32,7 @@ class Scheduler:
         self.cycles = 0
         self.late_cycles = 0  # those that ended after the next was due
         self.worst_ms = 0
+        self.free_heap = 0  # after the last cycle's collection
         self._carrier = carrier
         self._listeners: list[Task] = []
         self._tasks: list[list[Any]] = []  # each with the time at which it is due
@@ -93,7 +94,8 @@ class Scheduler:
         self._answer_waiting_hosts()
         started = ticks_ms()
         gc.collect()  # here, so that it does not fall inside a cycle or a reply
-        gc.threshold(max(_LEAST_GARBAGE, gc.mem_free() - _WHOLE_HEAP))
+        self.free_heap = gc.mem_free()
+        gc.threshold(max(_LEAST_GARBAGE, self.free_heap - _WHOLE_HEAP))
         ended = ticks_ms()
         self.cycles += 1
         self.worst_ms = max(self.worst_ms, took + ticks_diff(ended, started))

@@ -2,13 +2,13 @@
 
 from binascii import hexlify
 
-from flowcomputer import VERSION, alarms
-from flowcomputer.config import adoption, store
+from flowcomputer import VERSION, alarms, modules
+from flowcomputer.config import store
 from flowcomputer.config.editor import Editor
 from flowcomputer.config.lockout import Lockout
 from flowcomputer.health import Health
 from flowcomputer.inputs.bank import Inputs
-from flowcomputer.records import archive, codes, counters, frames, kinds, roster
+from flowcomputer.records import archive, codes, counters, frames, kinds
 from flowcomputer.records.alarm_log import AlarmLog
 from flowcomputer.records.books import Books
 from flowcomputer.runs import base
@@ -45,13 +45,14 @@ class Station:
         self.health = Health(self)
         self.lockout = Lockout(books)
         self.editor = Editor(self)
-        self.gases = Gases(self._log_at_once)
+        self.gases = Gases(self._log_at_once, self._room)
         books.notice("firmware", self.firmware[:16], codes.FIRMWARE_CHANGED, VERSION)
         books.notice("key", books.journal.signer.fingerprint(), codes.KEY_CHANGED)
         self._start(self._stored_settings())
         hours = books.journal.archives[frames.HOURLY]
         hours.allow(archive.hourly_budget(board.ARCHIVE_BYTES[frames.HOURLY], len(self.runs)))
         books.ledger.commit()
+        modules.unload("config.adoption records.roster")
 
     @property
     def sealed(self) -> bool:
@@ -63,6 +64,9 @@ class Station:
     def _log_at_once(self, code: int, subject: str, old: str, new: str) -> None:
         self.log(code, subject, old, new)
         self.books.commit_durably()
+
+    def _room(self) -> "tuple[int, int]":
+        return 0 if self.editor.busy() else self.scheduler.free_heap, self.uptime_ms
 
     def require_changeable(self) -> None:
         """Raises ValueError unless a change can be logged."""
@@ -193,6 +197,8 @@ class Station:
         return None
 
     def _stored_settings(self) -> "Settings | None":
+        from flowcomputer.config import adoption
+
         try:
             adoption.resume(self.books)
         except OSError as error:
@@ -215,6 +221,8 @@ class Station:
         if not tree:
             return
         self.configure(tree)
+        from flowcomputer.records import roster
+
         runs = tree["run"]
         wanted = [[name, kinds.TYPES.index(runs[name]["type"])] for name in runs]
         slots = roster.assign(wanted, books.ledger, books.journal, books.periods)

@@ -30,7 +30,7 @@ ARCHITECTURES = {"pico": "armv6m", "pico2": "armv7emsp"}
 _MAGIC = b"FCFW\x01\x00"
 _DIGEST_BYTES = 32
 _CACHED_BUILDS = 16
-_PIECE = 2048  # the loader's window
+_PIECE = 1024  # the loader's window
 _WORTH_INFLATING = 200  # bytes saved
 
 
@@ -143,9 +143,8 @@ def _without_help(source: bytes) -> bytes:
             for text in node.args[2:3]:
                 if isinstance(text, ast.Constant) and text.lineno == text.end_lineno:
                     line, end = lines[text.lineno - 1], text.end_col_offset or 0
-                    lines[text.lineno - 1] = (line[: text.col_offset] + b'""').ljust(end) + line[
-                        end:
-                    ]
+                    emptied = line[: text.col_offset] + b'""'
+                    lines[text.lineno - 1] = emptied.ljust(end) + line[end:]
     return b"\n".join(lines)
 
 

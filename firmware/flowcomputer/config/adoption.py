@@ -93,16 +93,24 @@ def _installed_lines() -> "Iterator[bytes]":
 
 def _differences() -> "Iterator[tuple[str, str, str] | None]":
     """Key, old text and new text of each difference, in a fixed order. None is only a pause."""
-    old: dict[str, bytes] = {}
-    for line in store.lines(store.CURRENT):
-        old[store.table_of(line)] = line
-        yield None
+    old: dict[str, bytes] = {}  # read no further ahead than it must be: a whole file is large
+    unread = store.lines(store.CURRENT)
+
+    def read_until(wanted: "str | None") -> "Iterator[None]":
+        for line in () if wanted in old else unread:
+            old[store.table_of(line)] = line
+            if wanted in old:
+                return
+            yield None
+
     for line in store.lines(store.NEXT):
         table = store.table_of(line)
+        yield from read_until(table)
         before = old.pop(table, b"")
         if before != line:
             yield from _compare(table, store.members(before), store.members(line))
         yield None
+    yield from read_until(None)
     for table in sorted(old):
         yield from _compare(table, store.members(old[table]), {})
 

@@ -8,7 +8,7 @@ from flowcomputer.records import codes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Generator, Iterator
     from typing import Any
 
     from flowcomputer.station import Station
@@ -40,13 +40,12 @@ def change(station: "Station", who: int, texts: "dict[str, str]") -> "Iterator[N
         yield from adoption.write_next(_merged(edited))
         runs = {table.split(".")[1] for table in tables if table.startswith("run.")}
         for run in runs:
-            yield
-            tree = store.load(store.NEXT, run)
+            tree = yield from _next_settings(run)
             for table in tables:
                 if (table + ".").startswith("run." + run + "."):
                     _check(table, tree)
-        yield
-        tree = store.load(store.NEXT, "")
+                    yield
+        tree = yield from _next_settings("")
         for table in tables:
             if not table.startswith("run."):
                 _check(table, tree)
@@ -59,9 +58,17 @@ def change(station: "Station", who: int, texts: "dict[str, str]") -> "Iterator[N
     if adoption.commit(books, who):
         station.configure(tree)
         for run in runs:
-            yield
-            station.configure_run(run, store.load(store.NEXT, run)["run"][run])
+            tree = yield from _next_settings(run)
+            station.configure_run(run, tree["run"][run])
+        tree.clear()
+        yield
         yield from adoption.complete(books)
+
+
+def _next_settings(run: str) -> "Generator[None, None, dict[str, Any]]":
+    tree: dict[str, Any] = {}
+    yield from store.fill(tree, store.NEXT, run)
+    return tree
 
 
 def _module(table: str) -> "Any":

@@ -27,8 +27,6 @@ class Editor:
 
     def submit(self, who: int, texts: "dict[str, str]") -> Change:
         """Begin `editing.change`. Raises ValueError if no change can be made now."""
-        from flowcomputer.config import editing
-
         station = self._station
         if self._work:
             raise ValueError("another change is being made")
@@ -36,7 +34,7 @@ class Editor:
             raise ValueError("the device has no configuration; flash it")
         station.require_changeable()
         self._change = Change()
-        self._work = editing.change(station, who, texts)
+        self._work = self._carry_out(who, texts)
         station.scheduler.wake(self)
         return self._change
 
@@ -57,7 +55,16 @@ class Editor:
             raise
         return 0
 
+    def _carry_out(self, who: int, texts: "dict[str, str]") -> "Iterator[None]":
+        for name in ("schema", "adoption"):  # an import a slice
+            __import__("flowcomputer.config." + name)
+            yield
+        from flowcomputer.config import editing
+
+        yield
+        yield from editing.change(self._station, who, texts)
+
     def _end(self, error: str) -> None:
         self._work = None
         self._change.done, self._change.error = True, error
-        modules.unload("config.editing")
+        modules.unload("config.editing config.adoption config.schema")

@@ -97,9 +97,16 @@ def insert(tree: "Settings", line: bytes) -> None:
 def load(path: str, run: "str | None" = None) -> "Settings":
     """The settings outside the runs, and those of `run`; of every run if that is None."""
     tree: Settings = {}
+    for _ in fill(tree, path, run):
+        pass
+    return tree
+
+
+def fill(tree: "Settings", path: str, run: "str | None") -> "Iterator[None]":
+    """As `load`, a line at a time."""
     wanted = b"run." + (run or "").encode()
     for line in lines(path):
         mine = line[: len(wanted) + 1] in (wanted + b"\t", wanted + b".")
         if run is None or mine or not line.startswith(b"run."):
             insert(tree, line)
-    return tree
+        yield

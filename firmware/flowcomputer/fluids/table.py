@@ -20,7 +20,9 @@ MAGIC = b"FCT\x01"
 HEADER = "<4s8H"
 HEADER_BYTES = const(20)
 
-ONE = const(1 << 29)  # in fixed point. A term is stored with this added, so as to be positive.
+# In fixed point. A term is stored with twice this added, which makes it positive, and unlike an
+# address in the heap to the garbage collector.
+ONE = const(1 << 29)
 
 # The two low bits of a node of the tree. The rest are a tile's number, or the lower half's node.
 TILE = const(0)
@@ -120,7 +122,7 @@ def evaluate(all_terms: object, all_rows: object, row: int, end_row: int, x: int
             high = part >> 15
             low = part & 0x7FFF
             part = 2 * high * x_high + (high * x_low + low * x_high + (low * x_low >> 15) >> 14)
-            part += terms[at] - ONE
+            part += terms[at] - ONE - ONE
             at += 1
         high = total >> 15
         low = total & 0x7FFF

@@ -134,7 +134,9 @@ def _fit(
             rows.append(len(terms))
         # No partial sum can be larger than this, for neither coordinate is larger than one.
         scale = 1.001 * sum(abs(term) for term in terms) / table.ONE
-        fits.append((scale, array("I", [round(term / scale) + table.ONE for term in terms]), rows))
+        fits.append(
+            (scale, array("I", [round(term / scale) + 2 * table.ONE for term in terms]), rows)
+        )
     return fits, table.HALVE_PRESSURE if rest_in_p > rest_in_t else table.HALVE_TEMPERATURE
 
 

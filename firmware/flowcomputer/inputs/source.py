@@ -47,8 +47,7 @@ class Converted(Source):
         channel = self._channel
         fresh = channel.taken is not None and not channel.fault
         age = time.ticks_diff(time.ticks_ms(), channel.taken) if fresh else -1
-        # A start can keep the first cycle waiting for flash, which is no fault of the signal.
-        if 0 <= age <= self._stale_ms + (0 if self.known else _CONFIRM_MS):
+        if 0 <= age <= self._stale_ms:
             value = self.convert(channel.value * self._calibration[0] + self._calibration[1])
             if value is not None:
                 self.value, self.known, self.quality = value, True, GOOD

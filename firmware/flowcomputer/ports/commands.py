@@ -5,7 +5,7 @@ from time import ticks_diff, ticks_ms
 
 from micropython import const
 
-from flowcomputer.config import access, timekeeping
+from flowcomputer.config import access
 from flowcomputer.ports import operations
 from flowcomputer.ports.queries import run_at, unpack
 from flowcomputer.records import codes, frames
@@ -66,6 +66,8 @@ class Commands:
             self._change = None
             self._change = station.editor.submit(who, _texts(payload))
         elif code == operations.CLOCK:
+            from flowcomputer.config import timekeeping
+
             timekeeping.set_clock(station, unpack(">I", payload)[0], who)
         elif code == operations.PASSWORD:
             role, salt, masked = unpack(_SECRET, payload)

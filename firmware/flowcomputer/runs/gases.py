@@ -23,6 +23,9 @@ FOLDER = "tables"
 SUFFIX = ".gas"
 
 _IDLE_MS = const(60_000)
+_RETRY_MS = const(1000)
+_PATIENCE_MS = const(360_000)  # longer than the panel keeps a menu open
+_SOLVER_BYTES = const(46_000)
 _UPKEEP_MODULES = (
     "runs.gas_upkeep fluids.gas_table fluids.tabulate fluids.critical_flow fluids.aga8 "
     "fluids.aga8_data fluids.annex_v fluids.estimate"
@@ -79,7 +82,12 @@ class Gas:
 
 
 class Gases:
-    def __init__(self, log: "Callable[[int, str, str, str], None]") -> None:
+    def __init__(
+        self, log: "Callable[[int, str, str, str], None]", room: "Callable[[], tuple[int, int]]"
+    ) -> None:
+        """`room` tells how much heap the solver could have now, and the uptime in ms."""
+        self._room = room
+        self._waiting_since: int | None = None
         self.log = log
         self.gases: dict[str, Gas] = {}
         self.normalised: list[Gas] = []  # those whose sum is still to be logged
@@ -149,11 +157,23 @@ class Gases:
                 return True
         return False
 
+    def _must_wait(self) -> bool:
+        """On a crowded device the solver takes turns with the menus and with a change."""
+        free, now = self._room()
+        if self._waiting_since is None:
+            self._waiting_since = now
+        if free < _SOLVER_BYTES and now - self._waiting_since < _PATIENCE_MS:
+            return True
+        self._waiting_since = None
+        return False
+
     def step(self, now: int) -> int:
         work, self._work = self._work, None  # work that raises is begun afresh
         if work is None:
             if not self.busy():
                 return _IDLE_MS
+            if self._must_wait():
+                return _RETRY_MS
             from flowcomputer.runs.gas_upkeep import upkeep
 
             self._work = upkeep(self)

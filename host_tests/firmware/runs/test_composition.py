@@ -54,6 +54,16 @@ def test_the_old_table_serves_until_the_new_one_is_whole_and_the_switch_is_logge
     assert flow(rig) == pytest.approx(new, rel=5e-5) and not rig.app.station.gases.busy()
 
 
+def test_a_rebuild_waits_for_heap_but_not_for_ever(tmp_path):
+    rig = started(tmp_path)
+    rig.runtime.modules["gc"].mem_free = lambda: 30_000
+    logged_in(rig).set({KEY: HYDROGEN_BLEND})
+    rig.run(350)
+    assert not events(rig, "table_changed")
+    rig.run(60)
+    assert flow(rig) == pytest.approx(flow_of(rig, HYDROGEN_BLEND), rel=5e-5)
+
+
 def test_a_rebuild_cut_by_power_loss_is_begun_again(tmp_path):
     rig = started(tmp_path)
     logged_in(rig).set({KEY: HYDROGEN_BLEND})

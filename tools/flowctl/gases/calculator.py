@@ -34,7 +34,7 @@ class Calculator:
         self._run = runtime.load("flowcomputer.runs.nozzle").Run(name)
         context = SimpleNamespace(
             inputs=SimpleNamespace(signal=entered, contact=lambda _: None),
-            gases=runtime.load("flowcomputer.runs.gases").Gases(None),
+            gases=runtime.load("flowcomputer.runs.gases").Gases(None, None),
             reference_temperature=binary32.single(tree["site"]["reference_temperature"]),
         )
         self._run.configure(settings, context)

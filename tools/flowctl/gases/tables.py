@@ -20,12 +20,14 @@ from flowctl.gases import steam_sites
 
 Settings = dict[str, Any]
 
+_RUN_BYTES = 2560  # of heap, for each run beyond the four that a board's budget allows for
 _CACHED_TABLES = 400
 
 
 def table_budget(tree: Settings) -> int:
     """The bytes of heap that the site's board has for all its tables."""
-    return runpy.run_path(str(paths.BOARDS / tree["site"]["board"] / "board.py"))["TABLE_BYTES"]
+    board = runpy.run_path(str(paths.BOARDS / tree["site"]["board"] / "board.py"))
+    return board["TABLE_BYTES"] - _RUN_BYTES * max(0, len(tree["run"]) - 4)
 
 
 def tables_for(tree: Settings) -> dict[str, bytes]:

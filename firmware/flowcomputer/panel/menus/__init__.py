@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from flowcomputer.panel.home import Rows
 
 # What the pages import from the rest of the firmware. None of it holds any state.
-_BORROWED = "config.schema config.access config.editing config.timekeeping records.reading"
+_BORROWED = "config.schema config.access config.timekeeping records.reading"
 _FOUND = set(modules.within(""))
 
 
