@@ -137,8 +137,12 @@ def _without_typing(source: bytes) -> bytes:
 
 def _without_help(source: bytes) -> bytes:
     """Only the PC reads the help in a declaration. Every line keeps its number."""
+    try:
+        tree = ast.parse(source)
+    except SyntaxError:
+        return source  # the compiler says where
     lines = source.split(b"\n")
-    for node in ast.walk(ast.parse(source)):
+    for node in ast.walk(tree):
         if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("Parameter", "Table"):
             for text in node.args[2:3]:
                 if isinstance(text, ast.Constant) and text.lineno == text.end_lineno:
