@@ -6,6 +6,7 @@ from pathlib import Path
 
 import atheris
 
+import flowctl  # noqa: F401 (lets firmware modules be imported on CPython)
 from host_tests.support import fuzzing
 
 

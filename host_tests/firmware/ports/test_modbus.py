@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pymodbus.framer import FramerRTU
 
+from flowcomputer.records import frames, kinds
 from host_tests.support.fuzzing import Server, read_record
 from host_tests.support.station import logged_in, records, started
 
@@ -96,3 +97,10 @@ def test_no_bytes_crash_the_record_reader(samples, which, at, cut, data):
     sample = samples[which % len(samples)][:-2]
     assert read_record(sample) == 1
     read_record(sample[:at] + data + sample[at + cut :])
+
+
+@pytest.mark.parametrize(("heat", "sound"), [(2**63 - 1, 1), (2**64, 0), (-(2**200), 0)])
+def test_a_number_longer_than_any_counter_is_damage(samples, heat, sound):
+    values = [heat] + [0] * (kinds.COUNTERS - 1)
+    body = frames.period_head(3600, 0, bytes(4)) + frames.run_entry("a", kinds.HEAT, values, 3600)
+    assert read_record(samples[0][: frames.HEADER_SIZE] + body + bytes(frames.TAG_SIZE)) == sound

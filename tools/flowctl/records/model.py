@@ -118,6 +118,8 @@ def decode(frame: bytes, archive: int) -> Record:
     start, flags, digest, runs = record.period()
     if not 0 <= start < 1 << 32:
         raise ValueError("impossible start")
+    if any(abs(value) >> 64 for _, _, values in runs for value in values):
+        raise ValueError("a number is longer than any counter")
     names = alarms.names(flags, frames.FLAG_NAMES)
     return Period(*head, start, names, digest.hex(), [RunPeriod(*run) for run in runs])
 
