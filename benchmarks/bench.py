@@ -69,15 +69,13 @@ def under_load() -> Figures:
     first, old_gas, end = live.read(device), _molar_mass(device), pico.seconds + _LOAD_S
     heap_before = device.details("line12")["least_free"]
     _enter_gas(device)
-    downloaded = 0
+    downloads = 0
     while pico.seconds < end:
         statement = statement_of(device)
         ends = statement.firsts[frames.HOURLY], statement.lasts[frames.HOURLY]
-        for _ in Source(device, frames.HOURLY).between(*ends):
-            downloaded += 1
-            if pico.seconds >= end:
-                break
-    last = live.read(device)
+        list(Source(device, frames.HOURLY).between(*ends))
+        downloads += 1
+    last, probed = live.read(device), device.details("line12")
     closed = last["last_records"]["daily"] - first["last_records"]["daily"]
     faults = set(last["alarms"]) - {"late_cycle", "event_log_full"}
     rebuilt = _molar_mass(device) != old_gas
@@ -86,13 +84,16 @@ def under_load() -> Figures:
     return {
         "cycle_12_runs_ms": last["worst_cycle_ms"],
         "late_cycles": last["late_cycles"],
-        "free_heap_kb": device.details("line12")["least_free"] / 1000,
+        "free_heap_kb": probed["least_free"] / 1000,
         "load": {
             "cycles": last["cycles"],
             "polls": len(poller.waits_ms),
             "unanswered": poller.unanswered,
-            "records_downloaded": downloaded,
+            "downloads_of_all_hours": downloads,
+            "worst_cycle_ms_before": first["worst_cycle_ms"],
             "free_heap_kb_before": heap_before / 1000,
+            "longest_work_ms": probed["work_ms"],
+            "free_heap_kb_at_longest_work": probed["free_at_work"] / 1000,
         },
     }
 

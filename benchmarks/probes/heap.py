@@ -1,4 +1,4 @@
-"""Meters as ever, and notes the least free heap after a cycle. It replaces `app.run`."""
+"""Meters as ever, and notes the least free heap and the longest work. It replaces `app.run`."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -7,18 +7,26 @@ if TYPE_CHECKING:
 
 def run(carrier: "Any", digest: bytes) -> None:
     import gc
+    import time
 
     from flowcomputer import app
 
     application = app.Application(carrier, digest)
     scheduler: Any = application.scheduler
-    run_cycle, least = scheduler._run_cycle, [gc.mem_free() + gc.mem_alloc()]
+    work = scheduler._cycle
+    found = {"least_free": gc.mem_free() + gc.mem_alloc(), "work_ms": 0, "free_at_work": 0}
 
-    def watched(started: int) -> None:
-        run_cycle(started)
-        least[0] = min(least[0], scheduler.free_heap)
+    def watched() -> None:
+        start = time.ticks_ms()
+        work()
+        took = time.ticks_diff(time.ticks_ms(), start)
+        if scheduler.cycles:
+            found["least_free"] = min(found["least_free"], scheduler.free_heap)
+        if took > found["work_ms"]:
+            found["work_ms"], found["free_at_work"] = took, scheduler.free_heap
 
-    scheduler._run_cycle = watched
-    application.station.runs[-1].all_details = lambda: [("least_free", float(least[0]))]  # type: ignore[method-assign]
+    scheduler._cycle = watched
+    last: Any = application.station.runs[-1]
+    last.all_details = lambda: [(name, float(found[name])) for name in found]
     while True:
         scheduler.step()

@@ -25,7 +25,11 @@ def run(carrier: "Any", digest: bytes) -> None:
         function(*arguments)
         found[name] = time.ticks_diff(time.ticks_us(), start) / 1000
 
+    gc.threshold(-1)  # as in the scheduler's own cycle
     timed("cycle_ms", station.cycle)
+    littered = gc.mem_alloc()
+    gc.collect()
+    found["garbage_kb"] = (littered - gc.mem_alloc()) / 1000
     timed("collection_ms", gc.collect)
     timed("counting_ms", station._count, 250)
     timed("fram_ms", station.books.ledger.commit)
