@@ -5,8 +5,12 @@ that point, with a part of the next write: any count of a FRAM write's bytes, or
 all but a byte of a flash program or erase.
 """
 
+import gc
 import json
 import random
+import sys
+
+from sim.fake.pico import Module
 
 from .computer import Computer
 
@@ -193,6 +197,9 @@ def check(computer, least, most, history):
 def main(flash_file, name, sample, seed=1):
     """With `sample`, only about that many of the cuts are tried."""
     computer = Computer(flash_file, MIDNIGHT - (402 if name == "wrap" else 3) * HOUR)
+    # The scheduler's threshold would let this large heap fill, which makes each allocation slow.
+    gc.threshold(1_000_000)
+    sys.modules["gc"] = Module({"threshold": lambda *_: None}, sys.modules["gc"])
     for signal in ("AI1", "AI2"):
         computer.model.set(signal, 12.0)
     computer.power_on()
