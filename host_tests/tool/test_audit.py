@@ -67,7 +67,7 @@ def test_ordinary_hours_of_every_run_agree_and_a_wrong_table_fails_each(tmp_path
     result = audited(rig, tmp_path / "out")
     assert (result["hours"], result["beyond"], result["unjudged"]) == (3, [], [])
     assert result["witnesses"] == 3 * len(every_run.NAMES)
-    assert 0 < result["worst_percent"] < 0.005
+    assert 0 < result["worst_percent"] < 0.005 and result["wide"] == 0
 
     spoil_tables(rig)
     meter(rig, 1, generator)
@@ -92,6 +92,7 @@ def test_swinging_hours_of_every_run_pass_and_a_wrong_table_fails_each(tmp_path)
     result = audited(rig, tmp_path / "out")
     assert (result["hours"], result["unjudged"]) == (4, [])
     assert result["worst_percent"] > 0.005 > result["worst_witness_percent"]
+    assert result["wide"] == 4
 
     spoil_tables(rig)
     swing(rig, 1, generator)

@@ -40,7 +40,10 @@ class Unjudged:
 
 @dataclass
 class Audit:
-    """`hours` counts the records in which something was judged, or nothing flowed."""
+    """`hours` counts the records in which something was judged, or nothing flowed.
+
+    `wide` counts those of them that passed only under a bound wider than the tolerance.
+    """
 
     hours: int = 0
     worst_percent: float = 0.0
@@ -48,6 +51,7 @@ class Audit:
     worst_witness_percent: float = 0.0
     beyond: list[Beyond] = field(default_factory=list)
     unjudged: list[Unjudged] = field(default_factory=list)
+    wide: int = 0
 
     def take(self, period: Period, run: str, check: Check) -> None:
         percent = 100 * check.deviation
@@ -90,12 +94,16 @@ def audit(
         hour = context.hour(period)
         billed = [name for name, entry in hour.entries.items() if entry.kind != kinds.PSYCHROMETER]
         verdicts = {name: judge.run(hour, name) for name in billed}
+        made: list[Check] = []
         for name, verdict in verdicts.items():
             for check in [*verdict.checks, *days.check(period, hour, name)]:
                 result.take(period, name, check)
+                made.append(check)
             if verdict.why_not:
                 result.unjudged.append(Unjudged(number, period.moment, name, verdict.why_not))
-        result.hours += _counts(list(verdicts.values()))
+        if _counts(list(verdicts.values())):
+            result.hours += 1
+            result.wide += all(x.passed for x in made) and not all(x.close for x in made)
     return result
 
 

@@ -25,6 +25,11 @@ class Check:
     def passed(self) -> bool:
         return abs(self.deviation) <= self.bound
 
+    @property
+    def close(self) -> bool:
+        """Whether it needs no wider bound than the tolerance."""
+        return abs(self.deviation) <= TOLERANCE
+
 
 def compare(quantity: str, deviation: float, widening: Callable[[], float] = float) -> Check:
     """The widening of the bound is slow to find, and most hours pass without it."""

@@ -92,5 +92,8 @@ def _show(result: Audit) -> None:
         "and among {witnesses} witness cycles {worst_witness_percent:.4f} %."
     )
     click.echo(line.format(**vars(result)))
+    if result.wide:
+        line = _("Hours that passed only under a bound wider than 0.005 %: {wide}.")
+        click.echo(line.format(wide=result.wide))
     if not result.beyond:
         click.echo(_("Each is within its bound."))
