@@ -3,9 +3,9 @@
 import bisect
 import json
 import statistics
-import struct
 import sys
 import tempfile
+from array import array
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
@@ -13,7 +13,7 @@ from typing import Any
 
 from benchmarks.poller import Poller
 from benchmarks.signals import Signals
-from flowcomputer.records import codes, frames, kinds, layout
+from flowcomputer.records import codes, counters, frames, kinds, layout
 from flowcomputer.records.reading import Record
 from flowctl import site
 from flowctl.device import Device, live, session
@@ -49,11 +49,8 @@ _DAY_ENDS_S = 121  # while the inputs are stepping
 _DOWNLOADED = 50  # hourly records, of 2 kB each
 _ERASE_MS = 45
 _KEY_MADE_S = 16  # a new device makes its signing key first
-# Where FRAM has the first run's flow time, in each of the two hot parts.
-_FLOW_TIMES = [
-    layout.HOT_START + side * layout.HOT_ROOM + layout.HOT_SIZE + 8 * kinds.FLOW_TIME
-    for side in (0, 1)
-]
+# Where FRAM has the first run's counters, in each of the two hot parts.
+_COUNTERS = [layout.HOT_START + side * layout.HOT_ROOM + layout.HOT_SIZE for side in (0, 1)]
 
 
 def _nozzles(runs: int, cycle: float = 1) -> str:
@@ -219,7 +216,8 @@ def boot() -> Figures:
         memory = pico.model.fram.memory
 
         def flow_times() -> int:
-            return max(struct.unpack_from("<i", memory, at)[0] for at in _FLOW_TIMES)
+            sides = (array("i", bytes(memory[at : at + 4 * counters.WORDS])) for at in _COUNTERS)
+            return max(counters.value(words, 0, kinds.FLOW_TIME) for words in sides)
 
         before = flow_times()
         return pico.run_until(lambda: flow_times() > before, 20)

@@ -220,10 +220,11 @@ class Station:
     def _count(self, ms: int) -> None:
         for run, tally in zip(self.runs, self.tallies):
             group: int | None = None
-            if run.state != base.STOPPED:
+            if self.maintenance:  # its signals say nothing of the line, even if they show no flow
+                group = kinds.MAINTENANCE
+            elif run.state != base.STOPPED:
                 group = kinds.PLAIN if run.state == base.FLOWING else kinds.DISTURBED
-                group = kinds.MAINTENANCE if self.maintenance else group
-            tally.add(group, ms, run.known)
+            tally.add(group, ms, run.known, self.maintenance or run.counting())
             if run.alarms:
                 tally.count_alarms(run.alarms, ms)
 

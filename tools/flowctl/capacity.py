@@ -77,7 +77,7 @@ def _body(tree: Settings, archive: int, disturbed: int) -> int:
         _entry(number, run, archive, disturbed) for number, run in enumerate(tree["run"].values())
     )
     head = [seconds, 0, round(1000 * tree["site"]["reference_temperature"])]
-    head += [base - 1 for _field, base in fields.head_bases(_NOON)[-2:]]
+    head += [base - 1 for _field, base in fields.head_bases(_NOON)[-2:]] + [1]
     body = closing.period(head, _NOON, bytes(4), entries)
     return len(
         body + fields.section(fields.GASES, _gases(tree) if archive == frames.DAILY else b"")

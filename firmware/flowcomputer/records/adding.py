@@ -33,6 +33,11 @@ _WEIGHT_FROM = const(27)
 TO_SHEET = const(64)
 WEIGHTED = const(128)  # times the weight, and not a factor
 
+# A time is a word of its high bits. The low bits of all the times follow, three to a word.
+TIME_COUNT = const(9)
+TIME_REST_BITS = const(10)
+_TIME_REST = const((1 << TIME_REST_BITS) - 1)
+
 _LOW_BITS = const(29)  # of a counter
 _LOW = const((1 << _LOW_BITS) - 1)
 _ONE = const(1 << 23)  # a float32's hidden bit
@@ -177,16 +182,22 @@ def add(
 
 @micropython.viper
 def add_time(counters: object, first: int, which: int, ms: int):
-    """Add to each counter whose bit is set. Bit 0 is the counter at the word `first`."""
+    """Add to each time whose bit is set. `first` is the word of the first time."""
     words = ptr32(counters)
+    rests = first + TIME_COUNT
+    shift = 0
     while which:
         if which & 1:
-            total = words[first] + ms
-            words[first] = total & _LOW
-            if total > _LOW:
-                words[first + 1] = words[first + 1] + 1
+            rest = words[rests] >> shift & _TIME_REST
+            total = rest + ms
+            words[first] = words[first] + (total >> TIME_REST_BITS)
+            words[rests] = words[rests] ^ (rest ^ total & _TIME_REST) << shift
         which >>= 1
-        first += 2
+        first += 1
+        shift += TIME_REST_BITS
+        if shift == 3 * TIME_REST_BITS:
+            shift = 0
+            rests += 1
 
 
 @micropython.viper

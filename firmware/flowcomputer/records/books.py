@@ -102,11 +102,13 @@ class Books:
         believed = who == codes.ENGINEER or not clock.distrusted
         if believed:
             ledger.note("setting", seconds)  # a start that finds the chip there believes it
+        # A clock that no chip keeps stands still in an outage, and is now making up for that.
+        outage = 0 if clock.sure else max(0, seconds - clock.now())
         ledger.commit()  # first, so that the chip is never set without the entry
         try:
             clock.set(seconds, believed)
         finally:
-            self._move_to_present(frames.CLOCK_SET)
+            self._move_to_present(frames.CLOCK_SET, outage)
             self.journal.want_checkpoint()
             self.commit_durably()
 
@@ -158,7 +160,7 @@ class Books:
         if ledger.stranger is not None:
             journal.log(codes.FRAM_REPLACED, "", ledger.stranger)
         if "format" in kept:
-            journal.log(codes.FORMAT_CHANGED, "", kept["format"], str(frames.FORMAT))
+            journal.log(codes.FORMAT_CHANGED, "", kept["format"], str(layout.FORMAT))
             del kept["format"]
         if kept.get("owner", serial) != serial:
             journal.log(codes.PROCESSOR_REPLACED, "", kept["owner"], serial)
@@ -169,6 +171,7 @@ class Books:
     def _account_for_time(self, cause: "str | None") -> None:
         ledger, journal, now = self.ledger, self.journal, self.clock.seconds
         flashed = _flashed_times() if not self.clock.distrusted else None
+        outage = 0
         if cause:
             # The outage's end is told by the clock as it was, if it has been set meanwhile.
             end = now - (flashed[1] - flashed[0]) if flashed and flashed[0] else now
@@ -176,17 +179,19 @@ class Books:
             known = known and not ledger.notes.get("distrust")
             ending = str(max(end, ledger.seconds)) if known else ""
             journal.log(codes.OUTAGE, cause, str(ledger.seconds), ending)
+            outage = max(1, (end if known else now) - ledger.seconds)
         went_back = now < ledger.seconds - _SLACK_S
         if flashed:
             old = ledger.seconds if ledger.notes.get("distrust") else flashed[0]
             journal.log(codes.CLOCK_SET, "", str(old or ""), str(flashed[1]), codes.FLASHER)
         elif went_back and "setting" not in ledger.notes:
             journal.log(codes.CLOCK_SET, "", str(ledger.seconds), str(now))
-        self._move_to_present(frames.OUTAGE | (frames.CLOCK_SET if flashed or went_back else 0))
+        flags = frames.OUTAGE | (frames.CLOCK_SET if flashed or went_back else 0)
+        self._move_to_present(flags, outage)
 
-    def _move_to_present(self, flags: int) -> None:
+    def _move_to_present(self, flags: int, outage: int) -> None:
         ledger, clock = self.ledger, self.clock
-        self.periods.skip(ledger.seconds, clock.seconds, flags)
+        self.periods.skip(ledger.seconds, clock.seconds, flags, outage)
         ledger.seconds, ledger.ms = clock.seconds, clock.ms
         ledger.notes.pop("setting", None)
         ledger.changed = True

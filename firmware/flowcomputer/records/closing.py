@@ -6,7 +6,7 @@ from binascii import unhexlify
 from micropython import const
 
 from flowcomputer.records import counters, fields, frames, kinds, layout, notes, sheets
-from flowcomputer.records.notes import CALLED, END, FLAGS, START
+from flowcomputer.records.notes import CALLED, DOWNTIME, END, FLAGS, START
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -80,7 +80,13 @@ class Closing:
         following = contract.next_end(archive, end)
         if archive == frames.MONTHLY:
             following = contract.end_of(archive, name)
-        period[:] = end, following, self._closing[FLAGS], name
+        period[:] = end, following, self._closing[FLAGS], name, self._downtime_at(end)
+
+    def _downtime_at(self, time: int) -> int:
+        """An outage is shared among the periods that it spans."""
+        closing = self._closing
+        later = closing[notes.OUTAGE] - max(0, time - closing[notes.COUNTED_UNTIL])
+        return closing[DOWNTIME] - (max(0, later) if time < closing[notes.RESUMED] else 0)
 
     def _name(self, archive: int, start: int) -> int:
         """The day or the month that a period beginning at `start` belongs to."""
@@ -108,6 +114,8 @@ class Closing:
                 yield 0
         values = [end - start, self._periods[archive][FLAGS], ledger.notes.get("reference", 0)]
         values += [self._name(frames.DAILY, start), self._name(frames.MONTHLY, start)]
+        opened = self._periods[archive][DOWNTIME]
+        values.append(0 if opened is None else 1 + self._downtime_at(end) - opened)
         digest = unhexlify((self._closing[notes.DIGEST] + "00000000")[:8])
         body = period(values, end + self._journal.offset, digest, entries)
         totals = fields.section(fields.TOTALS, totals)
@@ -148,10 +156,11 @@ def entry(
     """A run's part of a period, from the growth of its counters and from its sheet."""
     values = [0] * fields.RUN_FIELDS
     ms = grown[kinds.FLOW_TIME] - grown[kinds.UNKNOWN_TIME]
-    for counter, field in enumerate(fields.OF_COUNTERS):
-        values[field] = grown[counter]
+    for counter, growth in enumerate(grown):
+        field = fields.OF_COUNTERS[counter]
+        values[field] = growth
         if kinds.SUMS <= counter < kinds.TIMES:
-            values[field] = (grown[counter] * 1000 + ms // 2) // ms if ms else 0
+            values[field] = (growth * 1000 + ms // 2) // ms if ms else 0
     for field, value in fields.per_volume(values):
         values[field] = value
     values[fields.DRIVE] = fields.of_real(sheet[sheets.DRIVE])

@@ -1,7 +1,8 @@
 """Counting without loss. A float total would stop growing, and a long integer is slow.
 
 So a counter is two words of an `array("i")`, its low 29 bits and the rest, and the array goes to
-FRAM as it is. A counter of a quantity also has a signed byte for its *laps* of 2**59.
+FRAM as it is. A counter of a quantity also has a signed byte for its *laps* of 2**59. A time needs
+only a word and ten bits. docs/reference/formats.md has the map of a run's words.
 """
 
 import struct
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 
 WORDS = const(51)  # of one run
 _LAPS = const(48)  # the first of three words, with a byte for each of `kinds.TOTALS`
+_FIRST_TIME = const(26)
+_UNCONVERTED_PAIR = const(19)  # which two words it has; any other counter has those of its number
 _BITS = const(29)
 _LAP_BITS = const(30)  # of the high word
 _MOST_LAPS = const(127)
@@ -59,11 +62,13 @@ def _terms(group: int) -> bytes:
 
 
 _TERMS = (_terms(kinds.PLAIN), _terms(kinds.DISTURBED), _terms(kinds.MAINTENANCE))
+_UNCONVERTED_TERM = bytes((adding.RATES + 2, _UNCONVERTED_PAIR))
 _TO_REVERSE = const(2)
 _TO_QUANTITIES = const(8)
 _TO_ENERGY = const(10)
 
-# Counters of time, as bits from `kinds.TIMES`.
+# The counters of time in the order of their words, and as bits in that order.
+TIMES = (13, 14, 15, 16, 17, 18, 19, kinds.UNKNOWN_TIME, kinds.UNCOUNTED_TIME)
 _FLOW = const(1)
 _DISTURBED = const(2)
 _MAINTENANCE = const(4)
@@ -71,12 +76,18 @@ _PRESSURE_FAILED = const(8)
 _TEMPERATURE_FAILED = const(16)
 _INPUT_FAILED = const(32)
 _LIMITS = const(64)
-_UNKNOWN = const(1024)
+_UNKNOWN = const(128)
+_UNCOUNTED = const(256)
 
 
 def value(words: "Words", slot: int, counter: int) -> int:
     first = slot * WORDS
-    total = (words[first + 2 * counter + 1] << _BITS) + words[first + 2 * counter]
+    if counter in TIMES:
+        at, bits = TIMES.index(counter), adding.TIME_REST_BITS
+        rests = words[first + _FIRST_TIME + adding.TIME_COUNT + at // 3]
+        return words[first + _FIRST_TIME + at] << bits | rests >> at % 3 * bits & (1 << bits) - 1
+    at = first + 2 * (_UNCONVERTED_PAIR if counter == kinds.UNCONVERTED else counter)
+    total = (words[at + 1] << _BITS) + words[at]
     laps = first + _LAPS
     if (words[laps] or words[laps + 1] or words[laps + 2]) and counter in kinds.TOTALS:
         total += _laps(words, slot, counter) << _BITS + _LAP_BITS
@@ -115,6 +126,7 @@ class Tally:
     def __init__(self, words: "Words", slot: int, kind: int, hour: "Words | None" = None) -> None:
         self.slot = slot
         self._words = words
+        self._linear = kind == kinds.LINEAR
         self._hour = hour or array("i", bytes(4 * sheets.WORDS * (slot + 1)))
         self._state = array("i", bytes(4 * adding.STATE_WORDS))
         means = [_SCALES[mean[1]] for mean in kinds.MEANS[kind]]
@@ -139,10 +151,11 @@ class Tally:
         for at in range(adding.WEIGHT + 1):
             self._state[at] = 0
 
-    def add(self, group: "int | None", ms: int, known: bool = True) -> None:
+    def add(self, group: "int | None", ms: int, known: bool = True, counted: bool = True) -> None:
         """Add `ms` of those values to the PLAIN, DISTURBED or MAINTENANCE totals.
 
         With no group only reverse flow is counted. Means that are not `known` are left out.
+        Time in which the billed quantity is not `counted` is kept too.
         """
         state, hour, top = self._state, self._hour, self.slot * sheets.WORDS
         if not ms:
@@ -153,7 +166,7 @@ class Tally:
             end, times = _TO_REVERSE, 0
         elif group == kinds.MAINTENANCE:
             end, times = _TO_QUANTITIES, _MAINTENANCE
-        elif not known:
+        elif not (known and counted):
             end, times = _TO_ENERGY, times | _UNKNOWN
         else:
             adding.widen(state, _WITNESSED, hour, top + sheets.LEAST)
@@ -164,7 +177,10 @@ class Tally:
             _factors[0], _factors[2], _factors[3] = ms / 1000, ms * 10.0, ms * 1000.0
         first = self.slot * WORDS
         adding.add(state, self._traits, _factors, terms, end, self._words, first, hour, top)
-        adding.add_time(self._words, first + 2 * kinds.TIMES, times, ms)
+        if self._linear and times & _UNKNOWN:
+            terms = _UNCONVERTED_TERM
+            adding.add(state, self._traits, _factors, terms, 2, self._words, first, hour, top)
+        adding.add_time(self._words, first + _FIRST_TIME, times | _UNCOUNTED * (not counted), ms)
 
     def count(self, group: int, rates: "Floats", means: "Floats", ms: int) -> None:
         """`take` and `add`, for a run with no extras."""
@@ -178,4 +194,4 @@ class Tally:
             | _INPUT_FAILED * bool(active & alarms.INPUT_FAILED)
             | _LIMITS * bool(active & alarms.LIMITS)
         )
-        adding.add_time(self._words, self.slot * WORDS + 2 * kinds.TIMES, times, ms)
+        adding.add_time(self._words, self.slot * WORDS + _FIRST_TIME, times, ms)

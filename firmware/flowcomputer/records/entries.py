@@ -119,6 +119,7 @@ class Period(Cursor):
         self.day: int | None = None
         self.month: int | None = None
         self.reference_temperature: float | None = None  # K
+        self.downtime: int | None = None  # seconds; None unless its uncounted time was all kept
         self._sections: dict[int, tuple[int, int]] = {}  # by tag: start and end
         if self.format == 1:
             seconds, self.flags = self._integer(), self._integer()
@@ -130,6 +131,7 @@ class Period(Cursor):
             seconds, self.flags = head[fields.SECONDS], head[fields.FLAGS]
             self.day, self.month = head[fields.DAY], head[fields.MONTH]
             self.reference_temperature = head[fields.REFERENCE] / 1000 or None
+            self.downtime = head[fields.DOWNTIME] - 1 if head[fields.DOWNTIME] > 0 else None
         self.start = self.time - seconds
         self.configuration = self._take(4)  # the digest of the one in force at its end
         self._entries = self._position, self._end

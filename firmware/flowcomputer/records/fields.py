@@ -20,7 +20,8 @@ FLAGS = const(1)
 REFERENCE = const(2)  # the reference temperature in mK, or 0 with no configuration
 DAY = const(3)  # the contract day that it belongs to, in days since 1970
 MONTH = const(4)  # the contract month: 12 * year + month - 1
-HEAD_FIELDS = const(5)
+DOWNTIME = const(5)  # 1 + its seconds of outage; 0 if it was opened by firmware that kept none
+HEAD_FIELDS = const(6)
 
 # A run's entry. The common fields come first, for each seven cost a byte.
 _QUANTITIES = const(0)
@@ -53,7 +54,7 @@ WITNESS_DP = const(31)
 _TEMPERATURE_TIME = const(32)
 WITNESS_DENSITY = const(35)  # 0 if it is the mean
 WITNESS_CALORIFIC = const(36)
-RUN_FIELDS = const(43)
+RUN_FIELDS = const(45)
 
 # The field of each counter of `records.kinds`.
 OF_COUNTERS = (
@@ -61,6 +62,7 @@ OF_COUNTERS = (
     + (3, 4, 5, 6)  # means
     + (20, 19, 40, 25, 32, 33, 34)  # times
     + (7, 18, 41, 42)  # energy, reverse mass, and the time with no means
+    + (43, 44)  # uncounted time and unconverted volume
 )
 
 # The sections that may follow the entries.

@@ -1,11 +1,11 @@
-"""Reads a ledger of format 1, as the state that format 2 goes on from."""
+"""Reads a ledger of format 1, as the state that the firmware goes on from."""
 
 import json
 import struct
 
 from micropython import const
 
-from flowcomputer.records import counters, frames, layout, notes
+from flowcomputer.records import counters, format2, frames, layout, notes
 from flowcomputer.records.contract import Contract
 
 TYPE_CHECKING = False
@@ -91,6 +91,7 @@ def _cold(read: "Reader", address: int, state: layout.State) -> bool:
         state.stamp(which, which)
     state.outbox, state.outbox_end = list(frames.scan(bytes(outbox))), outbox_size
     _upgrade_notes(state)
+    format2.upgrade(state)
     return True
 
 

@@ -28,7 +28,11 @@ DISTURBED_ENERGY = const(21)
 REVERSE = const(22)
 # Milliseconds of the flow time that had no means, and that the sums leave out.
 UNKNOWN_TIME = const(23)
-ALL_COUNTERS = const(24)
+# Milliseconds in which gas may have flowed, and the billed quantity was not counted.
+UNCOUNTED_TIME = const(24)
+# Millionths of a m3 that a linear meter measured while the fluid's state was unknown.
+UNCONVERTED = const(25)
+ALL_COUNTERS = const(26)
 
 # The counters of quantities, whose readings a record can close with.
 TOTALS = (0, 1, 2, 3, 4, 5, 6, 7, 8, ENERGY, DISTURBED_ENERGY, REVERSE)

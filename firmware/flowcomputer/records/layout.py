@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 SLOTS = const(14)  # twelve runs, and two that the site file no longer names
 MIXTURE_WORDS = const(22)  # see `records.mixtures`
 
-FORMAT = const(2)
+FORMAT = const(3)
 MAGIC = const(0x464C)
 # Checksum, magic, format, generation of the cold part, commits since then, time, ms, slots.
 HOT = "<IHHIIIHH"
@@ -66,14 +66,15 @@ def stamped(header: bytearray, parts: "Iterable[Buffer]") -> bytearray:
     return header
 
 
-def label() -> bytearray:
-    return stamped(bytearray(struct.pack(HOT, 0, MAGIC, FORMAT, 0, 0, 0, 0, 0)), ())
+def label(version: int = FORMAT) -> bytearray:
+    return stamped(bytearray(struct.pack(HOT, 0, MAGIC, version, 0, 0, 0, 0, 0)), ())
 
 
 class State:
     """Everything that must survive a power cut."""
 
     def __init__(self, slots: int = 0) -> None:
+        self.format = FORMAT  # of the counters and the notes
         self.generation = 0  # of the cold part
         self.commits = 0  # since that was written
         self.hot_side = self.cold_side = 0  # those written last

@@ -128,7 +128,7 @@ class Ledger(layout.State):
 
         fram = self.fram if self.fram and self.fram.present() else None
         found = Search(fram, serial)
-        modules.unload("records.loading records.format1")
+        modules.unload("records.loading records.format1 records.format2")
         self.fram_failed, self._foreign = fram is None, found.foreign
         for name, value in found.state.__dict__.items():
             setattr(self, name, value)
@@ -137,7 +137,7 @@ class Ledger(layout.State):
             if found.other:
                 self.stranger = found.other.notes.get("owner", "")
                 list(_saving(found.other, _OTHER))
-            if found.upgraded:  # the first commit goes over format 1, so a copy must stand by
+            if found.upgraded:  # the first commit goes over the old format, so a copy must stand by
                 self.notes["upgrading"] = True
                 self.generation += 1
                 list(_saving(self, layout.CHECKPOINT))

@@ -26,7 +26,7 @@ class Search:
 
     def __init__(self, fram: "Fram | None", serial: str) -> None:
         self.foreign = False  # the FRAM is of a later format
-        self.upgraded = False  # the state was read from a FRAM of format 1
+        self.upgraded = False  # the state was read from a FRAM of an earlier format
         self.other: layout.State | None = None  # another device's ledger, that the FRAM holds
         kept, source = self._from_fram(fram.read_into) if fram else (None, "")
         saved_age = _checkpoint(_age_at) or _NO_AGE
@@ -45,6 +45,11 @@ class Search:
             source = source or None
         self.source = source
         self.state = kept or layout.State()
+        for state in (self.state, self.other):
+            if state and state.format < layout.FORMAT:
+                from flowcomputer.records import format2
+
+                format2.upgrade(state)
         self.state.generation = max(0, newest[0])  # what it writes must be newer than either
 
     def _from_fram(self, read: "Reader") -> "Found":
@@ -63,8 +68,9 @@ class Search:
             if state and found:
                 state.hot_side = side
                 state.in_fram = state.in_fram and label == layout.label()
+                self.upgraded = state.format < layout.FORMAT
                 return state, found
-        if label == layout.label():
+        if label in (layout.label(), layout.label(2)):
             return None, None
         from flowcomputer.records import format1
 
@@ -119,9 +125,10 @@ def _hot(read: "Reader", address: int) -> "layout.State | None":
     header = bytearray(layout.HOT_SIZE)
     read(address, header)
     checksum, magic, version, *times, slots = struct.unpack(layout.HOT, header)
-    if magic != layout.MAGIC or version != layout.FORMAT or slots > layout.SLOTS:
+    if magic != layout.MAGIC or not 2 <= version <= layout.FORMAT or slots > layout.SLOTS:
         return None
     state = layout.State(slots)
+    state.format = version
     state.generation, state.commits, state.seconds, state.ms = times
     read(address + layout.HOT_SIZE, state.counters)
     read(address + layout.HOT_SIZE + 4 * len(state.counters), state.hour)

@@ -13,11 +13,14 @@ START = const(0)
 END = const(1)
 FLAGS = const(2)
 CALLED = const(3)  # which contract day or month it is, as `contract.Contract.name_at`
+DOWNTIME = const(4)  # the note "downtime" at its opening; None if an earlier format opened it
 
-# "closing", while records remain to be made. Its FLAGS are those raised since it began.
+# "closing", while records remain to be made. Its FLAGS are those raised since it began, and its
+# DOWNTIME is that note as it was then.
 COUNTED_UNTIL = const(0)  # the time up to which the closing snapshot's gas was counted
 RESUMED = const(1)  # the time at which counting went on
 DIGEST = const(3)  # of the configuration
+OUTAGE = const(5)  # the seconds of that downtime that came after COUNTED_UNTIL
 
 # Each of "heads", by archive.
 LAST = const(0)  # the newest record's number

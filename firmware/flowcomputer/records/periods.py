@@ -27,7 +27,7 @@ _LONGEST_SETBACK = const(2 * 3600)
 
 
 class Periods:
-    """Keeps the ledger's notes "periods", "closing", "calendar" and "reference"."""
+    """Keeps the ledger's notes "periods", "closing", "downtime", "calendar" and "reference"."""
 
     def __init__(self, ledger: "Ledger", journal: "Journal") -> None:
         self.next_close = 0  # the end of the hour in which gas is being counted
@@ -88,23 +88,27 @@ class Periods:
                 flagged[FLAGS] |= flag
                 self._ledger.changed = True
 
-    def close(self, counted_until: int, now: int) -> None:
+    def close(self, counted_until: int, now: int, outage: int = 0) -> None:
         """Close what has ended by `now`. No gas was counted between the two times."""
         # If earlier records cannot be made, the open periods go on until they can.
         if self.finish() and self._ledger.notes["periods"][frames.HOURLY][END] <= now:
-            self._begin_closing(counted_until, now)
+            self._begin_closing(counted_until, now, outage)
         self._plan(now)
 
-    def skip(self, old: int, new: int, flag: int) -> None:
-        """Time has gone from `old` to `new` with no gas: by an outage, or a change of the clock."""
+    def skip(self, old: int, new: int, flag: int, outage: int = 0) -> None:
+        """Time has gone from `old` to `new` with no gas counted.
+
+        That took `outage` seconds, and the rest is a change of the clock.
+        """
         if "periods" not in self._ledger.notes:
             self._open(new)
             return
+        self._ledger.note("downtime", self._downtime() + outage)
         self.mark(flag)
         if new < self._ledger.notes["periods"][frames.HOURLY][START] - _LONGEST_SETBACK:
             self.close_early(old, new)
         else:
-            self.close(old, new)
+            self.close(old, new, outage)
         self.mark(flag)
 
     def close_early(self, end: int, start: int) -> bool:
@@ -147,15 +151,21 @@ class Periods:
         modules.unload("records.closing records.fields")
         return 0
 
-    def _begin_closing(self, counted_until: int, now: int) -> None:
+    def _begin_closing(self, counted_until: int, now: int, outage: int = 0) -> None:
         ledger = self._ledger
         ledger.take_snapshot()
-        ledger.note("closing", [counted_until, now, 0, ledger.notes.get("config", "")])
+        digest = ledger.notes.get("config", "")
+        ledger.note("closing", [counted_until, now, 0, digest, self._downtime(), outage])
+
+    def _downtime(self) -> int:
+        """The seconds of all outages. As with any counter, a period has a difference of it."""
+        return self._ledger.notes.get("downtime", 0)
 
     def _open(self, start: int) -> None:
         contract = self._contract
         periods = [
-            [start, contract.next_end(k, start), 0, contract.name_at(k, start)] for k in (0, 1, 2)
+            [start, contract.next_end(k, start), 0, contract.name_at(k, start), self._downtime()]
+            for k in (0, 1, 2)
         ]
         self._ledger.note("periods", periods)
         self._plan(start)

@@ -84,6 +84,16 @@ class BaseRun:
         """Read the inputs, and set the state, alarms, rates and means for this cycle."""
         raise NotImplementedError
 
+    def counting(self) -> bool:
+        """False if gas may be flowing in this cycle, and the billed quantity lacks it."""
+        if not self.flow_known or self.alarms & alarms.CALCULATION_FAILED:
+            return False
+        return self.known or self.state == STOPPED or self.needs_no_state()
+
+    def needs_no_state(self) -> bool:
+        """Whether the billed quantity is right in this cycle, though `means` are not known."""
+        return False
+
     def flows(self) -> "Sequence[float]":
         """`rates` for people to read: steady, even where a cycle counts one pulse or none."""
         return self.rates

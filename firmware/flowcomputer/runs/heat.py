@@ -107,6 +107,10 @@ class Run(BaseRun):
         watts = 0.0 if blind else heat.heat_flow(heats[0], heats[1], lost, self._cold_enthalpy)
         return [watts / 1e6, masses[0], lost]
 
+    def needs_no_state(self) -> bool:
+        """The means are the first pipe's, which may be idle with no state while others flow."""
+        return not any(pipe.blind for pipe in self._pipes)
+
     def flows(self) -> "Sequence[float]":
         return self._balance(True) if self.state else self.rates
 

@@ -118,6 +118,9 @@ class Run(FluidRun):
             rates[2] = flow
         rates[1] = rates[0] / standard_density if standard_density else 0.0
 
+    def needs_no_state(self) -> bool:
+        return self.by_mass and (self.medium == "water" or self.medium.endswith("steam"))
+
     def flows(self) -> "Sequence[float]":
         flows = [0.0, 0.0, 0.0]
         if self.state != STOPPED:

@@ -45,7 +45,7 @@ def test_an_image_of_each_format_meters_on_and_its_download_grows(tmp_path, monk
     assert float(hour["flow_time_s"]) > 900  # most of it was waiting in FRAM
     assert float(hour["vc_m3"]) == pytest.approx(FLOW * float(hour["flow_time_s"]) / 3600, rel=5e-5)
     logged = {row["event"] for row in new["events"][len(old["events"]) :]}
-    assert logged == {"outage", *(("format_changed", "signing_key") if version == 1 else ())}
+    assert logged == {"outage", "format_changed", *["signing_key"] * (version == 1)}
 
 
 def upgraded_when_full(tmp_path):

@@ -203,7 +203,7 @@ def test_a_fram_of_a_later_format_is_left_untouched(tmp_path):
     rig = started(tmp_path)
     rig.run(2)
     rig.power_off()
-    label = struct.pack("<HH16x", 0x464C, 3)
+    label = struct.pack("<HH16x", 0x464C, layout.FORMAT + 1)
     rig.model.fram.memory[:24] = struct.pack("<I", zlib.crc32(label)) + label
     before = bytes(rig.model.fram.memory)
     restart(rig)
