@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import struct
 import zipfile
 from pathlib import Path
@@ -39,8 +40,9 @@ def swing(rig, hours, generator):
     meter(rig, hours, generator, pressure=0.65, kelvins=18, flow=0.97)
 
 
-def publish(rig, analysis):
-    words = struct.unpack(">20H", struct.pack(">10f", *(analysis[name] for name in ANALYSED)))
+def publish(rig, analysis, names=ANALYSED):
+    data = b"".join(struct.pack(">f", analysis[name]) for name in names)
+    words = struct.unpack(f">{2 * len(names)}H", data)
     for register, word in enumerate(words):
         rig.model.set(f"MB5.{register}", word)
 
@@ -115,6 +117,56 @@ def test_a_day_of_swinging_pressure_and_a_live_chromatograph(tmp_path):
     result = audited(rig, tmp_path / "out", status=1)
     assert {each["number"] for each in result["beyond"]} - {23} == {24}
     assert accused(result) == set(GAS_RUNS)
+
+
+@pytest.mark.parametrize(
+    ("hydrogen", "ethane", "hours", "day"),
+    [
+        (5, 0, 2.5, 8),
+        pytest.param(2, 1.5, 2, 20, marks=pytest.mark.exhaustive),
+        pytest.param(10, 0, 1, 23, marks=pytest.mark.exhaustive),
+        pytest.param(5, 0, 0.1, 8, marks=pytest.mark.exhaustive),
+    ],
+)
+def test_hydrogen_that_comes_and_goes_is_no_fault_of_the_device(
+    tmp_path, hydrogen, ethane, hours, day
+):
+    text = every_run.site_text(GAS_RUNS, chromatograph=True).replace("6.4 MPa", "8 MPa")
+    text = text.replace("carbon_dioxide = 18\n", "carbon_dioxide = 18\nhydrogen = 20\n")
+    rig = Rig(tmp_path, text, f"2026-01-15T{24 - day:02}:00:30+03:00")
+    rig.set(**dict.fromkeys(FLOWS, 12.0), AI1=17.2, AI2=18.8)  # 6.6 MPa and 37 C
+    rig.power_on()
+    plain = LEAN | {"hydrogen": 0, "nitrogen": 1, "methane": LEAN["methane"] - 0.7}
+    blend = plain | {"hydrogen": hydrogen, "ethane": plain["ethane"] + ethane}
+    blend["methane"] -= hydrogen + ethane
+    for gas, time in ((plain, 4 - hours), (blend, hours), (plain, day - 3.9)):
+        publish(rig, gas, [*ANALYSED, "hydrogen"])
+        hurry(rig, round(time * 3600))
+    result = audited(rig, tmp_path / "out")
+    assert (result["hours"], result["unjudged"]) == (day, [])
+    assert result["worst_percent"] < hydrogen / 20 and result["wide"] >= 1
+    assert f"wider than 0.005 %: {result['wide']}." in flowctl("audit", tmp_path / "out").stdout
+
+
+@pytest.mark.parametrize("order", [1, pytest.param(-1, marks=pytest.mark.exhaustive)])
+def test_the_hour_in_which_a_run_gets_another_fluid_is_not_judged(tmp_path, order):
+    gas = every_run.site_text(("nozzle",))
+    nitrogen = re.sub(r'"natural_gas"\nmole_percent.*', '"nitrogen"', gas)
+    before, after = [nitrogen, gas][::order]
+    rig = Rig(tmp_path, before, "2026-01-15T09:00:30+03:00")
+    rig.set(AI1=12.0, AI2=12.0)
+    rig.power_on()
+    hurry(rig, 5400)
+    download(rig, tmp_path / "out")
+    rig.power_off(30)
+    rig.install(after)
+    rig.power_on()
+    hurry(rig, 9100)
+    result = audited(rig, tmp_path / "out")
+    assert [(each["end"][11:16], each["why"]) for each in result["unjudged"]] == [
+        ("11:00", "the run's fluid was changed in it")
+    ]
+    assert result["hours"] == 3
 
 
 def test_hours_are_judged_across_changes_of_gas_and_of_settings_made_between_downloads(tmp_path):

@@ -48,6 +48,7 @@ class Context:
             _compositions(day) if day else {},
             _compositions(period),
             [entries_of(each) for each in (before, after) if each],
+            entries_of(day) if day else {},
         )
 
     def day(self, hour: Period) -> Period | None:

@@ -19,8 +19,10 @@ _LONGEST_EXCURSION = 0.15
 _NUDGE = 0.004  # of dp: enough to cross any step of the roughness factor that rounding could
 
 
-def witness(entry: Entry, model: Model, analysis: Mapping[str, float] | None) -> Iterator[Check]:
-    """One cycle's arithmetic, which is exact however the hour went."""
+def witness(
+    entry: Entry, model: Model, analysis: Mapping[str, float] | None, share: float = 1.0
+) -> Iterator[Check]:
+    """One cycle's arithmetic, which is exact however the hour went. `share` is as in `hour`."""
     if not (seen := entry.witness):
         return
     gas = seen.standard_density, seen.calorific_value
@@ -34,13 +36,21 @@ def witness(entry: Entry, model: Model, analysis: Mapping[str, float] | None) ->
             state._replace(differential=state.differential * (1 + x)) for x in (-_NUDGE, _NUDGE)
         ]
         stair = max(abs(law.drive_per_kg(each) / per_kg - 1) for each in nudged)
-        return stair + (0.0 if exact else _rivalry(model, gas, state, per_kg))
+        lighter = max(0.0, deviation(entry.standard_density or 0.0, seen.standard_density))
+        return stair + (
+            0.0 if exact else _rivalry(model.rivals(*gas, share, lighter), state, per_kg)
+        )
 
     yield compare("witness", deviation(seen.flow, drive / per_kg), widening)
 
 
-def hour(entry: Entry, model: Model, neighbours: Sequence[float]) -> Iterator[Check]:
-    """`neighbours` are the standard densities of the hours before and after."""
+def hour(
+    entry: Entry, model: Model, neighbours: Sequence[float], share: float = 1.0
+) -> Iterator[Check]:
+    """`neighbours` are the standard densities of the hours before and after.
+
+    `share` is the hour's part of its day's mass.
+    """
     mass = total(entry, checks.MASS)
     mean, least, greatest = entry.weighted, entry.least, entry.greatest
     if not (mean and least and greatest and entry.drive and mass):
@@ -70,7 +80,8 @@ def hour(entry: Entry, model: Model, neighbours: Sequence[float]) -> Iterator[Ch
         stair = max(law.stair(state) for state in (least, mean, greatest))
         drift = 3 * variance + math.sqrt(variance) * _coupling(law, least, mean, greatest)
         curvature = bounds.curvature(law.drive_per_kg, least, mean, greatest)
-        return RESOLUTION / mass + stair + drift + curvature + _rivalry(model, gas, mean, per_kg)
+        rivalry = _rivalry(model.rivals(*gas, share), mean, per_kg)
+        return RESOLUTION / mass + stair + drift + curvature + rivalry
 
     yield compare("mass_kg", deviation(mass, entry.drive / per_kg), widening)
     yield from _drive(entry, law, least, greatest)
@@ -122,5 +133,5 @@ def _coupling(law: Law, least: Conditions, mean: Conditions, greatest: Condition
     return 2 * swing * abs(1 - law.medium.gas.at(*mean[:2])[recipe.Z])
 
 
-def _rivalry(model: Model, gas: tuple[float, float], state: Conditions, per_kg: float) -> float:
-    return max((abs(law.drive_per_kg(state) / per_kg - 1) for law in model.rivals(*gas)), default=0)
+def _rivalry(rivals: Iterator[Law], state: Conditions, per_kg: float) -> float:
+    return max((abs(law.drive_per_kg(state) / per_kg - 1) for law in rivals), default=0)

@@ -8,7 +8,7 @@ from typing import TypeVar
 from flowcomputer.records import kinds
 from flowcomputer.records.entries import Entry
 from flowctl.audit import flows, heat
-from flowctl.audit.checks import Check
+from flowctl.audit.checks import MASS, Check, total
 from flowctl.audit.laws import Unknown
 from flowctl.audit.media import Model
 from flowctl.i18n import _
@@ -30,6 +30,7 @@ class Hour:
     means: dict[str, dict[str, float]] = field(default_factory=dict)  # its day's compositions
     analyses: dict[str, dict[str, float]] = field(default_factory=dict)  # in use at its end
     neighbours: list[dict[str, Entry]] = field(default_factory=list)
+    day: dict[str, Entry] = field(default_factory=dict)
 
 
 @dataclass
@@ -51,6 +52,18 @@ class Judge:
         if not trees:
             flowed = entry.values[kinds.FLOW_TIME]
             return Verdict(why_not=_("the settings of its time are not known") if flowed else "")
+        fluids: dict[str, list[Settings]] = {}
+        for tree in trees:
+            fluids.setdefault(_fluid(tree["run"][name]), []).append(tree)
+        verdicts = [self._of_one_fluid(hour, name, each) for each in fluids.values()]
+        if len(verdicts) == 1:
+            return verdicts[0]
+        # Totals that lie between those of two fluids show nothing.
+        agreeing = (x for x in verdicts if not x.why_not and all(y.passed for y in x.checks))
+        return next(agreeing, Verdict(why_not=_("the run's fluid was changed in it")))
+
+    def _of_one_fluid(self, hour: Hour, name: str, trees: Sequence[Settings]) -> Verdict:
+        entry = hour.entries[name]
         if entry.kind == kinds.HEAT:
             witness = _under(trees, lambda tree: heat.witness(name, hour.entries, tree))
             totals = _under(trees, lambda tree: heat.hour(name, hour.entries, tree))
@@ -62,10 +75,9 @@ class Judge:
                 return Verdict(why_not=_no_solution())
             others = [each[name].standard_density for each in hour.neighbours if name in each]
             densities = [density for density in others if density]
-            witness = _under(
-                models, lambda model: flows.witness(entry, model, hour.analyses.get(name))
-            )
-            totals = _under(models, lambda model: flows.hour(entry, model, densities))
+            analysis, share = hour.analyses.get(name), _share_of_day(hour, name)
+            witness = _under(models, lambda model: flows.witness(entry, model, analysis, share))
+            totals = _under(models, lambda model: flows.hour(entry, model, densities, share))
 
         doubt = _doubt_of_settings(hour, models)
         verdict = Verdict()
@@ -84,6 +96,16 @@ class Judge:
                     self._models.clear()
                 self._models[key] = Model(*arguments)
             yield self._models[key]
+
+
+def _fluid(run: Settings) -> str:
+    return run.get("gas", run.get("fluid", {})).get("kind", "")
+
+
+def _share_of_day(hour: Hour, name: str) -> float:
+    """By mass."""
+    whole = total(hour.day[name], MASS) if name in hour.day else 0.0
+    return total(hour.entries[name], MASS) / whole if whole else 1.0
 
 
 def _under(candidates: Sequence[T], check: Callable[[T], Iterator[Check]]) -> Verdict:

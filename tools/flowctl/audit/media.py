@@ -66,10 +66,17 @@ class Model:
         same = same and abs(gas.calorific_value / seen.calorific_value - 1) < _SAME_GAS
         return law_of(self.run, GasMedium(gas)) if same else None
 
-    def rivals(self, standard_density: float, calorific_value: float) -> Iterator[Law]:
-        """Other gases that the record could stand for."""
-        for gas in self._fitter.rivals(standard_density, calorific_value) if self._fitter else ():
-            yield law_of(self.run, GasMedium(gas))
+    def rivals(
+        self,
+        standard_density: float,
+        calorific_value: float,
+        share: float = 1.0,
+        lighter: float = 0.0,
+    ) -> Iterator[Law]:
+        """Other gases that the record could stand for, as `Fitter.rivals` finds them."""
+        if self._fitter:
+            for gas in self._fitter.rivals(standard_density, calorific_value, share, lighter):
+                yield law_of(self.run, GasMedium(gas))
 
     @property
     def mean_gas(self) -> DirectGas | None:
