@@ -5,12 +5,15 @@ from decimal import Decimal
 
 from flowctl.html import Wording
 from flowctl.records import reading
+from flowctl.records.model import Period
 from flowctl.report import parameters, words
 from flowctl.report.accounts import Account
 from flowctl.report.act import Act
 from flowctl.report.blocks import NOTE, Block, Grid, Heading, Number, Paragraph
+from flowctl.site.tree import Settings
 
 _PROPERTIES = {"standard_density_kg_m3": 4, "calorific_MJ_m3": 3}  # with their decimals
+_IN_PASSPORT = ("nitrogen", "carbon_dioxide")  # the device only estimates the other components
 _MOST_COLUMNS = 8  # of components
 _MOST_GASES = 2  # on page 1 with their compositions
 
@@ -30,6 +33,7 @@ def facts(act: Act, t: Wording) -> Iterator[tuple[str, str]]:
 
 def blocks(act: Act, t: Wording) -> Iterator[Block]:
     grids: list[tuple[list[str], Grid]] = []
+    by_passport = {each.name for each in act.accounts if _has_passport(act, each)}
     for account in [] if act.selection.by_hours else act.accounts:
         if grid := _by_days(act, account, t):
             if same := next((names for names, other in grids if other == grid), None):
@@ -43,13 +47,38 @@ def blocks(act: Act, t: Wording) -> Iterator[Block]:
             "Each day's means. The main components are in mole %; daily.csv has them all.",
             "Средние за сутки. Основные компоненты – в мол. %; полный состав дан в daily.csv.",
         )
+        if by_passport.intersection(names):
+            note = t(
+                "Each day's means, with the components in mole %. "
+                "A gas that is known by its passport has only the passport's figures.",
+                "Средние за сутки, компоненты – в мол. %. "
+                "Для газа, заданного паспортом, даны только показатели паспорта.",
+            )
         yield Paragraph(note, NOTE)
+
+
+def _gas_of(act: Act, account: Account, period: Period) -> Settings:
+    run = act.folder.settings(period.configuration).get("run", {}).get(account.name)
+    return (run or account.settings).get("gas", {})
+
+
+def _has_passport(act: Act, account: Account) -> bool:
+    """Whether a passport served on any of its days."""
+    periods = (each.period for row in account.rows for each in row.periods)
+    return any("passport" in _gas_of(act, account, each) for each in periods)
+
+
+def _is_estimated(name: str, gas: Settings) -> bool:
+    """Whether the device worked that figure out from a passport which does not have it."""
+    if "passport" not in gas or name in ("standard_density_kg_m3", *_IN_PASSPORT):
+        return False
+    return name != "calorific_MJ_m3" or "calorific_value" not in gas["passport"]
 
 
 def _properties(account: Account, t: Wording) -> str:
     texts = [parameters.word(account.fluid, t).capitalize()]
     for name, decimals in _PROPERTIES.items():
-        if mean := account.total.mean(name):
+        if (mean := account.total.mean(name)) and not _is_estimated(name, account.settings["gas"]):
             what, _, unit = words.name(name, t).rpartition(", ")
             texts.append(f"{what.lower()} {Number(mean, decimals, t)}\xa0{unit}")
     return ", ".join(texts)
@@ -59,8 +88,12 @@ def _composition(act: Act, account: Account, t: Wording) -> str:
     gas = account.settings["gas"]
     if "passport" in gas:
         label = t("By its passport at the close, mole %", "По паспорту на конец периода, мол. %")
-        shares = {name: gas["passport"].get(name, 0) for name in ("nitrogen", "carbon_dioxide")}
-    elif account.fluid == "natural_gas" and (shares := act.composition(account)):
+        shares = {name: gas["passport"].get(name, 0) for name in _IN_PASSPORT}
+    elif (
+        account.fluid == "natural_gas"
+        and not _has_passport(act, account)
+        and (shares := act.composition(account))
+    ):
         label = t("Mean composition, mole %", "Средний состав, мол. %")
     else:
         label = t("As entered at the close, mole %", "Введено на конец периода, мол. %")
@@ -71,19 +104,29 @@ def _composition(act: Act, account: Account, t: Wording) -> str:
 
 
 def _by_days(act: Act, account: Account, t: Wording) -> Grid | None:
+    if "gas" not in account.settings:
+        return None
     mean = act.composition(account)
-    names = sorted(mean, key=lambda name: -mean[name])[:_MOST_COLUMNS]
+    gases = [_gas_of(act, account, row.periods[-1].period) for row in account.rows]
+    known = [x for x in (*_PROPERTIES, *mean) if not all(_is_estimated(x, gas) for gas in gases)]
+    properties = [name for name in known if name in _PROPERTIES]
+    components = sorted(mean.keys() & known, key=lambda x: (-mean[x], x))[:_MOST_COLUMNS]
     rows = []
-    for row in account.rows:
+    for row, gas in zip(account.rows, gases, strict=True):
         days = [reading.composition(each.period, account.name) for each in row.periods]
         shares = next((each for each in reversed(days) if each), {})
-        values = [(row.figures.mean(name), decimals) for name, decimals in _PROPERTIES.items()]
-        values += [(shares.get(name, Decimal(0)) if shares else None, 3) for name in names]
-        if any(value for value, _ in values):
-            cells = ("–" if value is None else Number(value, x, t) for value, x in values)
+        values = {name: row.figures.mean(name) for name in properties}
+        values |= {name: shares.get(name, Decimal(0)) if shares else None for name in components}
+        if any(values.values()):
+            cells = (
+                "–"
+                if x is None or _is_estimated(name, gas)
+                else Number(x, _PROPERTIES.get(name, 3), t)
+                for name, x in values.items()
+            )
             rows.append([t.date(row.periods[0].day), *cells])
-    if len({tuple(row[1:]) for row in rows}) < 2 or "gas" not in account.settings:
+    if len({tuple(row[1:]) for row in rows}) < 2:
         return None
-    headings = [words.name(name, t) for name in _PROPERTIES]
-    headings += [parameters.word(name, t) for name in names]
+    headings = [words.name(name, t) for name in properties]
+    headings += [parameters.word(name, t) for name in components]
     return Grid([t("Day", "Сутки"), *headings], rows, dense=True)

@@ -1,5 +1,6 @@
 """A document as a PDF for A4, with its fonts inside."""
 
+import dataclasses
 import functools
 import io
 from collections.abc import Iterator
@@ -33,8 +34,9 @@ _GREY, _RULE, _SHADE = HexColor("#444444"), HexColor("#9aa5b1"), HexColor("#eef1
 
 def render(document: blocks.Document) -> bytes:
     _load_fonts()
-    story = [_text(escape(document.title), 12.5, _BOLD, spaceAfter=2 * mm)]
-    for block in document.blocks:
+    shown = _within_fonts(document)
+    story = [_text(escape(shown.title), 12.5, _BOLD, spaceAfter=2 * mm)]
+    for block in shown.blocks:
         story += _flowables(block, document.t)
     data = io.BytesIO()
     frame = platypus.Frame(_LEFT, _BOTTOM, _WIDTH, A4[1] - _TOP - _BOTTOM, 0, 0, 0, 0)
@@ -47,7 +49,7 @@ def render(document: blocks.Document) -> bytes:
         creator=f"flowctl {VERSION}",
         lang=document.t.language,
         initialFontName=_PLAIN,
-    ).build(story, canvasmaker=functools.partial(_Pages, document.running))
+    ).build(story, canvasmaker=functools.partial(_Pages, shown.running))
     return data.getvalue()
 
 
@@ -58,6 +60,34 @@ def _load_fonts() -> None:
         path = Path(matplotlib.get_data_path(), "fonts", "ttf", f"{name}.ttf")
         pdfmetrics.registerFont(TTFont(name, path))
     pdfmetrics.registerFontFamily(_PLAIN, normal=_PLAIN, bold=_BOLD)
+
+
+def _within_fonts(document: blocks.Document) -> blocks.Document:
+    """A letter that the fonts lack would vanish. Its code stands for it, under a warning."""
+    plain, bold = (pdfmetrics.getFont(name).face.charToGlyph for name in (_PLAIN, _BOLD))
+    letters = {"\n", *map(chr, plain.keys() & bold.keys())}
+
+    def coded(part: Any) -> Any:
+        if isinstance(part, str) and not letters.issuperset(part):
+            return "".join(x if x in letters else f"[{ord(x):04X}]" for x in part)
+        if isinstance(part, list | tuple):
+            return type(part)(map(coded, part))
+        if isinstance(part, blocks.Block):
+            return dataclasses.replace(part, **{key: coded(x) for key, x in vars(part).items()})
+        return part
+
+    parts, t = [document.title, document.running, document.blocks], document.t
+    title, running, body = shown = coded(parts)
+    if shown != parts:
+        lead = t("Some letters are not in this file's font. ", "В шрифте файла нет части букв. ")
+        text = t(
+            "Their Unicode numbers stand for them, in square brackets. "
+            "The report in HTML or xlsx has the letters themselves.",
+            "Вместо них в квадратных скобках даны их номера в Юникоде. "
+            "Сами буквы есть в отчёте в формате HTML или xlsx.",
+        )
+        body.insert(0, blocks.Paragraph(text, blocks.BAD, lead))
+    return blocks.Document(title, running, body, t)
 
 
 class _Pages(Canvas):

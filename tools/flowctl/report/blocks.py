@@ -8,6 +8,8 @@ from flowctl.html import Wording
 
 GOOD, BAD, NOTE = "good", "bad", "note"
 
+_WHOLE_FROM = 1_000_000  # no meter knows the fraction of a unit in such a figure
+
 
 class Number(str):
     """A figure as it is printed. A workbook takes its exact `value`."""
@@ -16,6 +18,8 @@ class Number(str):
     decimals: int
 
     def __new__(cls, value: Decimal, decimals: int, t: Wording) -> Self:
+        if abs(value) >= _WHOLE_FROM:
+            decimals = 0
         rounded = value.quantize(Decimal(10) ** -decimals, ROUND_HALF_UP) + 0
         text = f"{rounded:{',' if abs(rounded) >= 10_000 else ''}f}".replace(",", "\xa0")
         number = super().__new__(cls, t.decimal(text))
