@@ -36,7 +36,7 @@ def test_a_gas_that_is_known_by_its_passport_shows_only_the_passports_figures(tm
     figures = list(map(float, re.findall(r"\d\.\d{3,4}\b", days)))
     # The old gas serves for the first minutes of the second day.
     assert figures == pytest.approx([0.708, 0.947, 0.312, 0.708, 1.5, 0.312], rel=0.002)
-    assert not re.search("ethane|propane|calorific value", page, re.IGNORECASE)
+    assert not re.search("ethane|propane|MJ/m", page, re.IGNORECASE)
 
 
 def text_of_pdf(name):

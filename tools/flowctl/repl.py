@@ -21,6 +21,7 @@ from serial.tools import list_ports
 from flowcomputer.crc import framed
 from flowcomputer.ports.operations import USB_ADDRESS
 from flowctl import device
+from flowctl.device.ports import error_number, why_lost
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _
 
@@ -32,6 +33,7 @@ _LISTEN_SECONDS = 1.5
 _COMPLAINTS = 4
 _PATIENCE_SECONDS = 60
 _RASPBERRY_PI = 0x2E8A
+_COM_PORT = re.compile(r"(?:\\\\\.\\)?([a-z]+\d+)", re.IGNORECASE)  # or a virtual one, as CNCA0
 
 # Modbus's "read device identification", and how a flow computer's reply to it begins.
 _WHO_IS_THERE = b"\x2b\x0e\x01\x00"
@@ -89,7 +91,7 @@ class Port:
         self._check_access()
         self._usb_serial = None
         for port in list_ports.comports():
-            if os.path.realpath(port.device).lower() == os.path.realpath(name).lower():
+            if _plain(port.device) == _plain(name):
                 self._usb_serial = port.serial_number
 
     @property
@@ -214,9 +216,7 @@ class Port:
                         if found := _FLOW_COMPUTER.search(heard):
                             return found[1][0]
         except OSError as error:
-            raise device.LostLine(
-                _("{port}: the port has gone ({cause})").format(port=self._name, cause=error)
-            ) from error
+            raise device.LostLine(why_lost(self._name)) from error
         return None
 
     def _check_access(self) -> None:
@@ -224,15 +224,19 @@ class Port:
         try:
             serial.serial_for_url(self._name, exclusive=True).close()
         except (OSError, ValueError) as error:
-            in_use = _("another program is using it; close that first")
             cause = {
                 errno.ENOENT: _("there is no such port; is the board plugged in?"),
                 errno.EACCES: _("no permission to open it; on Linux, join the group dialout"),
-                errno.EAGAIN: in_use,
-                errno.EBUSY: in_use,
-            }.get(getattr(error, "errno", 0))
+                errno.EBUSY: _("another program is using it; close that first"),
+            }.get(error_number(error))
             cause = cause or _("cannot be opened as a serial port ({cause})").format(cause=error)
             raise FlowctlError(f"{self._name}: {cause}{_other_ports(self._name)}") from error
+
+
+def _plain(name: str) -> str:
+    """Links are followed, but not on Windows, where that opens the port: even a Bluetooth one."""
+    com = _COM_PORT.fullmatch(name)
+    return com[1].upper() if com else os.path.realpath(name)
 
 
 def _other_ports(name: str) -> str:

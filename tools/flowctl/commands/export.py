@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from flowctl.i18n import _
-from flowctl.records import exports
-from flowctl.records.folder import Folder, downloads_in
+from flowctl.records import exports, files
+from flowctl.records.folder import Folder, downloads_in, require_download
 
 format_option = click.option(
     "--format",
@@ -23,5 +23,8 @@ format_option = click.option(
 def command(folder: Path, formats: tuple[str, ...]) -> None:
     """Write a download's CSV, xlsx and JSON files again, with no device."""
     for path in downloads_in(folder) or [folder]:
-        names = [name for name in exports.export(Folder.existing(path), formats) if "/" not in name]
+        require_download(path)
+        with files.locked(path):
+            written = exports.export(Folder.existing(path), formats)
+        names = [name for name in written if "/" not in name]
         click.echo(_("{path}: wrote {names}").format(path=path, names=", ".join(names)), err=True)

@@ -17,7 +17,12 @@ _WRITE = 2 * 121
 _READ = 2 * 125
 # The payload of a reply that fits one frame.
 ONE_FRAME = _READ - operations.HEADER_SIZE
+_OVERLAP = 8
+# What each further frame adds to it.
+NEXT_FRAME = _READ - _OVERLAP
 
+_INCOMPLETE = operations.REFUSED, b"the request is incomplete"
+_MOST_ATTEMPTS = 8
 _POLL_S = 0.02
 _MOST_POLLS = 6000
 
@@ -34,7 +39,9 @@ class Device:
     def __init__(self, line: Line, address: int = 1) -> None:
         self.line = line
         self.address = address
-        self._tag = secrets.randbelow(256)
+        # Two programs' tags do not keep in step, and an odd stride passes through them all.
+        self._tag, self._stride = secrets.randbelow(256), secrets.randbelow(256) | 1
+        self._shared = False  # whether another program has been seen to use the mailbox
 
     def identification(self) -> dict[str, Any]:
         """Version, digest, serial, board, site, configuration, key, utc_offset, runs and more."""
@@ -135,22 +142,75 @@ class Device:
         """The same with the status, DONE or WORKING."""
         if len(payload) > operations.REQUEST_SIZE - operations.HEADER_SIZE:
             raise InputError(_("that is more than the device takes in one request; split it"))
-        tag = self._tag = (self._tag + 1) % 256
-        message = _even(struct.pack(operations.HEADER, len(payload), code, tag) + payload)
+        for _attempt in range(_MOST_ATTEMPTS):
+            self._tag = (self._tag + self._stride) % 256
+            message = _even(struct.pack(operations.HEADER, len(payload), code, self._tag) + payload)
+            if answer := self._exchange(message, expect):
+                if answer[0] == operations.REFUSED:
+                    raise Refusal(answer[1].decode(errors="replace"))
+                return answer
+            self._shared = True
+        raise self._disturbed()
+
+    def _exchange(self, message: bytes, expect: int) -> tuple[int, bytes] | None:
+        """None if another program used the mailbox meanwhile, and it is safe to ask again."""
         for start in range(_WRITE, len(message), _WRITE):
             request = b"\x10" + _written(start, message[start : start + _WRITE])
             self.line.exchange(self.address, request, 5)
-        count = (min(expect, ONE_FRAME) + operations.HEADER_SIZE + 1) // 2
-        request = struct.pack(">BHH", 23, operations.REPLY, count) + _written(0, message[:_WRITE])
-        reply = self.line.exchange(self.address, request, 2 + 2 * count, lambda r: r[5] == tag)[2:]
-        length, status = struct.unpack_from(operations.HEADER, reply)[:2]
-        end = min(operations.HEADER_SIZE + length, operations.REPLY_SIZE)
-        while len(reply) < end:
-            reply += self._read(operations.REPLY + len(reply) // 2, min(end - len(reply), _READ))
+        first = self._send(message, 0, min(expect, ONE_FRAME) + operations.HEADER_SIZE)
+        length, status = struct.unpack_from(operations.HEADER, first)[:2]
+        end, code = min(operations.HEADER_SIZE + length, operations.REPLY_SIZE), message[2]
+        harmless = code < operations.SERVICE or code in (operations.CHALLENGE, operations.RESULT)
+        if len(first) >= end:
+            reply = first
+        elif not (reply := self._whole(first, end, message if harmless and self._shared else b"")):
+            if harmless:
+                return None
+            if status != operations.REFUSED:
+                raise self._disturbed()
+            reply = first + b"..."  # a command is not given twice for the rest of its refusal
         payload = reply[operations.HEADER_SIZE : end]
-        if status == operations.REFUSED:
-            raise Refusal(payload.decode(errors="replace"))
-        return status, payload
+        lost_its_end = len(message) > _WRITE and (status, payload) == _INCOMPLETE
+        return None if lost_its_end else (status, payload)
+
+    def _whole(self, first: bytes, end: int, again: bytes) -> bytes:
+        """The reply that begins so, or nothing if a part of it may be of another.
+
+        Only the first part has the tag. So each overlaps the one before, and the beginning must
+        still be the same afterwards. With the request sent `again` for each part, no other can
+        come between, but the device may have a new answer.
+        """
+
+        def part(start: int, size: int) -> bytes:
+            if again:
+                return self._send(again, start, size)
+            return self._read(operations.REPLY + start // 2, size)
+
+        reply = first
+        while len(reply) < end:
+            start = max(2, len(reply) - _OVERLAP)
+            more = part(start, min(end - start, _READ))
+            if not more.startswith(reply[start:]):
+                return b""
+            reply = reply[:start] + more
+        beginning = first if again else first[: 2 * _OVERLAP]
+        return reply if part(0, len(beginning)) == beginning else b""
+
+    def _send(self, message: bytes, start: int, size: int) -> bytes:
+        """Carry out a request, and read that part of its reply in the same exchange."""
+        count, tag = (size + 1) // 2, message[3]
+        request = struct.pack(">BHH", 23, operations.REPLY + start // 2, count)
+        request += _written(0, message[:_WRITE])
+        return self.line.exchange(
+            self.address, request, 2 + 2 * count, lambda reply: start > 0 or reply[5] == tag
+        )[2:]
+
+    def _disturbed(self) -> FlowctlError:
+        message = _(
+            "{port}: another program keeps asking the device at address {address} at the same "
+            "time; close it, and try again"
+        )
+        return FlowctlError(message.format(port=self.line.name, address=self.address))
 
     @functools.cached_property
     def _swapped(self) -> bool:

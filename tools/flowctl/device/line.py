@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 from flowcomputer.crc import crc16, framed
+from flowctl.device.ports import why_lost
 from flowctl.errors import FlowctlError
 from flowctl.i18n import N_, _
 
@@ -93,8 +94,7 @@ class Line:
                 self._link.write(frame)
                 reply, received = self._listen(frame, size, expected, self._clock() + wait)
             except OSError as error:
-                message = _("{port}: the port has gone ({cause})")
-                raise LostLine(message.format(port=self.name, cause=error)) from error
+                raise LostLine(why_lost(self.name)) from error
             if reply:
                 self._heard.add(address)
                 if reply[0] & 0x80:

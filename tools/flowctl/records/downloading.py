@@ -9,7 +9,7 @@ from flowcomputer.records import frames
 from flowctl.device.client import Device
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
-from flowctl.records import exports, fetching
+from flowctl.records import exports, fetching, files
 from flowctl.records.fetching import Outcome
 from flowctl.records.folder import DamagedIndex, Folder, is_download
 from flowctl.records.window import Calendar, Named
@@ -48,11 +48,12 @@ def download(
     """Fetch what is new. `wait` is how many seconds a broken link is waited for."""
     require_order(since, until)
     progress = progress or Progress()
-    folder, warnings = _open(path)
-    fetcher = fetching.Fetcher(folder, progress, since, until)
-    fetcher.outcome.warnings += warnings
-    _fetch(fetcher, connect, wait, progress)
-    exports.write(folder, formats, fetcher.outcome.window)
+    with files.locked(path):
+        folder, warnings = _open(path)
+        fetcher = fetching.Fetcher(folder, progress, since, until)
+        fetcher.outcome.warnings += warnings
+        _fetch(fetcher, connect, wait, progress)
+        exports.write(folder, formats, fetcher.outcome.window)
     if finished := getattr(progress, "finished", None):
         finished(fetcher.outcome)
     fetching.require_complete(folder)
@@ -92,7 +93,7 @@ def _fetch(fetcher: fetching.Fetcher, connect: Connect, wait: float, progress: P
         try:
             with connect() as computer:
                 return fetcher.fetch(computer)
-        except InputError:
+        except (InputError, files.DiskFull):
             raise
         except FlowctlError as error:
             if not fetcher.outcome.answered:

@@ -193,7 +193,7 @@ class Fetcher:
     def _fetch_archive(self, source: Source, archive: int, statement: Statement) -> None:
         held, absent = self._folder.records[archive], self._folder.absent[archive]
         on_device = range(statement.firsts[archive], statement.lasts[archive] + 1)
-        lacking = {n for n in on_device if n not in held and absent.get(n) != MISSING}
+        lacking = {n for n in on_device if n not in held}  # even those once found missing
         readable = True
         wanted = lacking
         try:

@@ -5,7 +5,7 @@ import struct
 from collections.abc import Iterator
 
 from flowcomputer.ports import operations
-from flowctl.device.client import ONE_FRAME, Device, Refusal
+from flowctl.device.client import NEXT_FRAME, ONE_FRAME, Device, Refusal
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _
 from flowctl.records import model
@@ -14,7 +14,7 @@ from flowctl.records.model import Record, Statement
 _NEXT_SEGMENT = 4  # bytes before the data in a reply to READ
 # Reads that fill one Modbus frame, and four.
 _SHORT_READ = ONE_FRAME - _NEXT_SEGMENT
-_LONG_READ = _SHORT_READ + 3 * (ONE_FRAME + operations.HEADER_SIZE)
+_LONG_READ = _SHORT_READ + 3 * NEXT_FRAME
 
 
 def statement_of(device: Device) -> Statement:

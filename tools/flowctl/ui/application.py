@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import mimetypes
 import pkgutil
 from typing import Any
 
@@ -17,6 +18,17 @@ from flowctl.ui import jobs, pages, words
 from flowctl.ui.workspace import Workspace, workspace
 
 _MOST_BYTES = 8_000_000
+# Windows takes these from its registry, where other programs may have put anything.
+_TYPES = {
+    ".css": "text/css",
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".json": "application/json",
+    ".pdf": "application/pdf",
+    ".png": "image/png",
+    ".svg": "image/svg+xml",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 _REFUSALS = {
     400: N_("The form is incomplete. Go back, and load its page again."),
     404: N_("There is no such page."),
@@ -26,6 +38,8 @@ _REFUSALS = {
 
 
 def create(shared: Workspace, language: str | None) -> Flask:
+    for suffix, kind in _TYPES.items():
+        mimetypes.add_type(kind, suffix)
     app = Flask(__package__)
     app.extensions["workspace"] = shared
     app.config.update(
