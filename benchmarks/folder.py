@@ -42,15 +42,22 @@ def measure(scratch: Path, hours: int) -> dict[str, tuple[float, float]]:
     download = ("download", "--port", "usb", "--out", out)
     (scratch / "device").write_bytes(pickle.dumps(history))
     found = {"the first download": [run(scratch, *download)]}
-    for _ in range(_REPEATS):
+
+    def new_day(name: str) -> None:
         history.meter(24)
         history.keep_newest(100)
         (scratch / "device").write_bytes(pickle.dumps(history))
-        found.setdefault("one new day", []).append(run(scratch, *download))
+        found.setdefault(name, []).append(run(scratch, *download))
+
+    for _ in range(_REPEATS):
+        new_day("one new day")
         for form in ("html", "pdf"):
             report = ("report", out, "--month", "2028-07", "--out", scratch / f"report.{form}")
             found.setdefault(f"a month's report, {form}", []).append(run(scratch, *report))
     found["verify"] = [run(scratch, "verify", out)]
+    run(scratch, "export", out, "--format", "xlsx", "--format", "json")
+    for _ in range(_REPEATS):
+        new_day("one new day, with xlsx and json")
     return {name: min(figures) for name, figures in found.items()}
 
 

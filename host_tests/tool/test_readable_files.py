@@ -2,18 +2,25 @@
 
 import csv
 import io
+import json
+import re
 import zipfile
+from datetime import datetime
 from decimal import Decimal
 from unittest import mock
 
+import openpyxl
 import pytest
 
 from flowctl import device
-from flowctl.records import model
+from flowctl.records import comparing, model, tables
+from flowctl.records.cells import Cells
+from flowctl.records.folder import Folder
 from host_tests.support.commands import flowctl, read_csv, refusal, rows_of
 from host_tests.support.downloads import contents, copy_of, download, report_of, with_history
 from host_tests.support.format_images import FOLDER
 from host_tests.support.long_history import LongHistory
+from host_tests.support.station import hurry
 
 ADDED = (
     "day all_vc_m3 all_mass_kg energy_MJ disturbed_energy_MJ standard_density_kg_m3 "
@@ -102,6 +109,137 @@ def test_a_file_that_excel_has_saved_again_fails_only_for_a_changed_value(folder
     (folder / "events.csv").unlink()
     flowctl("export", folder)
     assert contents(folder) == sound and "saved again" not in flowctl("verify", folder).stdout
+
+
+def with_dates(folder, form, month="Jan-26"):
+    """Saves the hours of a Russian CSV file again, with their times in another form."""
+    path = folder / "hourly.csv"
+    text = path.read_text("utf-8-sig").replace(";'2026-01;", f";{month};")
+
+    def written(match):
+        return datetime.strptime(match[0], "%d.%m.%Y %H:%M:%S").strftime(form)
+
+    path.write_text(re.sub(r"\d\d\.\d\d\.\d{4} [\d:]{8}", written, text), "utf-8-sig")
+
+
+@pytest.mark.parametrize(
+    ("form", "month"),
+    [
+        ("%d/%m/%Y %H:%M", "Jan-26"),
+        ("%m/%d/%Y %I:%M:%S %p", "1/1/2026"),
+        ("%d/%m/%y %H:%M", "janv.-26"),
+        ("%d-%m-%Y %H:%M", "ene-26"),
+        ("%Y/%m/%d %H:%M", "2026/01"),
+        ("%Y. %m. %d. %H:%M", "2026. 01. 01."),
+        ("%d.%m.%Y %H.%M", "Январь 2026"),
+        ("%d-%b-%y %H:%M", "26-Jan"),
+        ("%Y-%m-%dT%H:%M:%S", "01.01.2026"),
+        ("%d/%m/%Y %H:%M:%S", "46023"),
+    ],
+)
+def test_dates_that_a_spreadsheet_writes_its_own_way_are_the_same_dates(folder, form, month):
+    flowctl("export", folder, "--format", "csv-ru")
+    with_dates(folder, form, month=month)
+    assert month in (folder / "hourly.csv").read_text("utf-8")
+    assert "hourly.csv: has been saved again" in flowctl("verify", folder).stdout
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("05/01/2026 10:00", "01/05/2026 10:00"),  # the other order, in one place
+        ("05/01/2026 10:00", "06/01/2026 10:00"),
+        ("05/01/2026 10:00", "05/01/2026 10:00 PM"),
+        ("05/01/2026 10:00", "05/01/2026"),
+        ("05/01/2026 10:00", "05/01/25 10:00"),
+        ("05.01.2026", "01.05.2026"),
+        ("Jan-26", "Jun-26"),
+    ],
+)
+def test_another_date_fails_however_it_is_written(folder, old, new):
+    flowctl("export", folder, "--format", "csv-ru")
+    with_dates(folder, "%d/%m/%Y %H:%M")
+    path = folder / "hourly.csv"
+    path.write_bytes(path.read_bytes().replace(old.encode(), new.encode(), 1))
+    assert f'is "{new}"' in flowctl("verify", folder, status=1).stdout
+
+
+@pytest.mark.parametrize(
+    ("found", "same"),
+    [
+        ("1\xa0234,5", True),
+        ("1,234.50", True),
+        ("1.234,5", True),
+        ("1.2345", False),
+        ("12 345", False),
+    ],
+)
+def test_thousands_may_be_set_apart_but_a_fraction_is_not_taken_for_them(found, same):
+    assert Cells().same(found, "1234.500000") == same
+    assert not Cells().same("1.234", "1234.000000")
+
+
+def sheets_of(folder):
+    book = openpyxl.load_workbook(folder / "archives.xlsx")
+    return {x.title: [[(y.value, y.number_format) for y in row] for row in x.rows] for x in book}
+
+
+def test_a_workbook_and_json_that_grew_by_downloads_are_those_of_one_export(tmp_path):
+    rig, out = with_history(tmp_path, 2, runs=("<A & B>",)), tmp_path / "out"
+    download(rig, out, "--format", "xlsx", "--format", "json")
+    for hours in (23, 0, 2):
+        hurry(rig, hours * 3600)
+        with mock.patch.object(tables, "run_cells", wraps=tables.run_cells) as made:
+            download(rig, out)
+        assert made.call_count == 3 * (hours + (hours == 23))  # for each format, and a day
+    grown = sheets_of(out), (out / "archives.json").read_bytes()
+    assert [row["record"] for row in json.loads(grown[1])["hourly"]] == list(range(1, 28))
+    assert len(grown[0]["hourly"]) == 28 and grown[0]["hourly"][-1][1][0] == "<A & B>"
+    flowctl("verify", out)
+    flowctl("export", out)
+    assert (sheets_of(out), (out / "archives.json").read_bytes()) == grown
+
+    book = openpyxl.load_workbook(out / "archives.xlsx")
+    book.save(out / "archives.xlsx")
+    flowctl("verify", out)
+    book["hourly"]["D3"] = 1
+    book.save(out / "archives.xlsx")
+    assert "archives.xlsx: line 3" in flowctl("verify", out, status=1).stdout
+    download(rig, out)
+    assert sheets_of(out) == grown[0]
+
+
+def edit(path, old, new):
+    if path.suffix != ".xlsx":
+        path.write_bytes(path.read_bytes().replace(old, new))
+        return
+    with zipfile.ZipFile(path) as book:
+        members = {name: book.read(name) for name in book.namelist()}
+    with zipfile.ZipFile(path, "w") as book:
+        for name, data in members.items():
+            book.writestr(name, data.replace(old, new))
+
+
+@pytest.mark.parametrize("name", ["hourly.csv", "archives.json", "archives.xlsx"])
+def test_the_check_of_some_records_reads_only_those_and_finds_their_changes(folder, name):
+    flowctl("export", folder, "--format", "xlsx", "--format", "json")
+
+    def problems(hours):
+        found = comparing.compare(Folder.existing(folder), [[hours], [], [], None, None])
+        return [text for remark, text in found if not remark]
+
+    with mock.patch.object(tables, "run_cells", wraps=tables.run_cells) as made:
+        assert problems(range(2, 4)) == [] and made.call_count == 3 * 2
+    edit(folder / name, read_csv(folder / "hourly.csv")[1]["vc_m3"].encode(), b"1.000000")
+    assert [text.partition(":")[0] for text in problems(range(2, 4))] == [name]
+    assert problems(range(3, 5)) == []
+
+
+def test_the_check_of_some_records_finds_any_row_that_is_gone(folder):
+    path = folder / "hourly.csv"
+    path.write_bytes(b"".join(path.read_bytes().splitlines(keepends=True)[:-1]))
+    (found,) = comparing.compare(Folder.existing(folder), [[]] * 5)
+    assert found == (False, "hourly.csv: is cut short after line 4")
 
 
 def test_export_adds_a_format_with_no_device(folder):

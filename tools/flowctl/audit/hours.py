@@ -99,7 +99,7 @@ class Judge:
 
 
 def _fluid(run: Settings) -> str:
-    return run.get("gas", run.get("fluid", {})).get("kind", "")
+    return (run.get("gas") or run.get("fluid", {})).get("kind", "")
 
 
 def _share_of_day(hour: Hour, name: str) -> float:

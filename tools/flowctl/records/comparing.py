@@ -5,68 +5,88 @@ A spreadsheet that saves a file again changes how its values are written, which 
 
 import csv
 import io
-import re
 import tomllib
-from collections.abc import Iterator, Sequence
-from decimal import ROUND_HALF_DOWN, ROUND_HALF_UP, Context, Decimal
-from itertools import zip_longest
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import chain, zip_longest
 
+from flowcomputer.records import frames
 from flowctl import textfiles
 from flowctl.errors import InputError
 from flowctl.i18n import N_
-from flowctl.records import exports, tables
+from flowctl.records import excerpts, exports, tables
+from flowctl.records.cells import Cells
 from flowctl.records.findings import Text, at
 from flowctl.records.folder import Folder
+from flowctl.records.tables import Table
 
 Row = Sequence[str]
+_Make = Callable[[list[Table]], bytes]  # a file's bytes, from the five tables
 
 _SPARE_BYTES = 1_000_000
-_KEPT_DIGITS = 10  # Excel writes no more of a number in its General format
+_ARCHIVES = range(len(frames.ARCHIVES))
 _LOOK_AHEAD = 5000  # rows, for one that has moved
-_NUMBER = re.compile(r"[-+]?\d{1,30}(?:[.,]\d{0,30})?(?:[eE][-+]?\d{1,7})?")
-_MONTH = re.compile(r"20(\d\d)-(\d\d)")  # which Excel writes as Jan-26
-_MONTH_NAMES = (
-    "jan feb mar apr may jun jul aug sep oct nov dec",
-    "янв фев мар апр май июн июл авг сен окт ноя дек",
-)
-_DATE = re.compile(r"(\d{1,4})[-./](\d{1,2})[-./](\d{1,4})(?: (\d{1,2}):(\d\d)(?::(\d\d))?)?")
 
 
-def compare(folder: Folder) -> Iterator[tuple[bool, Text]]:
-    """What is wrong with the files, each with whether it is only a remark."""
+def compare(
+    folder: Folder, numbers: Sequence[Iterable[range] | None] | None = None
+) -> Iterator[tuple[bool, Text]]:
+    """What is wrong with the files, each with whether it is only a remark.
+
+    `numbers` has each archive's records that matter, or None for all. A file that has their rows as
+    they were written, and every other record in its place, is then read no further.
+    """
     if not folder.exports.current:
         text = N_(
             "the last download did not finish, so the readable files are behind; download again"
         )
         yield False, Text(text)
         return
-    for name, expected in _expected(folder):
-        path = folder.path / name
-        if not path.is_file():
-            yield False, at(name, Text(N_("is missing")))
-        elif path.stat().st_size > 2 * len(expected) + _SPARE_BYTES:
-            yield False, at(name, Text(N_("is far larger than its records")))
-        elif (found := path.read_bytes()) != expected and _lines_differ(found, expected):
-            cause = _difference_in(name, found, expected)
-            saved = Text(N_("has been saved again by another program, with the same values"))
-            yield not cause, at(name, cause or saved)
+    shown = [tables.shown_numbers(folder, archive) for archive in _ARCHIVES]
+    chosen = [
+        set(held) if ranges is None else set(held).intersection(chain.from_iterable(ranges))
+        for held, ranges in zip(shown, numbers or [None] * len(shown), strict=True)
+    ]
+
+    def agrees(name: str, make: _Make) -> bool:
+        excerpt = make([tables.stream(folder, at, sorted(chosen[at])) for at in _ARCHIVES])
+        return excerpts.agrees(folder.path / name, excerpt, shown, chosen)
+
+    for name, make in _makers(folder):
+        if numbers is None or not agrees(name, make):
+            yield from _text_file(folder, name, make(list(tables.streams(folder))))
+    for digest in folder.configurations:
+        name = exports.site_file_name(digest)
+        yield from _text_file(folder, name, exports.site_file(folder, digest))
     if exports.JSON not in folder.exports.formats and (folder.path / exports.JSON_FILE).exists():
         yield False, at(exports.JSON_FILE, Text(N_("was not written by the last download")))
-    if (folder.path / exports.WORKBOOK).is_file() and (cause := _workbook(folder)):
-        yield False, at(exports.WORKBOOK, cause)
+    if (folder.path / exports.WORKBOOK).is_file():
+        from flowctl.records import workbook  # slow to import
+
+        if not agrees(exports.WORKBOOK, workbook.build) and (cause := _workbook(folder)):
+            yield False, at(exports.WORKBOOK, cause)
 
 
-def _lines_differ(found: bytes, expected: bytes) -> bool:
-    return found.splitlines() != expected.splitlines()
+def _makers(folder: Folder) -> Iterator[tuple[str, _Make]]:
+    def csv_of(archive: int, shown: list[Table]) -> bytes:
+        return b"".join(exports.csv_lines(folder, shown[archive]))
 
-
-def _expected(folder: Folder) -> Iterator[tuple[str, bytes]]:
-    for table in tables.streams(folder):
-        yield f"{table.name}.csv", b"".join(exports.csv_lines(folder, table))
+    for archive, name in enumerate(frames.ARCHIVES):
+        yield f"{name}.csv", partial(csv_of, archive)
     if exports.JSON in folder.exports.formats:
-        yield exports.JSON_FILE, b"".join(exports.json_parts(folder))
-    for digest in folder.configurations:
-        yield exports.site_file_name(digest), exports.site_file(folder, digest)
+        yield exports.JSON_FILE, lambda shown: b"".join(exports.json_parts(folder, shown))
+
+
+def _text_file(folder: Folder, name: str, expected: bytes) -> Iterator[tuple[bool, Text]]:
+    path = folder.path / name
+    if not path.is_file():
+        yield False, at(name, Text(N_("is missing")))
+    elif path.stat().st_size > 2 * len(expected) + _SPARE_BYTES:
+        yield False, at(name, Text(N_("is far larger than its records")))
+    elif (found := path.read_bytes()) != expected and found.splitlines() != expected.splitlines():
+        cause = _difference_in(name, found, expected)
+        saved = Text(N_("has been saved again by another program, with the same values"))
+        yield not cause, at(name, cause or saved)
 
 
 def _workbook(folder: Folder) -> Text | None:
@@ -101,23 +121,25 @@ def _difference_in(name: str, found: bytes, expected: bytes) -> Text | None:
 def _rows(text: str) -> list[Row]:
     lines = text.removeprefix("sep=,\n").removeprefix("sep=;\n")
     delimiter = max(",;\t", key=lines.partition("\n")[0].count)
-    return [row for row in csv.reader(io.StringIO(lines), delimiter=delimiter) if any(row)]
+    rows = csv.reader(io.StringIO(lines), delimiter=delimiter)
+    return [row for row in rows if any(map(str.strip, row))]
 
 
 def _difference(found: Sequence[Row], expected: Sequence[Row], headings: Row = ()) -> Text | None:
     """How the first row that differs does so."""
+    change = partial(_first_change, Cells())
     pairs = enumerate(zip(found, expected, strict=False))
-    place = next((place for place, pair in pairs if _first_change(*pair) is not None), None)
+    place = next((place for place, pair in pairs if change(*pair) is not None), None)
     if place is None:
         if len(found) < len(expected):
             return Text(N_("is cut short after line {line}"), line=len(found))
         return Text(N_("has lines added at its end")) if len(found) > len(expected) else None
     ahead = slice(place + 1, place + _LOOK_AHEAD)
-    if any(_first_change(found[place], row) is None for row in expected[ahead]):
-        if any(_first_change(row, expected[place]) is None for row in found[ahead]):
+    if any(change(found[place], row) is None for row in expected[ahead]):
+        if any(change(row, expected[place]) is None for row in found[ahead]):
             return Text(N_("line {line}: rows have been reordered"), line=place + 1)
         return Text(N_("line {line}: a row has been removed"), line=place + 1)
-    column = _first_change(found[place], expected[place]) or 0
+    column = change(found[place], expected[place]) or 0
     if column >= min(len(headings), len(found[place])):
         return Text(N_("line {line}: differs from the device's record"), line=place + 1)
     return Text(
@@ -129,35 +151,6 @@ def _difference(found: Sequence[Row], expected: Sequence[Row], headings: Row = (
     )
 
 
-def _first_change(found: Row, expected: Row) -> int | None:
-    cells = enumerate(zip_longest(found, expected, fillvalue=""))
-    return next((column for column, (a, b) in cells if a != b and not _same(a, b)), None)
-
-
-def _same(found: str, expected: str) -> bool:
-    found, expected = found.strip(), expected.strip()
-    if found.removeprefix("'") == expected.removeprefix("'"):
-        return True
-    if found in ("TRUE", "FALSE", "ИСТИНА", "ЛОЖЬ"):
-        return expected == ("true" if found in ("TRUE", "ИСТИНА") else "false")
-    if _NUMBER.fullmatch(found) and _NUMBER.fullmatch(expected):
-        number, wanted = (Decimal(text.replace(",", ".")) for text in (found, expected))
-        digits = max(_KEPT_DIGITS, len(number.as_tuple().digits))
-        ways = (Context(digits, way, traps=[]) for way in (ROUND_HALF_UP, ROUND_HALF_DOWN))
-        return number in (wanted, *(each.plus(wanted) for each in ways))
-    if (month := _MONTH.fullmatch(expected.removeprefix("'"))) and 1 <= int(month[2]) <= 12:
-        names = (each.split()[int(month[2]) - 1] for each in _MONTH_NAMES)
-        return found.lower().replace(".", "-") in (f"{name}-{month[1]}" for name in names)
-    dates = [_DATE.fullmatch(text) for text in (found, expected)]
-    if dates[0] and dates[1]:
-        (day, time), (wanted_day, wanted_time) = (_date(each) for each in dates if each)
-        return day == wanted_day and time == wanted_time[: len(time) or None]
-    return False
-
-
-def _date(match: re.Match[str]) -> tuple[list[int], list[int]]:
-    """Year, month and day; and as much of the time as is written."""
-    first, second, third, *time = (int(part) for part in match.groups() if part)
-    if len(match[1]) == 4:
-        return [first, second, third], time
-    return [third, first, second] if "/" in match[0] else [third, second, first], time
+def _first_change(cells: Cells, found: Row, expected: Row) -> int | None:
+    pairs = enumerate(zip_longest(found, expected, fillvalue=""))
+    return next((column for column, (a, b) in pairs if a != b and not cells.same(a, b)), None)

@@ -1,6 +1,6 @@
 """The readable files of a download folder. Each is made from `raw/` alone.
 
-A CSV file that is still as it was left gets only its new rows, so a download costs what it brings.
+A file that is still as it was left gets only its new rows, so a download costs what it brings.
 """
 
 import csv
@@ -8,11 +8,11 @@ import io
 import json
 import re
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
-from itertools import chain
+from itertools import chain, islice, takewhile
 from pathlib import Path
 
 from flowcomputer.records import frames
@@ -34,6 +34,9 @@ _FORMULA = re.compile(r"\s*[-+=@]")
 _NUMBER_OR_DATE = re.compile(r"\d[-\d\s.,:/eE]*")  # as Excel may take it
 _CHUNK = 1 << 20
 
+# Gives a file's bytes from its new rows, its path, and the names of the tables that it continues.
+_Compose = Callable[[Folder, list[Table], Path, set[str]], Iterator[bytes]]
+
 
 def export(folder: Folder, formats: tuple[str, ...] = ()) -> list[str]:
     """Make every readable file anew, for the dates of the last download. Gives their names."""
@@ -52,15 +55,12 @@ def _write(folder: Folder, formats: tuple[str, ...], window: Window, anew: bool)
     exports.since, exports.until, exports.current = window.since, window.until, False
     folder.save()
     jobs: dict[str, Callable[[Path], None]] = {
-        f"{name}.csv": partial(_update_csv, folder, archive)
+        f"{name}.csv": partial(_update, folder, [archive], _more_csv)
         for archive, name in enumerate(frames.ARCHIVES)
     }
-    if JSON in exports.formats:
-        jobs[JSON_FILE] = lambda path: files.replace(path, json_parts(folder))
-    if XLSX in exports.formats:
-        from flowctl.records import workbook  # slow to import
-
-        jobs[WORKBOOK] = lambda path: files.write(path, workbook.build(tables.streams(folder)))
+    for form, name, compose in ((JSON, JSON_FILE, _more_json), (XLSX, WORKBOOK, _more_xlsx)):
+        if form in exports.formats:
+            jobs[name] = partial(_update, folder, range(len(frames.ARCHIVES)), compose)
     for digest in folder.configurations.paths:
         name = site_file_name(digest)
         if (anew or not (folder.path / name).is_file()) and digest in folder.configurations:
@@ -109,29 +109,61 @@ def _chosen(folder: Folder, asked: tuple[str, ...]) -> list[str]:
     return [CSV_RU if russian else CSV, *kept]
 
 
-def _update_csv(folder: Folder, archive: int, path: Path) -> None:
-    numbers = tables.shown_numbers(folder, archive)
-    count, recipe, size, crc = folder.exports.written.pop(path.name, (0, 0, 0, 0))
-    intact = recipe == _recipe(folder, archive, numbers[:count]) and _is(path, size, crc)
-    if not intact:
-        count = size = crc = 0
+def _update(folder: Folder, archives: Sequence[int], compose: _Compose, path: Path) -> None:
+    """The rows that the file already has of each archive are kept, if they would be the same."""
+    written = folder.exports.written
+    keys = [path.name] if len(archives) == 1 else [f"{path.name}/{at}" for at in archives]
+    marks = [written.pop(key, [0, 0, 0, 0]) for key in keys]
+    size, crc = marks[0][2:]
+    intact = _is(path, size, crc)
+    shown = [tables.shown_numbers(folder, archive) for archive in archives]
+    new, continued = [], set()
+    for archive, numbers, (count, recipe, *_file) in zip(archives, shown, marks, strict=True):
+        kept = intact and recipe == _recipe(folder, archive, numbers[:count])
+        new.append(tables.stream(folder, archive, numbers[count * kept :]))
+        continued |= {new[-1].name} if kept else set()
 
-    def counted(lines: Iterable[bytes]) -> Iterator[bytes]:
+    def counted(parts: Iterable[bytes]) -> Iterator[bytes]:
         nonlocal size, crc
-        for line in lines:
-            size, crc = size + len(line), zlib.crc32(line, crc)
-            yield line
+        for part in parts:
+            size, crc = size + len(part), zlib.crc32(part, crc)
+            yield part
 
-    lines = csv_lines(folder, tables.stream(folder, archive, numbers[count:]))
-    if not intact:
-        files.replace(path, counted(lines))
-    elif numbers[count:]:
-        next(lines)  # the headings
-        files.append(path, counted(lines))
-    last = folder.records[archive].get(numbers[-1]) if numbers else None
-    if not isinstance(last, Period) or last.has_totals:  # or a later record may yet give them
-        recipe = _recipe(folder, archive, numbers)
-        folder.exports.written[path.name] = [len(numbers), recipe, size, crc]
+    parts = counted(compose(folder, new, path, continued))
+    if not continued or len(archives) > 1:
+        size = crc = 0
+        files.replace(path, parts)
+    elif len(shown[0]) > marks[0][0]:
+        files.append(path, parts)
+    for key, archive, numbers in zip(keys, archives, shown, strict=True):
+        last = folder.records[archive].get(numbers[-1]) if numbers else None
+        final = not isinstance(last, Period) or last.has_totals  # or a later one may give them
+        written[key] = [len(numbers), _recipe(folder, archive, numbers) * final, size, crc]
+
+
+def _more_csv(folder: Folder, new: list[Table], path: Path, continued: set[str]) -> Iterator[bytes]:
+    """Only what goes on its end, if it is continued."""
+    return islice(csv_lines(folder, new[0]), len(continued), None)
+
+
+def _more_json(
+    folder: Folder, new: list[Table], path: Path, continued: set[str]
+) -> Iterator[bytes]:
+    with path.open("rb") if continued else io.BytesIO() as file:
+
+        def earlier(name: str) -> Iterator[bytes]:
+            if name in continued and f'"{name}": [\n'.encode() in file:  # which reads up to there
+                yield from (x.rstrip(b",\n") for x in takewhile(lambda x: x[:1] == b"{", file))
+
+        yield from json_parts(folder, new, earlier)
+
+
+def _more_xlsx(
+    folder: Folder, new: list[Table], path: Path, continued: set[str]
+) -> Iterator[bytes]:
+    from flowctl.records import workbook  # slow to import
+
+    yield from workbook.parts(new, path, continued)
 
 
 def _recipe(folder: Folder, archive: int, numbers: list[int]) -> int:
@@ -210,13 +242,17 @@ def json_text(value: object) -> str:
     return json.dumps(value.isoformat() if isinstance(value, date) else value, ensure_ascii=False)
 
 
-def json_parts(folder: Folder, shown: Iterable[Table] | None = None) -> Iterator[bytes]:
-    """A row a line."""
+def json_parts(
+    folder: Folder,
+    shown: Iterable[Table] | None = None,
+    earlier: Callable[[str], Iterable[bytes]] = lambda name: (),
+) -> Iterator[bytes]:
+    """A row a line. `earlier` gives the lines that come before a table's own."""
     yield ('{\n"device": ' + json_text(folder.identity)).encode()
     for table in tables.streams(folder) if shown is None else shown:
         yield f',\n"{table.name}": ['.encode()
-        for at, row in enumerate(table.rows):
-            members = dict(zip(table.columns, row, strict=True))
-            yield (",\n" if at else "\n").encode() + json_text(members).encode()
+        rows = (json_text(dict(zip(table.columns, row, strict=True))) for row in table.rows)
+        for at, line in enumerate(chain(earlier(table.name), map(str.encode, rows))):
+            yield (b",\n" if at else b"\n") + line
         yield b"\n]"
     yield b"\n}\n"
