@@ -25,6 +25,7 @@ IMPOSSIBLE_READINGS = 1 << 20
 OVER_RANGE = 1 << 21
 REVERSE_FLOW = 1 << 22
 NEGATIVE_HEAT = 1 << 23
+RETURN_STOPPED = 1 << 24
 
 # The device's alarms.
 FRAM_FAILED = 1 << 0
@@ -38,6 +39,7 @@ LOCKED_OUT = 1 << 7
 CORRUPT_RECORD = 1 << 8
 MAINTENANCE = 1 << 9
 KEY_FAILED = 1 << 10
+PULSES_BEHIND = 1 << 11
 
 # Names by bit. One string takes less heap than a tuple of them.
 RUN_NAMES = (
@@ -45,11 +47,11 @@ RUN_NAMES = (
     "beta_range method_range no_table calculation_failed pressure_low pressure_high "
     "temperature_low temperature_high value_low value_high transmitter_failed "
     "transmitters_disagree analysis_failed saturation impossible_readings over_range "
-    "reverse_flow negative_heat"
+    "reverse_flow negative_heat return_stopped"
 )
 DEVICE_NAMES = (
     "fram_failed flash_failed clock_failed not_configured late_cycle task_failed event_log_full "
-    "locked_out corrupt_record maintenance key_failed"
+    "locked_out corrupt_record maintenance key_failed pulses_behind"
 )
 
 # The alarms whose time is counted as "outside a limit of the method".
@@ -65,6 +67,7 @@ LIMITS = (
     | IMPOSSIBLE_READINGS
     | OVER_RANGE
     | NEGATIVE_HEAT
+    | RETURN_STOPPED
 )
 
 

@@ -41,6 +41,8 @@ _HOUR_MS = const(3_600_000)
 
 
 class Health:
+    pulses_behind = False  # set by the outputs
+
     def __init__(self, station: "Watched") -> None:
         self.alarms = 0
         self._station = station
@@ -71,6 +73,7 @@ class Health:
             | alarms.CORRUPT_RECORD * books.journal.corrupt()
             | alarms.MAINTENANCE * station.maintenance
             | alarms.KEY_FAILED * books.notary.failed
+            | alarms.PULSES_BEHIND * self.pulses_behind
         )
         self._late_ms = max(0, self._late_ms - elapsed_ms)
         self._failed_ms = max(0, self._failed_ms - elapsed_ms)

@@ -42,6 +42,7 @@ _PLACE = "<QI"
 _PLACE_SIZE = const(12)
 
 _IDLE_MS = const(3_600_000)
+_BEHIND_MS = const(60_000)  # of pulses that are owed, at the output's greatest rate
 _SMALL = const(0x3FFFFFFF)
 
 
@@ -60,7 +61,7 @@ class Outputs:
                 self._alarms.append((board.output(name), runs))
             else:
                 tally = station.tallies[station.runs.index(runs[0])]
-                pulses = _Pulses(board.output(name), name, settings, runs[0].kind, tally)
+                pulses = _Pulses(board.output(name), name, settings, runs[0], tally)
                 pulses.address = _FRAM_START + 2 * _PLACE_SIZE * len(self._pulses)
                 self._pulses.append(pulses)
         self._resume()
@@ -73,10 +74,12 @@ class Outputs:
                 alarms |= run.alarms
             output.set(not alarms)
         self._keep()
-        owed = False
+        owed = behind = False
         for pulses in self._pulses:
+            behind |= pulses.is_behind()
             pulses.due = pulses.reached()
             owed |= pulses.due > pulses.given
+        self._station.health.pulses_behind = behind
         return owed
 
     def step(self, now: int) -> int:
@@ -106,13 +109,24 @@ class Outputs:
 
 class _Pulses:
     def __init__(
-        self, output: "hardware.Output", name: str, settings: "Settings", kind: int, tally: "Tally"
+        self,
+        output: "hardware.Output",
+        name: str,
+        settings: "Settings",
+        run: "BaseRun",
+        tally: "Tally",
     ) -> None:
         self.name = name
         self.address = 0
         self._output = output
         self._tally = tally
-        self._quantity = kinds.QUANTITY_NAMES[kind].split().index(settings["counts"])
+        self._run = run
+        self._behind = False
+        # Water and steam have no standard volume, so their pulses never come.
+        self._void = settings["counts"] == "vc_m3" and (
+            run.medium == "water" or "steam" in run.medium
+        )
+        self._quantity = kinds.QUANTITY_NAMES[run.kind].split().index(settings["counts"])
         # By way of thousandths, which single precision holds exactly.
         self._size = round(settings["per_pulse"] * 1000) * 10 ** (kinds.QUANTITY_DECIMALS - 3)
         self._width_ms = round(settings["width"] * 1000)
@@ -126,6 +140,12 @@ class _Pulses:
     def reached(self) -> int:
         total, quantity = self._tally.total, self._quantity
         return (total(kinds.PLAIN + quantity) + total(kinds.DISTURBED + quantity)) // self._size
+
+    def is_behind(self) -> bool:
+        """Whether it owes long-due pulses, until it has caught up; or can give none for a flow."""
+        owed = self.due - self.given
+        self._behind = owed > (1 if self._behind else _BEHIND_MS // (2 * self._width_ms))
+        return self._behind or (self._void and bool(self._run.state))
 
     def begin(self) -> "list[int]":
         """Disown what FRAM holds, and return the note for what it will."""

@@ -8,8 +8,10 @@ from flowcomputer.records import kinds
 from flowctl import site
 from flowctl.errors import InputError
 from flowctl.sim import inputs
+from flowctl.site import starters
 from host_tests.support.rig import PowerCut, Rig
-from host_tests.support.station import VC, device_alarms, restart, site_text, total
+from host_tests.support.signals import metering
+from host_tests.support.station import FLOW, VC, device_alarms, restart, site_text, total
 
 ALARM = '[output.DO1]\ntype = "alarm"\n'
 BOARDS = pytest.mark.parametrize("board", ["pico-modules", "pico"])
@@ -181,3 +183,22 @@ def test_the_carrier_warns_of_its_latch_and_refuses_a_pin_with_two_uses():
     assert any("stays as it was" in warning for warning in site.loads(text).warnings)
     with pytest.raises(InputError, match="that of DI13"):
         site.loads(text.replace("[run.nozzle]", '[run.nozzle]\nvalve_input = "DI13"'))
+
+
+def test_an_output_that_falls_behind_is_an_alarm_until_it_has_caught_up(tmp_path):
+    rig = station(tmp_path, pulse(round(FLOW / 3600 / 15.7, 3)))
+    rig.set(AI1=12, AI2=12)
+    rig.doze(20)
+    assert device_alarms(rig) == []
+    rig.doze(20)
+    assert device_alarms(rig) == ["pulses_behind"]
+    rig.set(AI1=4)
+    rig.doze(60)
+    assert device_alarms(rig) == ["pulses_behind"]
+    rig.doze(40)
+    assert device_alarms(rig) == []
+
+
+def test_an_output_for_the_standard_volume_of_steam_is_an_alarm_while_steam_flows(tmp_path):
+    rig = metering(tmp_path, starters.text("steam-heat") + pulse().replace("line1", "steam"))
+    assert device_alarms(rig) == ["pulses_behind"]

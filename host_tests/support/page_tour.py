@@ -89,9 +89,9 @@ def tour(user, linger=lambda: None):
     user.follow("Simulator")
     user.reach(page.get_by_role("checkbox"))
     page.keyboard.press("Space")
-    user.sees("Pressure transmitter failed")
+    user.sees("Pressure failed")
     user.follow("Live values")
-    user.sees("Pressure transmitter failed")
+    user.sees("Pressure failed")
     yield "alarm"
     user.follow("Raw inputs")
     user.sees("Not working:")

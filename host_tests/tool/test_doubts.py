@@ -1,13 +1,16 @@
 """What `flowctl check` says each input means, and what it warns of."""
 
 import pytest
+from iapws import IAPWS97
 
+from flowcomputer.records import kinds
 from flowctl import site
 from flowctl.errors import InputError
-from flowctl.site import doubts, meanings, starters
+from flowctl.site import doubts, meanings, pulse_outputs, starters
 from host_tests.support.commands import flowctl
-from host_tests.support.meters import LOOP, mass_meter, modbus
-from host_tests.support.nozzle_reference import NaturalGas
+from host_tests.support.differential_reference import mass_flow
+from host_tests.support.meters import LOOP, mass_meter, modbus, plate, water_circuit
+from host_tests.support.nozzle_reference import NaturalGas, flows
 from host_tests.support.nozzle_sites import LEAN
 from host_tests.support.signals import with_signal
 from host_tests.support.simulator import EXAMPLE
@@ -16,6 +19,7 @@ TEMPLATE = starters.text("natural-gas")
 DIGITAL = starters.text("digital")
 GAUGE = with_signal("pressure", 'input = "AI1"\nrange = ["0 MPa", "1.6 MPa"]\ngauge = true')
 PULSES = 'input = "FI1"\nk_factor = 10'
+PLATE = plate('input = "AI3"\nrange = ["0 kPa", "40 kPa"]')
 OIL = starters.text("oil")
 
 
@@ -34,7 +38,7 @@ def test_check_says_what_each_input_means_and_gives_the_standard_density(tmp_pat
     ("text", "words"),
     [
         (TEMPLATE, "AI2: 4–20 mA is -50 to 50 C"),
-        (DIGITAL, "Modbus 2, register 0: 1000 as int16 is 10 C"),
+        (DIGITAL, "Modbus 2, register 0: 1000 as int16 is 10 C; its range is -50 to 100 C"),
         (DIGITAL, "Modbus 5: the analyses of any stream, even those of the calibration gas"),
         (DIGITAL, "DI1: a closed contact means that the valve is open"),
         (OIL, "FI1: 100 Hz is 36 t/h; it is believed up to 5400 t/h"),
@@ -47,6 +51,21 @@ def test_check_says_what_each_input_means_and_gives_the_standard_density(tmp_pat
             mass_meter('input = "hart"'),
             "HART 0, variable 1: in the unit that it names; "
             "with no range, it is believed up to 100000 t/h",
+        ),
+        (
+            mass_meter(modbus("kg/h", "uint16")),
+            "Modbus 1, register 0: 1000 as uint16 is 1000 kg/h; "
+            "with no range, it is believed up to 65.279 t/h",
+        ),
+        (
+            with_signal("temperature", 'input = "hart"'),
+            "HART 0, variable 1: in the unit that it names; "
+            "with no range, it is believed from -80 to 110 C",
+        ),
+        (
+            mass_meter(LOOP + "saturation_levels = [3.9, 20.8]"),
+            "AI3: 4–20 mA is 0 to 40 t/h; "
+            "it stops at 3.9 and 20.8 mA, and has failed at 3.79 and 21 mA",
         ),
     ],
     ids=lambda each: each[:24],
@@ -129,3 +148,64 @@ def test_the_doubts_of_one_run_leave_out_the_others():
 def test_an_input_that_cannot_work_is_refused(text, message):
     with pytest.raises(InputError, match=message):
         site.loads(text)
+
+
+@pytest.mark.parametrize("source", [modbus("t/h"), 'input = "hart"'], ids=["modbus", "hart"])
+def test_a_digital_input_with_no_range_is_a_warning(source):
+    def warned(more):
+        found = doubts.of(site.loads(mass_meter(source + more)))
+        return any("meter.flow.range is not given" in each for each in found)
+
+    assert warned("") and not warned('\nrange = ["0 t/h", "40 t/h"]')
+
+
+def output_warnings(text, run, counts, per_pulse):
+    text += f'\n[output.DO1]\ntype = "pulse"\nrun = "{run}"\ncounts = "{counts}"\n'
+    return list(pulse_outputs.warnings(site.loads(text + f"per_pulse = {per_pulse}").tree))
+
+
+def greatest_gas_flows():
+    """In m3/s, by the references, at the templates' highest pressure and lowest temperature."""
+    gas, run = NaturalGas(LEAN), site.loads(TEMPLATE).tree["run"]["line1"]
+    corner = run["pressure"]["operating"][1], run["temperature"]["operating"][0]
+    element, state = site.loads(PLATE).tree["run"]["line1"]["element"], gas.at(2.5e6, 258.15)
+    mass = mass_flow(element, 40e3, 2.5e6, 258.15, state.rho, 1.3, 1.1e-5)
+    return flows(run, *corner).qc, mass / gas.at(101325, 293.15).rho
+
+
+def test_a_pulse_output_that_cannot_keep_up_with_its_runs_greatest_flow_is_a_warning():
+    nozzle, orifice = greatest_gas_flows()
+    steam = IAPWS97(P=1.6, x=1)
+    heat = starters.text("steam-heat").replace("cutoff =", 'capacity = "3600 m3/h"\ncutoff =')
+    for text, run, counts, flow in [
+        (TEMPLATE, "line1", "vc_m3", nozzle),
+        (PLATE, "line1", "vc_m3", orifice),
+        (mass_meter(LOOP), "meter", "mass_kg", 40 / 3.6),
+        (heat, "heat", "heat_MJ", steam.rho * steam.h / 1000),
+    ]:
+        (warning,) = output_warnings(text, run, counts, round(flow / 5.3, 3))
+        assert "and it can give 5; raise per_pulse" in warning
+        assert output_warnings(text, run, counts, round(flow / 4.7, 3)) == []
+
+
+@pytest.mark.parametrize("name", starters.names())
+def test_every_total_of_every_template_can_be_given_to_a_pulse_output(name):
+    tree = site.loads(starters.text(name)).tree
+    for run, settings in tree["run"].items():
+        totals = kinds.QUANTITY_NAMES[kinds.TYPES.index(settings["type"])].split()
+        for counts in {"mass_kg", "v_m3", "heat_MJ"} & set(totals):
+            output = {"type": "pulse", "run": run, "counts": counts, "per_pulse": 100, "width": 0.1}
+            assert list(pulse_outputs.warnings({**tree, "output": {"DO1": output}})) == []
+
+
+def test_check_warns_of_pulses_for_the_standard_volume_of_steam(tmp_path):
+    output = '[output.DO1]\ntype = "pulse"\nrun = "steam"\nper_pulse = 1\n'
+    (tmp_path / "site.toml").write_text(starters.text("steam-heat") + output, encoding="utf-8")
+    assert "have no standard volume" in flowctl("check", tmp_path / "site.toml").stderr
+
+
+def test_a_water_circuit_is_asked_whether_it_is_closed():
+    assert "heat.circuit is left out" in doubts.of(site.loads(water_circuit()))[0]
+    assert doubts.of(site.loads(water_circuit('circuit = "open"'))) == []
+    with pytest.raises(InputError, match="is for a supply of water"):
+        site.loads(starters.text("steam-heat").replace("unit =", 'circuit = "closed"\nunit ='))

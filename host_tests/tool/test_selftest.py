@@ -7,16 +7,17 @@ import pytest
 from flowctl.sim import inputs
 from flowctl.site import starters
 from host_tests.support.commands import flowctl, wired_to
+from host_tests.support.meters import mass_meter
 from host_tests.support.rig import Rig
 from host_tests.support.station import site_text
 
 
-def selftest(folder, text, prepare=lambda rig: None, status=0, **signals):
+def selftest(folder, text, prepare=lambda rig: None, status=0, seconds=6, **signals):
     rig = Rig(folder, text)
     rig.set(**inputs.defaults(rig.site.tree) | signals)
     prepare(rig)
     rig.power_on()
-    rig.run(6)
+    rig.run(seconds)
     with wired_to(rig):
         printed = flowctl("selftest", "--port", "usb", status=status)
         report = json.loads(flowctl("selftest", "--port", "usb", "--json", status=status).stdout)
@@ -68,7 +69,7 @@ def test_a_bare_pico_says_what_is_missing(tmp_path):
 
 @pytest.mark.parametrize(
     ("current", "meaning"),
-    [(0, "loop is broken"), (3.5, "signals a failure"), (20.7, "end of its"), (24, "is shorted")],
+    [(0, "loop is broken"), (3.75, "signals a failure"), (20.7, "end of its"), (24, "is shorted")],
 )
 def test_a_loop_that_measures_nothing_fails_with_its_cause(tmp_path, current, meaning):
     _, states, read = selftest(tmp_path, site_text(), status=1, AI1=current)
@@ -85,6 +86,12 @@ def test_an_open_thermometer_is_told_from_a_missing_converter(tmp_path):
 
 def test_pulses_are_shown_in_hertz(tmp_path):
     assert "123.0 Hz" in selftest(tmp_path, starters.text("oil"), FI1=123)[0]
+
+
+def test_slow_pulses_are_shown_by_their_period_and_their_flow(tmp_path):
+    text = mass_meter(meter='input = "FI1"\nk_factor = 1').replace('"mass"', '"volume"')
+    read = selftest(tmp_path, text, seconds=50, FI1=0.05)[2]["FI1"]
+    assert (read["value"], read["meaning"]) == (0.05, "a pulse every 20 s, which is 180 m3/h")
 
 
 def test_a_silent_instrument_fails(tmp_path):

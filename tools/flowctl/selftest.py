@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from flowcomputer.inputs import quality, rtd
-from flowctl import boards, i18n, units
+from flowctl import alarm_advice, boards, i18n, units
 from flowctl.device import Device, live, settings
 from flowctl.i18n import N_, _
+from flowctl.site import pulse_outputs
 from flowctl.site.changes import device_tables
 from flowctl.site.tree import ROOT, Node, Settings
 
@@ -27,6 +28,7 @@ STATE_TEXTS = {
 }
 
 _DEAD_LOOP_MA = 0.5
+_SLOW_HERTZ = 1.0  # the input's own count, over two seconds, is no measure of less
 
 
 @dataclass(frozen=True)
@@ -101,10 +103,13 @@ def run(device: Device) -> Report:
     ]
     silent = [part.name for part in parts if part.state == MISSING]
     users = _users(tree)
+    slow = dict(_slow_pulses(tree, status))
     inputs = []
     for name, value, unit in survey["inputs"]:
         tables = users.get(name, {})
-        if value is None:
+        if name in slow and (value or 0) < _SLOW_HERTZ:
+            value, meaning, sound = *slow[name], True
+        elif value is None:
             meaning, sound = _why_unread(name, unit, silent)
         else:
             node = next(iter(tables.values()), Node(ROOT, {}))
@@ -121,7 +126,7 @@ def run(device: Device) -> Report:
     for name, each in [(status["board"], status), *((run["name"], run) for run in status["runs"])]:
         if each["alarms"]:
             text = _("{name} has alarms: {alarms}")
-            warnings.append(text.format(name=name, alarms=", ".join(each["alarms"])))
+            warnings.append(text.format(name=name, alarms=alarm_advice.listed(each["alarms"])))
     instruments = [Instrument(*link) for link in survey["links"]]
     return Report(
         status["board"], status["serial"], status["sealed"], parts, inputs, instruments, warnings
@@ -180,13 +185,16 @@ def _meaning(value: float, unit: str, node: Node) -> tuple[str, bool]:
 
 def _of_loop(current: float, node: Node) -> tuple[str, bool]:
     share = (current - 4) / 16
-    failed_low, low_stop, high_stop, failed_high = quality.LOOP
+    failed_low, low_stop, high_stop, failed_high = quality.loop_ends(node.settings)
+    least, most = node.settings.get("failure_levels", quality.FAILURE_LEVELS)
     if current < _DEAD_LOOP_MA:
         return _("no current: the loop is broken, reversed or has no supply"), False
     if share <= failed_low:
-        return _("3.6 mA or less: the transmitter signals a failure"), False
+        text = _("{level:g} mA or less: the transmitter signals a failure, or its zero has drifted")
+        return text.format(level=least), False
     if share >= failed_high:
-        return _("21 mA or more: the transmitter signals a failure, or is shorted"), False
+        text = _("{level:g} mA or more: the transmitter signals a failure, or is shorted")
+        return text.format(level=most), False
     if not low_stop < share < high_stop:
         return _("the transmitter is at the end of its range"), False
     return _within_range(share, node), True
@@ -205,12 +213,25 @@ def _shown(value: float, quantity: str) -> str:
     return units.format(value, quantity, digits=5, language=i18n.language())
 
 
+def _slow_pulses(
+    tree: Settings, status: Mapping[str, Any]
+) -> Iterator[tuple[str, tuple[float, str]]]:
+    """By input, the frequency and the meaning of pulses that a run measures by their period."""
+    for each in status["runs"]:
+        hertz = each["details"].get("frequency_Hz", 0)
+        if 0 < hertz < _SLOW_HERTZ:
+            meter = tree["run"][each["name"]]["meter"]
+            flow = _shown(hertz / meter["k_factor"], meter["measures"] + "_flow")
+            text = _("a pulse every {seconds:.4g} s, which is {flow}")
+            yield meter["input"], (hertz, text.format(seconds=1 / hertz, flow=flow))
+
+
 def _slow_outputs(tree: Settings, status: Mapping[str, Any]) -> Iterator[str]:
     runs = {each["name"]: each for each in status["runs"]}
     for name, output in tree.get("output", {}).items():
         if output["type"] == "pulse":
             hourly = runs[output["run"]][live.rate_name(output["counts"])]
-            wanted, most = hourly / 3600 / output["per_pulse"], 0.5 / output["width"]
+            wanted, most = pulse_outputs.rates(output, hourly / 3600)
             if wanted > most:
                 yield _(
                     "{name} needs {wanted:.3g} pulses a second and can give {most:.3g}, so it "

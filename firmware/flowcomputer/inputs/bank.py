@@ -4,6 +4,7 @@ Each kind of transmitter has a module with a class `Transmitter`, imported when 
 """
 
 from flowcomputer import alarms
+from flowcomputer.inputs import quality
 from flowcomputer.inputs.signal import MISSING, Signal
 
 TYPE_CHECKING = False
@@ -18,7 +19,8 @@ _MODULES = {"AI": "loop", "RT": "rtd", "FI": "frequency", "mo": "modbus", "ha": 
 _KEYS = (
     "input", "range", "sensor", "wires", "frequencies", "window", "address", "table", "register",
     "data_type", "word_order", "scale", "unit", "status_register", "status_mask",
-    "variable", "max_age", "gauge", "square_root", "register_bits",
+    "variable", "max_age", "gauge", "square_root", "register_bits", "failure_levels",
+    "saturation_levels",
 )  # fmt: skip
 
 
@@ -56,6 +58,8 @@ class Inputs:
 
     def source(self, settings: "Settings", quantity: str) -> "Source":
         key = quantity + repr([settings[key] for key in _KEYS if key in settings])
+        if quantity == "temperature":
+            key += repr(quality.believed_temperatures(settings) or "")
         if key not in self._sources:
             name = "flowcomputer.inputs." + _MODULES[settings["input"][:2]]
             module = __import__(name, None, None, ["Transmitter"])

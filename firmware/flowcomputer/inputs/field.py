@@ -4,6 +4,7 @@ from time import ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
+from flowcomputer.inputs.quality import ABOVE
 from flowcomputer.inputs.source import FAILED, WAITING, Source
 
 TYPE_CHECKING = False
@@ -75,6 +76,7 @@ class Digital(Source):
 
     def sample(self, elapsed_ms: int) -> None:
         reading, value = self._reading, None
+        self.judge.side = ABOVE if reading.fault else 0  # one beyond its range flags a fault
         if reading.taken is not None:
             self.age_ms = ticks_diff(ticks_ms(), reading.taken)
             if self.age_ms > self._max_age_ms:

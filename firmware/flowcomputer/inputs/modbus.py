@@ -115,7 +115,11 @@ class Transmitter(Digital):
         if unit is None:
             raise ValueError("%s is no unit of %s" % (settings["unit"], quantity))
         self._factor, self._zero = unit[0] * settings["scale"], unit[1]
+        self._wrapped = 0 if "range" in settings else quality.WRAPPED.get(settings["data_type"], 0)
 
     def convert(self, reading: Reading) -> "float | None":
+        if self._wrapped and reading.value >= self._wrapped:
+            self.judge.side = quality.UNDER_ZERO
+            return None
         value = reading.value * self._factor + self._zero
         return self.judge.current(value) if self.is_loop else self.judge.value(value)

@@ -39,14 +39,35 @@ NO_SENSOR = {
     "int32": (0x7FFFFFFF, -0x80000000),
     "uint32": (0xFFFFFFFF,),
 }
+# With no `range`: from here up, an unsigned number is a small negative one that has wrapped.
+WRAPPED = {"uint16": 0xFF00, "uint32": 0xFFFF0000}
+# With no `range`: a digital thermometer further than this outside `operating` has failed.
+BEYOND_OPERATING_K = 60.0
+
+# A loop's levels in mA, unless its table has others. They are NAMUR NE 43's, but that a failure
+# begins just below the saturation: some makes signal one with 3.75 mA.
+FAILURE_LEVELS = (3.79, 21.0)
+SATURATION_LEVELS = (3.8, 20.5)
+
+
+def loop_ends(settings: "Settings") -> "Ends":
+    """A failure's levels move in by half a microampere, to hold however the converter rounds."""
+    failed_low, failed_high = settings.get("failure_levels", FAILURE_LEVELS)
+    low, high = settings.get("saturation_levels", SATURATION_LEVELS)
+    return (failed_low - 3.9995) / 16, (low - 4) / 16, (high - 4) / 16, (failed_high - 4.0005) / 16
+
 
 # In shares of the span: where a signal has failed low, its two stops, and where it has failed high.
-# A loop's are NAMUR NE 43's 3.6, 3.8, 20.5 and 21 mA. The first and the last are half a
-# microampere inside, so that they are failures whichever way the converter rounds.
-LOOP = (-0.3995 / 16, -0.2 / 16, 16.5 / 16, 16.9995 / 16)
+LOOP = loop_ends({})
+DEAD_LOOP = -0.3995 / 16  # 3.6 mA, which no zero drifts down to
 FREQUENCY = (-0.05, -1.0, 2.0, 1.05)  # it has no stops
 DIGITAL = (-0.5, LOOP[1], LOOP[2], 1.5)  # a digital value goes on beyond its calibrated range
 _AT_STOP = 0.01 / 16  # a saturated loop is read with the input's own error
+
+# `Judge.side`, if the value is at a stop or has failed there.
+ABOVE = const(1)
+BELOW = const(-1)
+UNDER_ZERO = const(-2)  # it has failed, but so narrowly that its zero may only have drifted
 
 _FLOWS = ("mass_flow", "volume_flow", "pressure_difference")
 _VACUUM = 120e3  # below the highest atmosphere
@@ -63,6 +84,14 @@ def possible(value: float, quantity: str) -> bool:
     return least <= value <= most
 
 
+def believed_temperatures(settings: "Settings") -> "tuple[float, float] | None":
+    """Those of a digital thermometer that has no `range`, and so goes by `operating`."""
+    if "range" in settings or "sensor" in settings or "operating" not in settings:
+        return None
+    (least, most), (coldest, hottest) = POSSIBLE["temperature"], settings["operating"]
+    return max(least, coldest - BEYOND_OPERATING_K), min(most, hottest + BEYOND_OPERATING_K)
+
+
 def most_hertz(k_factor: float, quantity: str, capacity: "float | None") -> float:
     """The fastest pulses that a meter can give."""
     return min(float(MOST_HERTZ), min(POSSIBLE[quantity][1], capacity or 1e30) * k_factor)
@@ -77,7 +106,8 @@ def compare(density: float, calculated: float) -> int:
 class Judge:
     """Of one transmitter. Each method gives the value to use, in SI units, or None for a failure.
 
-    Afterwards `alarms` has OVER_RANGE if that value is a stop's.
+    Afterwards `alarms` has OVER_RANGE if that value is a stop's, and `side` says which way the
+    signal has left its range, if that is known.
     """
 
     _rooted = False  # the signal follows the square root of the quantity
@@ -85,13 +115,17 @@ class Judge:
     _two_way = False  # one that a digital instrument may give with either sign
 
     def __init__(self, settings: "Settings", quantity: str, ends: "Ends") -> None:
-        self.alarms = 0
+        self.alarms = self.side = 0
+        if ends is LOOP and ("failure_levels" in settings or "saturation_levels" in settings):
+            ends = loop_ends(settings)
         self._ends = ends
         least, most = POSSIBLE[quantity]
         zero, top = settings.get("range", (0.0, 0.0))
         if quantity == "pressure":
             # Near its zero a transmitter of a wide range errs by more than any atmosphere.
             least = min(least - _VACUUM * settings["gauge"], min(zero, top) - abs(top - zero) / 19)
+        elif quantity == "temperature":
+            least, most = believed_temperatures(settings) or (least, most)
         elif quantity in _FLOWS:
             if ends is DIGITAL and min(zero, top) >= 0.0:
                 self._two_way = True
@@ -109,6 +143,7 @@ class Judge:
         """For a signal that is so far along its span."""
         failed_low, low, high, failed_high = self._ends
         if not failed_low < share < failed_high:
+            self.side = ABOVE if share > 0.5 else UNDER_ZERO if share > DEAD_LOOP else 0
             return None
         figures, stop = self._figures, 0
         if not low + _AT_STOP < share < high - _AT_STOP:
@@ -119,12 +154,13 @@ class Judge:
         if self._one_way and (value < 0.0 or stop * figures[_SPAN] < 0.0):
             value, stop = 0.0, 0
         self.alarms = alarms.OVER_RANGE if stop else 0
+        self.side = -stop if stop and figures[_SPAN] < 0.0 else stop
         return value if figures[_LEAST] <= value <= figures[_MOST] else None
 
     def value(self, value: float) -> "float | None":
         """For a digital instrument's own value, with or without a range."""
         figures = self._figures
-        self.alarms = 0
+        self.alarms = self.side = 0
         if not figures[_LEAST] <= value <= figures[_MOST]:
             return None
         if not figures[_SPAN]:
@@ -133,4 +169,6 @@ class Judge:
         limited = self.share(((-value if backwards else value) - figures[_ZERO]) / figures[_SPAN])
         if limited is None:
             return None
+        if backwards:
+            self.side = -self.side
         return (-limited if backwards else limited) if self.alarms else value

@@ -78,7 +78,7 @@ class Signal:
             raised = source.alarms
             self.value = value
             self.origin = HELD if source.held else LIVE
-            self.status = SUBSTITUTED if raised & alarms.OVER_RANGE else MEASURED
+            self.status = SUBSTITUTED if raised & alarms.OVER_RANGE or source.disputed else MEASURED
             if self._last_good and not self.status:
                 self._last_good.note(value, elapsed_ms)
             if self._gauge and inputs.atmosphere_failed:
@@ -90,6 +90,11 @@ class Signal:
         else:
             self.status, self.origin, self.alarms = MISSING, LOST, 0
         return self.value
+
+    def under_zero(self) -> bool:
+        """Whether the transmitter has failed in the way that one whose zero has drifted would."""
+        source = self._source
+        return source is not None and source.side() == quality.UNDER_ZERO
 
     def concerns(self, alarm: int) -> bool:
         """Whether it is this signal that has raised that alarm, or has just cleared it."""

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         """What a signal needs of `bank.Inputs`."""
 
         cycle: int
+        cycle_ms: int
         atmosphere: float
         atmosphere_failed: bool
         memory: "Memory | None"
@@ -37,13 +38,13 @@ WAITING = const(1)  # nothing has been read since the start, and it is too early
 FAILED = const(2)
 
 _CONFIRM_MS = const(4000)  # NAMUR NE 43's, which serves all wired signals
-_MOST_BAD_MS = const(2 * _CONFIRM_MS)
 _FORGIVEN_IN = const(10)  # so many good milliseconds make up for a bad one
 
 
 class Source:
     judge: "Judge"  # every transmitter has one
     held = False  # the quality is GOOD still, but `value` is from before the signal went bad
+    disputed = False  # another transmitter contradicts `value`, and may be the right one
     _bad_ms = 0  # of late, so that a loose wire is not believed for ever
 
     def __init__(self) -> None:
@@ -58,11 +59,15 @@ class Source:
         """Bring the attributes up to date. Called once a cycle; never waits."""
         raise NotImplementedError
 
+    def side(self) -> int:
+        """As `Judge.side`, of the latest reading."""
+        return self.judge.side
+
     def accept(self, value: float, age_ms: int, elapsed_ms: int = 0) -> None:
         """Take what the judge has just passed."""
         if self.held:
             self.held = False
-            self._bad_ms = min(self._bad_ms + elapsed_ms, _MOST_BAD_MS) if self.known else 0
+            self._bad_ms = self._worse(elapsed_ms) if self.known else 0
         elif self._bad_ms:
             self._bad_ms = max(0, self._bad_ms - elapsed_ms // _FORGIVEN_IN)
         self.value, self.known, self.quality = value, True, GOOD
@@ -71,12 +76,16 @@ class Source:
     def doubt(self, elapsed_ms: int) -> None:
         """Hold the value until the failure is confirmed."""
         if self.held:
-            self._bad_ms = min(self._bad_ms + elapsed_ms, _MOST_BAD_MS)
+            self._bad_ms = self._worse(elapsed_ms)
         self.held = True
         if self._bad_ms >= _CONFIRM_MS:
             self.quality = FAILED
         elif self.quality != FAILED:
             self.age_ms += elapsed_ms
+
+    def _worse(self, elapsed_ms: int) -> int:
+        """Two breaks are remembered, however long a cycle makes them."""
+        return min(self._bad_ms + elapsed_ms, 2 * max(_CONFIRM_MS, elapsed_ms))
 
 
 class Converted(Source):
@@ -101,6 +110,8 @@ class Converted(Source):
             if value is not None:
                 self.accept(value, age, elapsed_ms)
                 return
+        else:
+            self.judge.side = 0
         self.doubt(elapsed_ms)
         if self.quality == WAITING and (taken is not None or channel.fault):
             self.quality = FAILED  # there is nothing to hold

@@ -10,7 +10,11 @@ if TYPE_CHECKING:
 _WINDOW_PULSES = const(100)
 _WINDOW_MS = const(10_000)
 _OVERDUE_PULSES = const(3)  # the meter has stopped when this many have not come
+# The longest wait for a pulse is its period at the slowest flow, within these bounds.
 _LONGEST_PERIOD_MS = const(600_000)
+_LONGEST_COARSE_MS = const(14_400_000)
+_SLOWEST_MASS = 250 / 3600  # kg/s
+_SLOWEST_VOLUME = 0.25 / 3600  # m3/s
 
 
 def curve_factor(points: "Sequence[Sequence[float]]", flow: float) -> float:
@@ -44,20 +48,26 @@ class Frequency:
 
     def __init__(self) -> None:
         self.hertz = 0.0  # zero once the meter has stopped
-        self._quiet_ms = _LONGEST_PERIOD_MS
+        self._longest_ms = _LONGEST_PERIOD_MS
+        self._quiet_ms = _LONGEST_COARSE_MS
         self._pulses = self._ms = 0
         self._settled = False  # a whole window has passed since the start
 
+    def expect(self, k_factor: float, by_mass: bool) -> None:
+        """Wait longer for a coarse meter's pulses. A fine one's rare pulses are only strays."""
+        ms = 1000 / (k_factor * (_SLOWEST_MASS if by_mass else _SLOWEST_VOLUME))
+        self._longest_ms = round(max(_LONGEST_PERIOD_MS, min(ms, _LONGEST_COARSE_MS)))
+
     def add(self, pulses: int, elapsed_ms: int) -> None:
-        quiet = self._quiet_ms = min(self._quiet_ms + elapsed_ms, _LONGEST_PERIOD_MS)
+        quiet = self._quiet_ms = min(self._quiet_ms + elapsed_ms, self._longest_ms)
         if not pulses:
-            if quiet == _LONGEST_PERIOD_MS or self.hertz * quiet > _OVERDUE_PULSES * 1000:
+            if quiet == self._longest_ms or self.hertz * quiet > _OVERDUE_PULSES * 1000:
                 self.hertz = 0.0
             return
         self._quiet_ms = 0
         if not self.hertz:
             self.hertz = pulses * 1000 / (elapsed_ms if pulses > 1 else quiet)
-            if pulses == 1 and quiet == _LONGEST_PERIOD_MS:
+            if pulses == 1 and quiet == self._longest_ms:
                 self.hertz = 0.0  # one pulse has no period
             self._pulses = self._ms = 0
             self._settled = False

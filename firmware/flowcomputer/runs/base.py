@@ -86,13 +86,18 @@ class BaseRun:
 
     def counting(self) -> bool:
         """False if gas may be flowing in this cycle, and the billed quantity lacks it."""
-        if not self.flow_known or self.alarms & alarms.CALCULATION_FAILED:
+        # A run that raised has no means. With a gas that has no table it has the alarm, and counts.
+        if not self.flow_known or (self.alarms & alarms.CALCULATION_FAILED and not self.means[0]):
             return False
         return self.known or self.state == STOPPED or self.needs_no_state()
 
     def needs_no_state(self) -> bool:
         """Whether the billed quantity is right in this cycle, though `means` are not known."""
         return False
+
+    def resolution(self) -> float:
+        """The kilograms in one pulse of its meter; zero if it has none."""
+        return 0.0
 
     def flows(self) -> "Sequence[float]":
         """`rates` for people to read: steady, even where a cycle counts one pulse or none."""

@@ -173,8 +173,13 @@ class FluidRun(BaseRun):
             flow = 0.0
         sure = signal.origin == LIVE
         quiet = -self._quiet <= flow <= self._quiet
-        if self.idle and self.idle.holds(quiet, sure, elapsed_ms) and not sure:
+        idle = self.idle
+        assert idle
+        drifted = idle.drifted(quiet, signal, elapsed_ms)
+        if idle.holds(quiet or drifted, sure or drifted, elapsed_ms) and not sure:
             flow = 0.0
+        if not flow and signal.origin == LOST:
+            self.flow_known = False
         if flow < 0.0:
             self.alarms |= alarms.REVERSE_FLOW
         return flow

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from flowcomputer.config.schema import Settings
     from flowcomputer.inputs.signal import Signal
     from flowcomputer.runs.base import Context
+    from flowcomputer.runs.water_circuit import Comparison
 
 # What a pipe passes on to its circuit.
 _SHARED = FAILURES | alarms.LIMITS
@@ -25,7 +26,12 @@ _BURST_MS = const(600_000)  # condensate may come back for this long with no ste
 
 
 class Run(BaseRun):
-    """While a pipe's flow or state is unknown there is no balance, and no heat is counted."""
+    """While a pipe's flow or state is unknown there is no balance, and no heat is counted.
+
+    Nor is it while the pipes contradict each other, since one of their meters is then wrong.
+    """
+
+    _comparison: "Comparison | None" = None
 
     def __init__(self, name: str) -> None:
         super().__init__(name, kinds.HEAT)
@@ -38,6 +44,11 @@ class Run(BaseRun):
         self._supply = [_Pipe(context.run_named(name)) for name in own["supply"]]
         self._return = [_Pipe(context.run_named(name)) for name in own.get("return", ())]
         self._pipes = self._supply + self._return
+        if self._return and all(pipe.run.medium == "water" for pipe in self._supply):
+            from flowcomputer.runs.water_circuit import Comparison
+
+            runs, count = [pipe.run for pipe in self._pipes], len(self._supply)
+            self._comparison = Comparison(runs[:count], runs[count:], own.get("circuit", ""))
         if "cold_water" in settings:
             self.signals = (inputs.signal(settings["cold_water"], "temperature"),)
             self._cold_pressure = own["cold_water_pressure"]
@@ -61,8 +72,13 @@ class Run(BaseRun):
         if self.signals:
             raised |= self._read_cold_water(self.signals[0], elapsed_ms)
         fill(self.rates, self._balance(False) if state else (0.0, 0.0, 0.0))
-        if state and self._stays_negative(elapsed_ms):
-            raised, doubts = raised | alarms.NEGATIVE_HEAT, alarms.NEGATIVE_HEAT
+        if state and self.known:
+            conflict = self._comparison.alarm(elapsed_ms) if self._comparison else 0
+            conflict = conflict or self._stays_negative(elapsed_ms) * alarms.NEGATIVE_HEAT
+            if conflict:
+                raised, doubts = raised | conflict, conflict
+                self.known = self.flow_known = False
+                self.rates[0] = self.rates[2] = 0.0
         self.state = DISTURBED if state == FLOWING and doubts else state
         self.alarms = raised
         fill(self.means, self._supply[0].run.means)
@@ -84,8 +100,6 @@ class Run(BaseRun):
 
     def _stays_negative(self, elapsed_ms: int) -> bool:
         """Whether more heat has been coming back than going out for longer than any burst."""
-        if not self.known:
-            return False
         if self.rates[0] > 0.0 and not self._negative_ms:
             return False
         steady = self._balance(True)[0]
@@ -104,6 +118,7 @@ class Run(BaseRun):
                 heats[side] += mass * pipe.enthalpy
                 blind = blind or pipe.blind
         lost = heat.mass_not_returned(*masses) if self.flow_known else 0.0
+        blind = blind or not self.flow_known
         watts = 0.0 if blind else heat.heat_flow(heats[0], heats[1], lost, self._cold_enthalpy)
         return [watts / 1e6, masses[0], lost]
 

@@ -27,10 +27,19 @@ _MOVES = {"pressure": (0.02, 5e3), "temperature": (0.0, 5.0)}
 _UNREAD = const(-2)
 _NO = const(-1)
 
+# What a transmitter's failure just under its zero is taken for. The last two outlast a restart.
+_AT_REST = const(0)  # a drift, for the line was idle when last seen, or has not been seen
+_FLOWED = const(1)  # a failure, if it comes now
+_FAILED = const(2)
+_DRIFTED = const(3)  # a drift, after a flow too: this is where it rested when the line last stood
+_REST_MS = const(60_000)  # that show where its zero is; one that is starting up fails for less
+
 
 class Idle:
     _hold_ms = HOLD_S * 1000
     _seen_ms = _NO  # how long it has been seen idle, until that is proof
+    _zero = _UNREAD
+    _rested_ms = 0
     _before: "array[float] | None" = None  # the signals when it was last seen idle
 
     def __init__(self, name: str) -> None:
@@ -42,6 +51,33 @@ class Idle:
         if "idle_hold" in settings or self._hold_ms != Idle._hold_ms:
             self._hold_ms = round(settings.get("idle_hold", HOLD_S) * 1000)
         self._signals, self._inputs = signals, inputs
+
+    def drifted(self, idle: bool, signal: "Signal", elapsed_ms: int) -> bool:
+        """Whether `signal` has failed just under its zero on a line that is taken to be idle.
+
+        Such a line may be as sound as it is idle, so the substitute never starts.
+        """
+        memory, was = self._inputs.memory, self._zero
+        if was == _UNREAD:
+            stored = memory.recall(self._key("z")) if memory else None
+            was = _FAILED if stored == _FAILED else _DRIFTED if stored else _AT_REST
+        live = signal.origin == LIVE
+        under = not live and signal.under_zero()
+        zero = was
+        if live and was != _DRIFTED:
+            zero = _AT_REST if idle else _FLOWED
+        elif under and was == _FLOWED:
+            zero = _FAILED
+        if live and idle if zero == _DRIFTED else under and zero == _AT_REST:
+            self._rested_ms += elapsed_ms
+            if self._rested_ms > _REST_MS:
+                zero, self._rested_ms = _AT_REST if live else _DRIFTED, 0
+        elif self._rested_ms:
+            self._rested_ms = 0
+        self._zero = zero
+        if memory and zero != was:
+            memory.remember(self._key("z"), zero if zero >= _FAILED else None)
+        return under and zero != _FAILED
 
     def holds(self, idle: bool, sure: bool, elapsed_ms: int) -> bool:
         """Whether to take the line as idle.
@@ -95,8 +131,8 @@ class Idle:
             self._before = array("f", bytes(4 * len(self._signals)))
         return self._before
 
-    def _key(self) -> str:
-        return "i%08x" % crc32(self._name.encode())
+    def _key(self, letter: str = "i") -> str:
+        return "%s%08x" % (letter, crc32(self._name.encode()))
 
     def _store(self, held_ms: int) -> None:
         self._held_ms = held_ms

@@ -48,6 +48,7 @@ class Run(FluidRun):
             from flowcomputer.inputs.pulses import Pulses
 
             self._k_factor = meter["k_factor"]
+            self._frequency.expect(self._k_factor, self.by_mass)
             self._cutoff.hertz = self._least_flow * self._k_factor
             self._pulses = self._pulses or Pulses(context.inputs.carrier.pulses(self.pulse_input))
             self._pulses.limit(self._k_factor, quantity, meter.get("capacity"))
@@ -120,6 +121,11 @@ class Run(FluidRun):
 
     def needs_no_state(self) -> bool:
         return self.by_mass and (self.medium == "water" or self.medium.endswith("steam"))
+
+    def resolution(self) -> float:
+        if not self._pulses:
+            return 0.0
+        return (1.0 if self.by_mass else self.means[2]) / self._k_factor
 
     def flows(self) -> "Sequence[float]":
         flows = [0.0, 0.0, 0.0]

@@ -141,8 +141,6 @@ class Run(BaseRun):
                 raised |= alarms.INPUT_FAILED
 
         idle = self._is_idle(valve_shut, elapsed_ms)
-        if (idle or status != MISSING) != self.flow_known:
-            self.flow_known = not self.flow_known
         values: Sequence[float] = _NO_FLOW
         if idle or status == MISSING:
             self.state = STOPPED
@@ -151,6 +149,11 @@ class Run(BaseRun):
             broken, values = self.flow()
             self.state = DISTURBED if broken or status != MEASURED else FLOWING
             self.alarms = raised | broken
+        # An idle line is known to be so only while its valve or its transmitters show it.
+        seen = valve_shut or (self._shut_in and self._pressure.origin != LOST)
+        known = seen if idle else values[0] > 0.0
+        if known != self.flow_known:
+            self.flow_known = known
         rates[0], rates[1], rates[2], means[2], means[3], self.extras[kinds.DRIVE], _ = values
         measured = self._standard_density or self._humidity
         density = _results[_STANDARD_DENSITY] if measured and rates[0] else gas.standard_density
@@ -207,11 +210,12 @@ class Run(BaseRun):
                 ratio = self._choking.cutoff_ratio
                 shut_in = outlet.value > (ratio * _RESTART_RATIO if was else ratio) * inlet.value
         self._shut_in = shut_in
+        drifted = self._idle.drifted(shut_in or valve_shut, inlet, elapsed_ms)
         if valve_shut:
             # What the pressures show behind it says nothing of the line once it opens.
             self._idle.holds(False, True, elapsed_ms)
             return True
-        return self._idle.holds(shut_in, sure, elapsed_ms)
+        return self._idle.holds(shut_in or drifted, sure or drifted, elapsed_ms)
 
     def _solve(self, pressure: float, temperature: float) -> int:
         """Fill `_results`, with zeros if there is no solution, and return the limits' alarms."""

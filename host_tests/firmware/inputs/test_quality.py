@@ -31,7 +31,9 @@ CODES = {"int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "float32": "f
     [
         ("uint32", 0xFFFFFFFF),
         ("uint32", 0xFFFFFFFE),
+        ("uint32", 0xFFFF0000),
         ("uint16", 0xFFFF),
+        ("uint16", 0xFF00),
         ("int16", 0x7FFF),
         ("int16", -0x8000),
         ("int32", 0x7FFFFFFF),
@@ -69,7 +71,7 @@ def test_one_wild_cycle_adds_nothing_and_is_logged(tmp_path):
         ("kg/h", "uint16", 0, 0),
         ("kg/h", "uint16", 0x8000, 0x8000),
         ("kg/h", "uint16", 0x7FFF, 0x7FFF),
-        ("kg/h", "uint16", 0xFFFE, 0xFFFE),
+        ("kg/h", "uint16", 0xFEFF, 0xFEFF),
         ("kg/h", "int32", 0xFFFF, 0xFFFF),
         ("t/h", "float32", 30_000, 3e7),
         ("kg/h", "float32", 0.01, 0.01),
@@ -108,7 +110,8 @@ def test_an_impossible_state_brings_the_substitute(tmp_path, quantity, source, w
         (20.5, (0, 41.25), ["over_range"]),
         (20.4, (41, 0), []),
         (3.95, (0, 0), []),
-        (3.7, (0, 0), []),
+        (3.8, (0, 0), []),
+        (3.7, (0, 0), ["input_failed"]),
     ],
 )
 def test_a_flow_at_a_loops_stop_is_counted_there_and_apart(tmp_path, milliamps, tonnes, alarms):
@@ -151,7 +154,7 @@ def test_a_rare_short_break_is_bridged_each_time(tmp_path):
 
 
 def test_a_temperature_at_its_low_stop_disturbs_the_gas(tmp_path):
-    rig = metering(tmp_path, with_signal("temperature", THERMOMETER), AI2=3.7)
+    rig = metering(tmp_path, with_signal("temperature", THERMOMETER), AI2=3.8)
     assert (counted(rig), run_alarms(rig)) == (["disturbed"], ["over_range"])
     assert rig.app.station.runs[0].means[1] == approx(273.15 - 50 * 0.2 / 16)
 
@@ -221,7 +224,7 @@ def test_the_last_good_value_outlasts_a_restart(tmp_path, fails_while_off):
     rig = metering(tmp_path, with_signal("pressure", source), AI1=10)
     honest = gain(rig, 20, settle=620 if fails_while_off else 3, AI1=19)
     if not fails_while_off:
-        pressure(rig, AI1=3.7)  # on its way down
+        pressure(rig, AI1=3.8)  # on its way down
         pressure(rig, 6, AI1=0)
     rig.set(AI1=0)
     restart(rig, 60)
@@ -270,7 +273,7 @@ def kilopascals(rig, seconds=2, **signals):
 def test_a_transmitter_that_has_taken_the_root_is_squared(tmp_path):
     lines = 'input = "AI3"\nrange = ["0 kPa", "40 kPa"]\nsquare_root = true'
     rig = metering(tmp_path, differential(lines))
-    found = [kilopascals(rig, AI3=milliamps) for milliamps in (8, 12, 20, 3.7)]
+    found = [kilopascals(rig, AI3=milliamps) for milliamps in (8, 12, 20, 3.8)]
     assert found == approx([2.5, 10, 40, 0], rel=1e-4)
     assert alarm_log(rig) == []
 

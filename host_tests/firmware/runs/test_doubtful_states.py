@@ -10,7 +10,16 @@ from flowcomputer.records import kinds
 from flowctl.site import starters
 from host_tests.support.commands import read_csv
 from host_tests.support.downloads import download, trust_the_key
-from host_tests.support.meters import LOOP, THERMOMETER, gain, mass_meter, modbus, ohms, registers
+from host_tests.support.meters import (
+    LOOP,
+    THERMOMETER,
+    counting,
+    gain,
+    mass_meter,
+    modbus,
+    ohms,
+    registers,
+)
 from host_tests.support.signals import counted, metering
 from host_tests.support.station import alarm_log, run_alarms, total
 
@@ -103,7 +112,7 @@ def test_condensate_that_goes_on_returning_with_no_steam_is_an_alarm(tmp_path):
     burst = gain(rig, 480, HEAT, settle=60, FI1=0)
     assert burst.normal < 0 == burst.disturbed and alarm_log(rig) == []
     later = gain(rig, 2880, HEAT, settle=180)
-    assert later == approx((0, 6 * burst.normal), rel=1e-3)
+    assert later == (0, 0) and not counting(rig, HEAT)
     assert run_alarms(rig, HEAT) == ["negative_heat"]
     assert gain(rig, 60, HEAT, settle=40, FI1=1000).disturbed == 0 and not run_alarms(rig, HEAT)
 

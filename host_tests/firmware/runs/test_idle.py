@@ -3,7 +3,7 @@
 import pytest
 
 from flowctl.site import starters
-from host_tests.support.meters import LOOP, THERMOMETER, gain, mass_meter
+from host_tests.support.meters import LOOP, THERMOMETER, counting, gain, mass_meter
 from host_tests.support.signals import counted, metering
 from host_tests.support.station import alarm_log, restart, run_alarms
 
@@ -34,6 +34,7 @@ def test_an_idle_line_stays_idle_until_a_signal_moves(tmp_path, state, unplugged
     drift = {name: value + 0.01 for name, value in state.items()} | {"AI2": 13.8}
     assert gain(rig, 120, settle=0, **drift | {unplugged: 0}) == (0, 0)
     assert run_alarms(rig) == [alarm]
+    assert counting(rig) == (state is VENTED and unplugged == "AI4"), "only its inlet shows it idle"
     rig.set(**move)
     assert counted(rig) == ["disturbed"]
 
@@ -88,7 +89,7 @@ def test_a_failed_barometer_does_not_start_a_line_that_is_shut_in(tmp_path):
 def test_an_idle_meter_stays_idle_when_its_loop_is_broken(tmp_path):
     text = mass_meter(LOOP + 'substitute = "36 t/h"', temperature=THERMOMETER)
     rig = metering(tmp_path, text, 10, AI3=4.002)
-    assert gain(rig, 60, AI3=0) == (0, 0)
+    assert gain(rig, 60, AI3=0) == (0, 0) and not counting(rig)
     assert gain(rig, 60, AI2=18) == pytest.approx((0, 600), rel=1e-4)
 
 

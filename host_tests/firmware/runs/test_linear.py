@@ -4,8 +4,10 @@ import math
 
 import pytest
 
+from flowcomputer.records import kinds
 from flowctl.site import starters
 from host_tests.support import nozzle_reference as reference
+from host_tests.support.meters import gain, mass_meter
 from host_tests.support.nozzle_sites import HEAD, LEAN, milliamps, run_text
 from host_tests.support.signals import counted, metering
 from host_tests.support.station import run_alarms, total
@@ -65,3 +67,27 @@ def test_a_gas_meters_flow_signal_gives_mass_and_standard_volume(tmp_path, sourc
     rig.set(**failure)
     rig.run(15)
     assert (counted(rig), run_alarms(rig)) == (["disturbed"], ["input_failed"])
+
+
+@pytest.mark.parametrize("cutoff", ["", 'cutoff = "0.4 m3/h"'])
+@pytest.mark.parametrize("flow", [4, 1])
+def test_one_pulse_to_the_cubic_metre_gives_a_flow_by_its_period(tmp_path, flow, cutoff):
+    text = mass_meter(meter=f'input = "FI1"\nk_factor = 1\n{cutoff}', cycle=60)
+    rig = metering(tmp_path, text.replace('"mass"', '"volume"'), 0, FI1=flow / 3600)
+    run = rig.app.station.runs[0]
+    rig.doze(2.5 * 3600 / flow)
+    before = total(rig, kinds.FLOW_TIME)
+    assert gain(rig, 3600, quantity=2, settle=0) == pytest.approx((flow, 0), rel=1e-5)
+    assert total(rig, kinds.FLOW_TIME) - before == 3_600_000
+    assert run.flows()[2] * 3600 == pytest.approx(flow, rel=1e-5)
+    rig.set(FI1=0)
+    rig.doze(3.1 * 3600 / flow)
+    assert run.flows()[2] == 0
+
+
+def test_a_fine_meters_stray_pulses_are_no_flow(tmp_path):
+    rig = metering(
+        tmp_path, mass_meter(meter='input = "FI1"\nk_factor = 10', cycle=60), FI1=1 / 900
+    )
+    rig.doze(3700)
+    assert total(rig, kinds.FLOW_TIME) == 4 * 60_000

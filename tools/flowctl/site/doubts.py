@@ -6,7 +6,7 @@ from flowcomputer.config.schema import believable
 from flowcomputer.inputs import quality
 from flowctl import i18n, units
 from flowctl.i18n import _
-from flowctl.site import Site
+from flowctl.site import Site, runs
 from flowctl.site.meanings import place, shown, span
 from flowctl.site.tree import ROOT, Node, Settings
 
@@ -36,6 +36,8 @@ def _of_run(name: str, tree: Settings) -> Iterator[str]:
         yield from _of_nozzle(run)
     if "meter" in run:
         yield from _of_meter(name, tree)
+    if "heat" in run:
+        yield from _of_circuit(run["heat"], tree)
     if "element" in run and not run["element"]["cutoff"]:
         yield _(
             "element.cutoff is not given, so the transmitter's noise on an idle line is counted "
@@ -58,6 +60,14 @@ def _of_nozzle(run: Settings) -> Iterator[str]:
         yield _(
             "nozzle.tested_pressure_ratio is used at any Re; give tested_reynolds, "
             "the Re of the test"
+        )
+
+
+def _of_circuit(circuit: Settings, tree: Settings) -> Iterator[str]:
+    if "circuit" not in circuit and runs.returns_water(circuit, tree["run"]):
+        yield _(
+            "heat.circuit is left out, so no heat is counted while the return is warm and shows "
+            'no flow; write "closed" if all the water comes back, and "open" if it is drawn off'
         )
 
 
@@ -93,6 +103,7 @@ def _of_signals(top: Node, run: Settings, site: Site) -> Iterator[str]:
                 *_of_gauge(node, site),
                 *_of_entries(node, run),
                 *_of_limits(node.settings, node.quantity, site.tree),
+                *_of_range(node.settings),
                 *_of_register(node.settings, node.quantity),
                 *_of_age(node.settings, site.tree),
             ]
@@ -142,6 +153,14 @@ def _of_limits(signal: Settings, quantity: str, tree: Settings) -> Iterator[str]
             yield _("{key} lies beyond what the transmitter reads, {range}").format(
                 key=key, range=span([low, high], quantity)
             )
+
+
+def _of_range(signal: Settings) -> Iterator[str]:
+    if signal.get("input") in ("modbus", "hart") and "range" not in signal:
+        yield _(
+            "range is not given, so a wild reading from {input} may be billed; "
+            "give the instrument's own range"
+        ).format(input=place(signal))
 
 
 def _of_register(signal: Settings, quantity: str) -> Iterator[str]:

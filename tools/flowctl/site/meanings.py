@@ -60,13 +60,16 @@ def place(signal: Settings) -> str:
 
 
 def _within(top: Node, run: str, prefix: str, tree: Settings) -> Iterator[Meaning]:
+    operating: Settings = {}  # of the signal, for its extra transmitters too
     for node in top.walk():
         own, key = node.settings, node.place.removeprefix(prefix).rstrip(".: ")
         if node.table.module in ("signal", "transmitter") and node.quantity:
             if "input" not in own:
                 yield Meaning(run, key, "", _entered(own["value"], node.quantity))
                 continue
-            text = f"{place(own)}: {_transmitter(own, node.quantity)}"
+            if node.table.module == "signal":
+                operating = {"operating": own["operating"]} if "operating" in own else {}
+            text = f"{place(own)}: {_transmitter({**own, **operating}, node.quantity)}"
             yield Meaning(run, key, place(own), text, _on_failure(node, key, top.settings))
         elif node.table.module == "meter" and "input" in own:
             yield Meaning(run, key, own["input"], f"{own['input']}: {_pulses(own)}")
@@ -106,6 +109,11 @@ def _transmitter(signal: Settings, quantity: str) -> str:
         text = _("{signal} is {range}").format(signal=f"{numbers} ({_('4–20 mA')})", range=ends)
     else:
         text = _digital(signal, quantity, ends, reference)
+    if "failure_levels" in signal or "saturation_levels" in signal:
+        text += _("; it stops at {0:g} and {1:g} mA, and has failed at {2:g} and {3:g} mA").format(
+            *signal.get("saturation_levels", quality.SATURATION_LEVELS),
+            *signal.get("failure_levels", quality.FAILURE_LEVELS),
+        )
     if signal.get("square_root"):
         text += _(", by the square root")
     if "up_to" in signal:
@@ -123,10 +131,17 @@ def _digital(signal: Settings, quantity: str, ends: str, reference: str) -> str:
         )
     if ends:
         return text + _("; its range is {range}").format(range=ends)
-    if quantity.endswith("_flow"):
-        ceiling = shown(quality.POSSIBLE[quantity][1], quantity)
-        return text + _("; with no range, it is believed up to {value}").format(value=ceiling)
-    return text
+    believed = quality.believed_temperatures(signal) if quantity == "temperature" else None
+    least, most = believed or quality.POSSIBLE[quantity]
+    if signal.get("data_type") in quality.WRAPPED and signal["scale"] > 0:
+        number = quality.WRAPPED[signal["data_type"]] - 1
+        most = min(most, units.unit(signal["unit"], quantity).to_si(number * signal["scale"]))
+    if quantity == "temperature":
+        ends = span([least, most], quantity)
+        return text + _("; with no range, it is believed from {range}").format(range=ends)
+    return text + _("; with no range, it is believed up to {value}").format(
+        value=shown(most, quantity)
+    )
 
 
 def _pulses(meter: Settings) -> str:

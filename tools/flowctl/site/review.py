@@ -7,13 +7,13 @@ from flowcomputer import alarms
 from flowcomputer.fluids import recipe
 from flowcomputer.fluids.table import Table
 from flowcomputer.runs.gases import path_of
-from flowctl import capacity, gases
+from flowctl import alarm_advice, capacity, gases
 from flowctl.errors import InputError
 from flowctl.gases import steam_sites
 from flowctl.gases.calculator import Calculator
 from flowctl.gases.direct import DirectGas
 from flowctl.i18n import N_, _, ngettext
-from flowctl.site import Site, doubts, meanings
+from flowctl.site import Site, doubts, meanings, pulse_outputs
 from flowctl.site.meanings import shown
 from flowctl.site.tree import Settings
 
@@ -63,6 +63,7 @@ def review(site: Site) -> Review:
         )
     )
     lines += _archives(tree)
+    warnings += pulse_outputs.warnings(tree)
     return Review(lines, site.warnings + [f"{site.path}: {warning}" for warning in warnings])
 
 
@@ -138,7 +139,7 @@ def _try_corners(tree: Settings, name: str) -> tuple[str, list[str]]:
                     name=name,
                     pressure=shown(pressure, "pressure"),
                     temperature=shown(temperature, "temperature"),
-                    alarms=", ".join(alarms.names(raised, alarms.RUN_NAMES)),
+                    alarms=alarm_advice.listed(alarms.names(raised, alarms.RUN_NAMES)),
                 )
             )
     least, most = results[0][0], results[1][0]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
+from flowcomputer.inputs import quality
 from flowctl import gases, units
 from flowctl.gases import steam_sites
 from flowctl.i18n import _
@@ -43,10 +44,21 @@ def check(tree: Settings, guard: Guard = _stop_at_first) -> list[str]:
     return warnings
 
 
+def _check_levels(signal: Settings) -> None:
+    failed_low, low, high, failed_high = quality.loop_ends(signal)
+    for key in sorted({"failure_levels", "saturation_levels"} & signal.keys()):
+        if signal.get("unit", "mA") != "mA":
+            raise ValueError(_("{key} is for a current; leave it out").format(key=key))
+        if not (failed_low < low < 0 and 1 < high < failed_high):
+            message = _("{key}: saturation lies beyond 4 and 20 mA, and failure beyond it")
+            raise ValueError(message.format(key=key))
+
+
 def _check_signal(node: Node, atmosphere: float) -> list[str]:
     signal, quantity = node.settings, node.quantity
     if signal.get("gauge") and quantity != "pressure":
         raise ValueError(_("gauge is for pressures only; leave it out"))
+    _check_levels(signal)
     if quantity not in ("pressure", "temperature"):
         return []
     for key in ("operating", "substitute"):

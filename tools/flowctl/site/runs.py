@@ -27,6 +27,12 @@ def check(name: str, tree: Settings) -> None:
         raise ValueError(message.format(name=source))
 
 
+def returns_water(circuit: Settings, runs: Settings) -> bool:
+    """Whether a heat circuit sends out water, and meters its return."""
+    kinds = {runs[name].get("fluid", {}).get("kind") for name in circuit["supply"]}
+    return kinds == {"water"} and bool(circuit.get("return"))
+
+
 def _check_name(name: str, earlier: Settings) -> None:
     if len(name) > MOST_LETTERS:
         raise ValueError(_("name is longer than {most} letters").format(most=MOST_LETTERS))
@@ -89,3 +95,5 @@ def _heat(circuit: Settings, earlier: Settings) -> None:
             raise ValueError(
                 _('heat.{key}: run "{name}" is named twice').format(key=key, name=name)
             )
+    if circuit.get("circuit") == "closed" and not returns_water(circuit, earlier):
+        raise ValueError(_('heat.circuit = "closed" is for a supply of water with a return pipe'))

@@ -29,14 +29,26 @@ OWN = (
     Parameter("low", MEASURED, "Absolute. Below it is an alarm.", access=ENGINEER),
     Parameter("high", MEASURED, "Absolute. Above it is an alarm.", access=ENGINEER),
     Parameter("dead_band", DIFFERENCE, "Those clear this far inside.", low=0, access=ENGINEER),
-    Parameter("alarm_delay", "time", "Of limits and deviation.", low=0, high=3600, access=ENGINEER),
+    Parameter(
+        "alarm_delay",
+        "time",
+        "Of limits and deviation. If left out, a deviation must last 5 s and a cycle.",
+        low=0,
+        high=3600,
+        access=ENGINEER,
+    ),
     Parameter(
         "combine",
         TEXT,
         "How extra transmitters serve; as a standby if left out.",
         choices=("standby", "average", "split"),
     ),
-    Parameter("deviation", DIFFERENCE, "Readings further apart are an alarm.", low=0),
+    Parameter(
+        "deviation",
+        DIFFERENCE,
+        "Readings further apart are an alarm. If left out: 2 % of the widest span; 1 % if split.",
+        low=0,
+    ),
     Parameter("hysteresis", DIFFERENCE, "Below `up_to`; 2 % of it if left out.", low=0),
 )
 PARAMETERS = transmitter.PARAMETERS + OWN

@@ -20,6 +20,7 @@ _RTD = ("input", ("RTD",))
 _FREQUENCY = ("input", ("FI",))
 _MODBUS = ("input", ("modbus",))
 _HART = ("input", ("hart",))
+_LOOP = ("input", ("AI", "modbus"))
 
 
 def register(key: str, help: str, when: "Condition | None", required: bool = False) -> Parameter:
@@ -30,6 +31,10 @@ def _choice(key: str, help: str, choices: str, when: "Condition | None") -> Para
     """The first choice is the default."""
     names = tuple(choices.split())
     return Parameter(key, TEXT, help, names[0], choices=names, access=FLASHED, when=when)
+
+
+def _levels(key: str, help: str) -> Parameter:
+    return Parameter(key, NUMBER, help, low=1, high=24, pair=True, access=FLASHED, when=_LOOP)
 
 
 def modbus(when: "Condition | None") -> "tuple[Parameter, ...]":
@@ -74,6 +79,11 @@ PARAMETERS = (
             "The signal follows the square root of the pressure difference.",
             when=("input", ("AI", "FI", "modbus")),
         ),
+        _levels(
+            "failure_levels",
+            "In mA: a loop has failed at these and beyond. 3.79 and 21 if left out.",
+        ),
+        _levels("saturation_levels", "In mA: where a loop stops. 3.8 and 20.5 if left out."),
         Parameter("gauge", FLAG, "The transmitter reads pressure above the atmosphere.", False),
         Parameter(
             "sensor",
