@@ -36,7 +36,6 @@ from host_tests.support.signals import metering, with_signal
 from host_tests.support.station import (
     break_flash,
     device_alarms,
-    hurry,
     logged_in,
     restart,
     run_alarms,
@@ -70,6 +69,7 @@ STEAM = starters.text("steam-heat")
 PRESSURE = 'input = "AI1"\nrange = ["0 MPa", "2.5 MPa"]\n'
 STANDBY = NOZZLE + '[[run.pressure.extra]]\ninput = "AI3"\nrange = ["0 MPa", "2.5 MPa"]'
 FILTER = NOZZLE + '[run.monitor.filter_drop]\ninput = "AI3"\nrange = ["0 kPa", "16 kPa"]\n'
+QUICKLY_STALE = re.sub(r'max_age = ".*?"', 'max_age = "60 s"', starters.text("digital"))
 WATER = {"FI1": 10, "FI2": 10, "RTD1": ohms(90), "RTD2": ohms(60)}
 
 
@@ -88,11 +88,6 @@ def lose(pattern):
         restart(rig)
 
     return fault
-
-
-def stale_analysis(rig):
-    rig.set(MB5=1)
-    hurry(rig, 3700)
 
 
 def gas_with_no_table(rig):
@@ -190,7 +185,7 @@ CASES = [
     case("transmitters_disagree", "normal", split(), AI3=12, AI4=4),
     case("transmitters_disagree", "disturbed", split(), AI3=5, AI4=4),
     case("analysis_failed", "normal", starters.text("digital"), lambda rig: rig.doze(20), MB5=1),
-    case("analysis_failed", "disturbed", starters.text("digital"), stale_analysis),
+    case("analysis_failed", "disturbed", QUICKLY_STALE, lambda rig: rig.doze(60), MB5=1),
     case("saturation", "disturbed", STEAM, AI1=12, RTD1=ohms(165)),
     case("impossible_readings", "disturbed", NOZZLE + '[run.standard_density]\nvalue = "7 kg/m3"'),
     case("over_range", "disturbed", plate('input = "AI3"\nrange = ["0 kPa", "40 kPa"]'), AI3=20.6),

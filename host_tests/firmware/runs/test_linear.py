@@ -70,7 +70,7 @@ def test_a_gas_meters_flow_signal_gives_mass_and_standard_volume(tmp_path, sourc
 
 
 @pytest.mark.parametrize("cutoff", ["", 'cutoff = "0.4 m3/h"'])
-@pytest.mark.parametrize("flow", [4, 1])
+@pytest.mark.parametrize("flow", [4, pytest.param(1, marks=pytest.mark.exhaustive)])
 def test_one_pulse_to_the_cubic_metre_gives_a_flow_by_its_period(tmp_path, flow, cutoff):
     text = mass_meter(meter=f'input = "FI1"\nk_factor = 1\n{cutoff}', cycle=60)
     rig = metering(tmp_path, text.replace('"mass"', '"volume"'), 0, FI1=flow / 3600)

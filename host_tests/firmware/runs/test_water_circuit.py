@@ -74,6 +74,7 @@ def test_a_small_warm_return_is_believed(tmp_path):
     assert gain(rig, 600, HEAT, settle=60) == approx((true, 0), rel=1e-3)
 
 
+@pytest.mark.exhaustive
 def test_coarse_meters_that_start_and_stop_together_raise_no_alarm(tmp_path):
     rig = circuit(tmp_path, 'circuit = "closed"', k_factor=1, cycle=20)
     for hertz in (0.01, 0, 0.002, 0.01):
