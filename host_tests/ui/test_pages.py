@@ -87,7 +87,11 @@ def test_another_device_on_the_port_gets_no_gas_and_a_new_board_keeps_the_old_ar
     visitor.does(f"{AT}/archives")
     with wired_to(another_board(tmp_path / "other")):
         assert "is another device" in visitor.fails(f"{AT}/gas", text="methane 99\nnitrogen 1")
-        assert "North gate (old board)" in visitor.does(f"{AT}/connection", port="usb")
+        before = visitor.workspace.stations.all()
+        assert "board been replaced?" in visitor.does(f"{AT}/connection", port="usb")
+        assert visitor.workspace.stations.all() == before
+        confirmed = visitor.job.result.form
+        assert "North gate (old board)" in visitor.does(f"{AT}/connection", **confirmed)
         visitor.does(f"{AT}-2/archives")
     new, old = visitor.workspace.stations.all()
     assert [len(read_csv(each.archives / "hourly.csv")) for each in (new, old)] == [1, 3]

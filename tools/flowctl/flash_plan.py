@@ -1,9 +1,9 @@
 """What flashing would change on a device, and which of that was entered there."""
 
-import copy
+import contextlib
 import struct
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mpremote.transport import Transport
@@ -18,6 +18,7 @@ from flowctl.device.client import ONE_FRAME
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
 from flowctl.site import Site, changes, dump, find, loads
+from flowctl.site.restating import restated
 from flowctl.site.tree import Settings
 
 _EVENTS_FOLDER = "data/events"
@@ -33,6 +34,7 @@ class Change:
     old: str
     new: str
     entered: bool = False
+    restated: str = ""  # an entered value at the file's standard conditions, if that differs
 
 
 @dataclass
@@ -42,6 +44,7 @@ class Plan:
     present: Settings | None = None
     changes: list[Change] = field(default_factory=list)
     firmware: str = ""  # the digest of what is running, if anything is
+    serial: str = ""  # of a device that is running
 
     @property
     def entered(self) -> list[Change]:
@@ -49,18 +52,12 @@ class Plan:
 
     def keeping_entered(self, site: Site) -> Site:
         """The site with the device's entered values. Raises InputError if they do not fit it."""
-        if not self.entered:
+        if not (self.present and self.entered):
             return site
-        tree, values = copy.deepcopy(site.tree), changes.flatten(self.present or {})
-        for change in self.entered:
-            *path, name = change.key.split(".")
-            table = tree
-            for step in path:
-                table = table[step]
-            table.pop(name, None)
-            if change.key in values:
-                table[name] = values[change.key]
+        keys, had = tuple(change.key for change in self.entered), changes.flatten(self.present)
         try:
+            values = {key: restated(key, had.get(key), self.present, site.tree) for key in keys}
+            tree = changes.merged(site.tree, values)
             loads(dump(tree), site.path)
         except InputError as error:
             raise InputError(
@@ -69,17 +66,25 @@ class Plan:
                     "nothing was changed. Put those that you need into the file."
                 ).format(problem=error.message)
             ) from None
-        return Site(site.path, tree, site.warnings)
+        return provision.SiteWithEntries(site.path, tree, site.warnings, entered=keys)
 
 
-def of_running(device: Device, site: Site) -> Plan:
-    """Metering goes on."""
-    firmware = device.identification()["digest"]
+def of_running(device: Device, site: Site, sent: Mapping[str, Any] | None = None) -> Plan:
+    """Metering goes on. `sent` has values that are known to have come from a site file."""
+    identity = device.identification()
     try:
         present = settings.read(device) if device.runs else None
     except Refusal:
         present = None  # its flash cannot be read there
-    return _compared(present, site, lambda: _segments_by_modbus(device), firmware)
+
+    def entered(keys: set[str]) -> set[str]:
+        if (listed := settings.entered_keys(device)) is not None:
+            return listed
+        has = changes.flatten(present or {})
+        keys -= {key for key, value in (sent or {}).items() if has.get(key) == value}
+        return _last_set_on_device(keys, _segments_by_modbus(device))
+
+    return Plan(present, _compared(present, site, entered), identity["digest"], identity["serial"])
 
 
 def of_stopped(board: Transport, site: Site) -> Plan:
@@ -88,14 +93,20 @@ def of_stopped(board: Transport, site: Site) -> Plan:
         present = provision.settings_of(bytes(board.fs_readfile(store.CURRENT)))
     except (OSError, ValueError, FlowctlError):
         present = None
-    return _compared(present, site, lambda: _segments_by_repl(board), "")
+
+    def entered(keys: set[str]) -> set[str]:
+        data = bytes(board.fs_readfile(store.ENTERED)) if board.fs_exists(store.ENTERED) else b""
+        listed = provision.entered_keys_of(data)
+        return _last_set_on_device(keys, _segments_by_repl(board)) if listed is None else listed
+
+    return Plan(present, _compared(present, site, entered))
 
 
 def _compared(
-    present: Settings | None, site: Site, log: Callable[[], Iterable[bytes]], firmware: str
-) -> Plan:
+    present: Settings | None, site: Site, entered_among: Callable[[set[str]], set[str]]
+) -> list[Change]:
     if not present:
-        return Plan(None, [], firmware)
+        return []
     new = site.tree
     # As on the device, a calibration that the file does not mention stays.
     new = new | {"calibration": present.get("calibration", {}) | new.get("calibration", {})}
@@ -110,11 +121,16 @@ def _compared(
         if key in before or after[key] != find(new, key)[0].default
     ]
     keepable = {key for key in differing if _can_be_kept(key, present, new)}
-    entered = _last_set_on_device(keepable, log()) if keepable else set()
+    entered = keepable & entered_among(set(keepable)) if keepable else set()
     for key in differing:
         old_text = changes.shown(present, key, before.get(key))
-        found.append(Change(key, old_text, changes.shown(new, key, after.get(key)), key in entered))
-    return Plan(present, found, firmware)
+        change = Change(key, old_text, changes.shown(new, key, after.get(key)), key in entered)
+        if change.entered:
+            with contextlib.suppress(InputError):  # it is raised again if the value is to be kept
+                if (kept := restated(key, before.get(key), present, new)) != before.get(key):
+                    change = replace(change, restated=changes.shown(new, key, kept))
+        found.append(change)
+    return found
 
 
 def _runs_changed(old: Settings, new: Settings) -> Iterator[Change]:
@@ -135,7 +151,10 @@ def _can_be_kept(key: str, old: Settings, new: Settings) -> bool:
 
 
 def _last_set_on_device(keys: set[str], segments: Iterable[bytes]) -> set[str]:
-    """By the event log. If its beginning is gone, a key that it lacks may have been entered."""
+    """By the event log, for a device that keeps no list of them.
+
+    If the log's beginning is gone, a key that it lacks may have been entered.
+    """
     last: dict[str, Any] = {}
     whole = None
     for segment in segments:

@@ -34,6 +34,7 @@ KEY_SIZE = const(32)
 NONCE_SIZE = const(16)
 TAG_SIZE = const(16)
 TIME_OUT_MS = const(300_000)
+_ANSWER_MS = const(15_000)  # a host also asks for a challenge only to read a new salt back
 ROLES = (codes.OPERATOR, codes.ENGINEER, codes.PANEL)
 
 
@@ -53,10 +54,9 @@ def set_secret(station: "Guarded", role: int, salt_and_key: bytes, who: int) -> 
     """Nothing holds up a reset with the seal open: it takes a password to release a full log."""
     if role not in ROLES or len(salt_and_key) != SALT_SIZE + KEY_SIZE:
         raise ValueError("no such role")
-    if who == codes.FLASHER:
-        station.lockout.succeed(role)
-    else:
+    if who != codes.FLASHER:
         station.require_changeable()
+    station.lockout.succeed(role)
     books = station.books
     books.journal.log(codes.PASSWORD_CHANGED, codes.WHO_NAMES.split()[role], who=who)
     books.ledger.notes.setdefault("secrets", {})[str(role)] = hexlify(salt_and_key).decode()
@@ -113,7 +113,7 @@ class Session:
     def is_open(self) -> bool:
         """Whether it is logged in or has been challenged, and has not timed out."""
         idle = self._station.uptime_ms - self._last_used
-        return bool(self.who or self._challenged) and idle <= TIME_OUT_MS
+        return idle <= TIME_OUT_MS if self.who else bool(self._challenged) and idle <= _ANSWER_MS
 
     def open(self, code: int, signed: bytes) -> bytes:
         """The payload of a signed command, which ends in its tag."""

@@ -38,6 +38,12 @@ def write_next(lines: "Iterable[bytes]", path: str = store.NEXT) -> "Iterator[No
             yield
 
 
+def discard() -> None:
+    """Of a change that has not been committed."""
+    files.remove(store.ENTERED_NEXT)
+    files.remove(store.NEXT)
+
+
 def commit(books: "Books", who: int) -> bool:
     """Decide for `store.NEXT`. False if it is what the device has already."""
     old, new = books.ledger.notes.get("config", ""), store.digest_of(store.NEXT)
@@ -45,7 +51,7 @@ def commit(books: "Books", who: int) -> bool:
         raise OSError("flash has failed")
     comparable = store.digest_of(store.CURRENT) == old
     if new == old and comparable:
-        os.remove(store.NEXT)
+        discard()
         return False
     if new != old:
         subject = UNCOMPARED if old and not comparable else ""
@@ -73,6 +79,9 @@ def complete(books: "Books") -> "Iterator[None]":
             yield
         modules.unload("config.differences")
         books.commit_durably()
+        if files.exists(store.ENTERED_NEXT):
+            os.rename(store.ENTERED_NEXT, store.ENTERED)
+            yield
         files.remove(store.COPY)  # first, so that there is never a copy of older settings
         yield
         os.rename(store.NEXT, store.CURRENT)
@@ -115,7 +124,7 @@ def resume(books: "Books") -> None:
     _exhaust(mend(books))
     if books.ledger.notes.get("change"):
         _exhaust(complete(books))
-    files.remove(store.NEXT)
+    discard()
     if store.digest_of(store.INSTALL):
         _exhaust(write_next(_installed_lines()))
         if commit(books, codes.FLASHER):

@@ -2,17 +2,18 @@
 
 import json
 
-from flowcomputer import files
 from flowcomputer.config import adoption, schema, store
 from flowcomputer.records import codes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Iterator
+    from collections.abc import Container, Generator, Iterator
     from typing import Protocol
 
     from flowcomputer.config.schema import Declarations, Parameter, Settings, Table
     from flowcomputer.records.books import Books
+
+    Undoing = tuple[dict[str, str], list[str]]  # the `texts` and `entered` that undo a change
 
     class Configured(Protocol):
         """What a change asks of the station."""
@@ -27,9 +28,15 @@ if TYPE_CHECKING:
         def configure_run(self, name: str, settings: Settings, gas_only: bool) -> None: ...
 
 
-def change(station: "Configured", who: int, texts: "dict[str, str]") -> "Iterator[None]":
+def change(
+    station: "Configured",
+    who: int,
+    texts: "dict[str, str]",
+    entered: "Container[str] | None" = None,
+) -> "Generator[None, None, Undoing]":
     """Set each dotted key to its JSON text; "null" removes it. All are changed, or none.
 
+    `entered` has the keys whose values are an operator's; all are, if it is None.
     Raises ValueError with the key and the cause.
     """
     books = station.books
@@ -42,6 +49,8 @@ def change(station: "Configured", who: int, texts: "dict[str, str]") -> "Iterato
     for key, text in texts.items():
         table, _, name = key.rpartition(".")
         tables.setdefault(table, {})[name] = text
+    replaced: dict[str, str] = {}  # the old text of each key that changes
+    were_entered: list[str] = []
     try:
         edited = {}
         for line in store.lines(store.CURRENT):
@@ -51,6 +60,7 @@ def change(station: "Configured", who: int, texts: "dict[str, str]") -> "Iterato
         for table in tables:
             for _ in _modules(table):
                 yield  # an import a slice
+            _note_replaced(replaced, table, edited.get(table, b""), tables[table])
             edited[table] = _edit(table, edited.get(table), tables[table], who, station.sealed)
             yield
         yield from adoption.write_next(_merged(edited))
@@ -65,8 +75,12 @@ def change(station: "Configured", who: int, texts: "dict[str, str]") -> "Iterato
         for table in tables:
             if not table.startswith("run."):
                 _check(table, tables[table], tree)
+        yield
+        if store.digest_of(store.ENTERED):
+            keys = _entered_keys(replaced, texts if entered is None else entered, were_entered)
+            yield from adoption.write_next(keys, store.ENTERED_NEXT)
     except Exception:
-        files.remove(store.NEXT)
+        adoption.discard()
         raise
     finally:
         schema.unload()
@@ -80,6 +94,33 @@ def change(station: "Configured", who: int, texts: "dict[str, str]") -> "Iterato
         tree.clear()
         yield
         yield from adoption.complete(books)
+    return replaced, were_entered
+
+
+def _note_replaced(
+    replaced: "dict[str, str]", table: str, line: bytes, texts: "dict[str, str]"
+) -> None:
+    """Equal texts are kept once, since twelve runs often have one composition."""
+    members = store.members(line)
+    for name, text in texts.items():
+        old = members.get(name, "null")
+        if old != text:
+            same = [each for each in replaced.values() if each == old]
+            replaced[table + "." + name] = same[0] if same else old
+
+
+def _entered_keys(
+    changed: "dict[str, str]", entered: "Container[str]", were_entered: "list[str]"
+) -> "Iterator[bytes]":
+    """The lines of `store.ENTERED` after a change. It fills `were_entered` on the way."""
+    for line in store.lines(store.ENTERED):
+        if line.decode() in changed:
+            were_entered.append(line.decode())
+        else:
+            yield line
+    for key in changed:
+        if key in entered:
+            yield key.encode()
 
 
 def _next_settings(run: str) -> "Generator[None, None, Settings]":

@@ -19,6 +19,9 @@ CURRENT = "data/config"
 COPY = "data/config.copy"  # serves if that is damaged
 NEXT = "data/config.new"  # a change on its way in
 INSTALL = "data/config.install"  # left by `flowctl flash`
+# In the same form, with a line for each key whose value is an operator's and not the site file's.
+ENTERED = "data/entered"
+ENTERED_NEXT = "data/entered.new"  # goes with `NEXT`
 
 _HEADER = b"flowcomputer configuration 1\n"
 _DIGEST = b"#"

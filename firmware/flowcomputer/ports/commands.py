@@ -89,7 +89,9 @@ class Commands:
         station, who = self._station, self._session.who
         if code == operations.SET:
             self._change = None
-            self._change = station.editor.submit(who, _texts(station, payload))
+            texts = _texts(station, payload)
+            from_file = texts.pop("origin", "") == "file"
+            self._change = station.editor.submit(who, texts, () if from_file else None)
         elif code == operations.CLOCK:
             from flowcomputer.config import timekeeping
 

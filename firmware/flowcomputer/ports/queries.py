@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from flowcomputer.inputs.bank import Inputs
     from flowcomputer.records.books import Books
     from flowcomputer.runs.base import BaseRun
+    from flowcomputer.runs.gases import Gases
 
     class Queried(Protocol):
         """What the queries ask of the station."""
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
         carrier: Board
         editor: Editor
         firmware: str
+        gases: Gases
         inputs: Inputs
         runs: list[BaseRun]
         settings: Settings
@@ -72,6 +74,9 @@ def _identify(station: "Queried", payload: bytes) -> bytes:
         "fingerprint": station.books.notary.fingerprint,
         "missing": station.carrier.missing(),
         "keeps_time": station.carrier.rtc is not None,
+        "preparing": station.editor.busy() or station.gases.on_trial or station.gases.preparing(),
+        "refusal": station.editor.refusal,
+        "unusable": station.gases.refusals,
     }
     return json.dumps(identity).encode()
 
@@ -103,10 +108,13 @@ def _signed_statement(station: "Queried", payload: bytes) -> bytes:
 
 
 def _configuration(station: "Queried", payload: bytes) -> bytes:
+    path = store.CURRENT
+    if payload[6:] == b"entered":
+        path, payload = store.ENTERED, payload[:6]
     offset, size = unpack(">IH", payload)
     if not offset:
         station.editor.inspect(store.CURRENT)  # the PC sees any damage too, and asks again
-    with open(store.CURRENT, "rb") as file:
+    with open(path, "rb") as file:
         file.seek(min(offset, file.seek(0, 2)))
         return file.read(min(size, fetching.LONGEST_READ))
 

@@ -2,7 +2,7 @@
 
 import os
 
-from flowcomputer import alarms, files
+from flowcomputer import files
 from flowcomputer.fluids import recipe
 from flowcomputer.fluids.table import Table
 from flowcomputer.records import codes
@@ -20,10 +20,13 @@ if TYPE_CHECKING:
     class Gases(Protocol):
         gases: dict[str, Gas]
         normalised: list[Gas]
+        refusals: dict[str, str]
         swept: bool
 
         @property
         def log(self) -> Callable[[int, str, str, str], None]: ...
+
+        def refuse(self, name: str, cause: str) -> None: ...
 
 
 _DRAFT = FOLDER + "/draft" + SUFFIX
@@ -76,10 +79,9 @@ def _renew(gases: "Gases", first: "Gas", order: "array") -> "Iterator[bool | Non
             yield from _switch(gases, gas, order, table, data)
         elif _awaits(gas, order):
             gas.order = None
-            # After a bad analysis the last good one stays. An entered composition has no such
-            # excuse: the gas is being metered as something that the settings say it is not.
+            # After a chromatograph's bad analysis the last good one simply stays.
             if not recipe.same_entry(gas.recipe(), order):
-                gas.alarms |= alarms.CALCULATION_FAILED
+                gases.refuse(gas.name, cause)
             gases.log(codes.ANALYSIS_REJECTED, gas.name, "", cause)
 
 
@@ -132,6 +134,7 @@ def _switch(
             return
         gases.log(codes.TABLE_CHANGED, gas.name, gas.table.identifier, table.identifier)
     gas.use(table)
+    gases.refusals.pop(gas.name, None)
     if _awaits(gas, order):
         gas.order = None
     if failure:

@@ -46,6 +46,8 @@ class Gases:
         self.gases: dict[str, Gas] = {}
         self.normalised: list[Gas] = []  # those whose sum is still to be logged
         self.swept = True  # no file is left of a run that has gone, and no module of an entry
+        self.refusals: dict[str, str] = {}  # by run: why its entered gas has no table
+        self.on_trial = False  # the editor will take such a gas back, so it raises no alarm yet
         self._work: Iterator[bool | None] | None = None
         self._basis = GROSS_AT_25_C
 
@@ -64,6 +66,7 @@ class Gases:
         """The gas of a run, at the start and after each change to the run's settings."""
         order = recipe.of_run(run, reference_temperature)
         self.swept = False
+        self.refusals.pop(name, None)
         gas = self.gases.get(name)
         if gas is None:
             gas = Gas(name, self._basis)
@@ -133,6 +136,25 @@ class Gases:
             if gas.order:
                 return True
         return False
+
+    def preparing(self) -> bool:
+        """Whether an entered gas still waits for its table."""
+        for gas in self.gases.values():
+            order = gas.order
+            if order and not recipe.same_entry(gas.table.constants[recipe.RECIPE :], order):
+                return True
+        return False
+
+    def refuse(self, name: str, cause: str) -> None:
+        self.refusals[name] = cause
+        if not self.on_trial:
+            self.end_trial()
+
+    def end_trial(self) -> None:
+        """A gas that stays with no table is metered as something that it is not."""
+        self.on_trial = False
+        for name in self.refusals:
+            self.gases[name].alarms |= alarms.CALCULATION_FAILED
 
     def _must_give_way(self, least: int) -> bool:
         """The solver takes turns with a change, the menus and the hosts, but not for ever."""

@@ -154,7 +154,7 @@ def test_an_idle_log_in_times_out(rig):
     own.set(ATMOSPHERE)
     rig.run(920)
     with pytest.raises(Refusal, match="log in first"):
-        own.set(ATMOSPHERE)
+        own.set({"site.atmospheric_pressure": 98765})
 
 
 def test_under_seal_the_clock_may_be_corrected_by_two_minutes_a_day(rig):

@@ -9,7 +9,16 @@ from host_tests.support import nozzle_reference as reference
 from host_tests.support import station
 from host_tests.support.nozzle_sites import HYDROGEN_BLEND, LEAN
 from host_tests.support.rig import Rig
-from host_tests.support.station import FLOW, events, logged_in, restart, run_alarms, total
+from host_tests.support.rig_link import device_of
+from host_tests.support.station import (
+    FLOW,
+    alarm_log,
+    events,
+    logged_in,
+    restart,
+    run_alarms,
+    total,
+)
 
 KEY = "run.line1.gas.mole_percent"
 
@@ -180,9 +189,33 @@ def test_a_composition_that_does_not_add_up_is_refused_by_the_device_itself(tmp_
     assert not events(rig, "parameter_changed")
 
 
-def test_a_composition_that_has_no_table_makes_the_gas_disturbed(tmp_path):
+def test_a_composition_that_has_no_table_is_taken_back_and_no_gas_is_disturbed(tmp_path):
     rig = started(tmp_path)
+    before = device_of(rig).configuration()
+    logged_in(rig).set({KEY: {"n_butane": 100}, "site.atmospheric_pressure": 99000})
+    rig.run(10)
+    assert device_of(rig).configuration() == before and not alarm_log(rig)
+    assert flow(rig) == pytest.approx(FLOW, rel=5e-5)
+    assert "would condense" in events(rig, "analysis_rejected")[0].new
+
+
+def test_a_good_composition_stays_when_a_bad_one_follows_before_its_table_is_made(tmp_path):
+    rig = started(tmp_path)
+    session = logged_in(rig)
+    session.set({KEY: HYDROGEN_BLEND})
+    session.set({KEY: {"n_butane": 100}})
+    assert not events(rig, "table_changed")
+    rig.run(40)
+    assert flow(rig) == pytest.approx(flow_of(rig, HYDROGEN_BLEND), rel=5e-5)
+    assert not alarm_log(rig)
+
+
+def test_one_that_a_power_cut_leaves_stored_makes_the_gas_disturbed(tmp_path):
+    rig = started(tmp_path)
+    rig.runtime.modules["gc"].mem_free = lambda: 8000  # so that its table waits
+    rig.run(1.1)
     logged_in(rig).set({KEY: {"n_butane": 100}})
+    restart(rig)
     settle(rig)
     assert run_alarms(rig) == ["calculation_failed"]
     assert len(events(rig, "analysis_rejected")) == 1

@@ -12,7 +12,7 @@ from flowcomputer.ports import operations, registers
 from flowctl import device, units
 from flowctl.commands._login import login_options, password_of
 from flowctl.commands._port import port_options
-from flowctl.device import session, settings
+from flowctl.device import change, session, settings
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
 from flowctl.site import wiring
@@ -47,13 +47,12 @@ def command(
         _raw(computer, name)
         password = password_of(computer, role, password_file)
 
-        def change(values: dict[str, Any]) -> None:
+        def send(values: dict[str, Any]) -> None:
             # A log-in would time out while the calibrator is being wired.
-            own = session.log_in(computer, role, password)
-            own.set(values)
-            own.log_out()
+            with session.logged_in(computer, role, password) as own:
+                change.send(own, tree, values)
 
-        change({"site.maintenance": True})
+        send({"site.maintenance": True})
         try:
             raws = []
             for signal in applied:
@@ -65,13 +64,13 @@ def command(
                 raws.append(_steady(computer, name, live["cycle_ms"], applied[1] - applied[0]))
             values = _result(name, applied, raws, tree.get("calibration", {}).get(name, {}), unit)
             if click.confirm(_("Write this calibration?"), default=True, err=True):
-                change({f"calibration.{name}.{key}": value for key, value in values.items()})
+                send({f"calibration.{name}.{key}": value for key, value in values.items()})
                 click.echo(_("The calibration is written, and logged"), err=True)
         finally:
             try:
                 _wait(_("Connect the transmitter to {name} again").format(name=name))
             finally:
-                change({"site.maintenance": tree["site"]["maintenance"]})
+                send({"site.maintenance": tree["site"]["maintenance"]})
 
 
 def _points(typed: tuple[str, str] | None, loop: bool) -> list[float]:

@@ -53,9 +53,9 @@ def command(
         _say(_("Warning: {warning}").format(warning=warning))
     usb = Port(port, _say, [address or 0, station.tree["port"]["address"]])
     plan = flashing.plan(station, usb)
-    _show(plan, keep_entered)
     if keep_entered:
         station = plan.keeping_entered(station)
+    _show(plan, keep_entered)
     if dry_run:
         return
     if plan.entered and not (keep_entered or yes) and _asked_and_refused(len(plan.entered)):
@@ -79,13 +79,18 @@ def _show(plan: "Plan", keep_entered: bool) -> None:
     else:
         _say(_("The site file differs from the device's settings:"))
     for change in plan.changes:
-        if change.entered and keep_entered:
+        if change.restated and keep_entered:
+            line = _(
+                "{key}: {old} was entered on the device, and becomes {restated} at the new "
+                "conditions; the file has {new}"
+            )
+        elif change.entered and keep_entered:
             line = _("{key}: {old} was entered on the device, and stays; the file has {new}")
         elif change.entered:
             line = _("{key}: {old} -> {new}, replacing a value entered on the device")
         else:
             line = "{key}: {old} -> {new}"
-        _say("  " + line.format(key=change.key, old=change.old, new=change.new))
+        _say("  " + line.format(**vars(change)))
 
 
 def _asked_and_refused(count: int) -> bool:

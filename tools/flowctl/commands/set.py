@@ -10,7 +10,7 @@ from flowcomputer.fluids import recipe
 from flowctl import site
 from flowctl.commands._login import logged_in, login_options
 from flowctl.commands._port import port_options
-from flowctl.device import connect, settings
+from flowctl.device import change, connect, settings
 from flowctl.errors import InputError
 from flowctl.i18n import _
 from flowctl.site import changes
@@ -80,7 +80,10 @@ def command(
         _warn(warnings if wanted else changes.fresh(old, warnings))
         if values and not dry_run:
             with logged_in(device, role, password_file) as session:
-                session.set(values)
+                sent = change.send(session, old, values, bool(wanted), _say_waiting)
+            _warn(sent.warnings)
+        else:
+            _warn(changes.unused_densities(new, values))
     before = changes.flatten(old)
     for key, value in values.items():
         old_text, new_text = (changes.shown(new, key, each) for each in (before.get(key), value))
@@ -109,7 +112,7 @@ def _set_gas(
         _warn(previewed.warnings)
         if previewed.values and not dry_run:
             with logged_in(device, role, password_file) as session:
-                gas.send(session, previewed)
+                gas.send(session, previewed, _say_waiting)
     for line in _gas_lines(previewed):
         click.echo(line)
     if not previewed.values:
@@ -144,6 +147,10 @@ def _gas_lines(previewed: "Preview") -> Iterator[str]:
     for lines, names in alike.items():
         yield ", ".join(names) + ":"
         yield from lines
+
+
+def _say_waiting() -> None:
+    click.echo(_("The device is preparing for the new gas"), err=True)
 
 
 def _warn(warnings: list[str]) -> None:

@@ -1,11 +1,11 @@
 """Enters a laboratory's analysis in a running device: `preview` first, and then `send`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from flowctl import analyses
-from flowctl.device import settings
+from flowctl.device import change, settings
 from flowctl.device.client import Device
 from flowctl.device.session import Session
 from flowctl.errors import FlowctlError
@@ -43,29 +43,48 @@ def preview(device: Device, analysis: analyses.Analysis, runs: Sequence[str] = (
     entered = analyses.changes(analysis, old, runs or ())
     if device.protocol < 2:
         entered = {key: _without_neopentane(value) for key, value in entered.items()}
-    new, warnings = changes.applied(old, entered)
-    assessed = analyses.assess_at(analysis, new["site"])
+    assessed = analyses.assess_at(analysis, old["site"])
     names = dict.fromkeys(key.split(".")[1] for key in entered)
+    stated = assessed.theirs["density"].value if assessed.agrees("density") else None
+    densities = _entered_densities(changes.merged(old, entered), names, stated)
+    entered |= {f"run.{name}.standard_density.value": densities[name] for name in densities}
+    new, warnings = changes.applied(old, entered)
+    note = _('Run "{name}" has an entered standard density, which is updated too.')
     return Preview(
         {name: (_figures(old, name), _figures(new, name)) for name in names},
         changes.between(old, new),
-        [*assessed.notes, *assessed.comparisons],
-        [*assessed.warnings, *changes.fresh(old, warnings)],
+        [*assessed.notes, *assessed.comparisons, *(note.format(name=name) for name in densities)],
+        [
+            *assessed.warnings,
+            *changes.fresh(old, warnings),
+            *changes.unused_densities(new, entered),
+        ],
         old,
         new,
         configuration,
     )
 
 
-def send(session: Session, previewed: Preview) -> None:
+def send(
+    session: Session, previewed: Preview, waiting: Callable[[], object] = lambda: None
+) -> None:
     """Every run takes the gas, or none does; a device of protocol 1 takes it run by run."""
     device = session.device
     if device.identification()["configuration"] != previewed.configuration:
         raise FlowctlError(_("the device's settings have changed meanwhile; read the file again"))
-    prefixes = [""] if device.protocol >= 2 else [f"run.{name}." for name in previewed.runs]
-    for prefix in prefixes:
-        if values := {k: v for k, v in previewed.values.items() if k.startswith(prefix)}:
-            session.set(values)
+    if previewed.values:
+        change.send(session, previewed.old, previewed.values, waiting=waiting)
+
+
+def _entered_densities(
+    tree: Settings, names: Iterable[str], stated: float | None
+) -> dict[str, float]:
+    """For the runs that have one in their settings: the laboratory's, or else the gas's own."""
+    return {
+        name: round(stated or DirectGas(tree["run"][name], tree["site"]).standard_density, 5)
+        for name in names
+        if "value" in tree["run"][name].get("standard_density", {})
+    }
 
 
 def _without_neopentane(percent: dict[str, float]) -> dict[str, float]:
@@ -80,4 +99,5 @@ def _figures(tree: Settings, name: str) -> Figures:
     run, site = tree["run"][name], tree["site"]
     gas = DirectGas(run, site)
     composition = natural.composition(run["gas"], site["reference_temperature"])
-    return Figures(dict(composition), gas.standard_density, gas.calorific_value)
+    density = run.get("standard_density", {}).get("value", gas.standard_density)
+    return Figures(dict(composition), density, gas.calorific_value)

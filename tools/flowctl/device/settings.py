@@ -1,7 +1,10 @@
 """Reads a device's configuration as a tree of settings."""
 
+import struct
+
+from flowcomputer.ports import operations
 from flowctl import provision
-from flowctl.device.client import Device
+from flowctl.device.client import ONE_FRAME, Device, Refusal
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _
 from flowctl.site.tree import Settings
@@ -18,3 +21,16 @@ def read(device: Device) -> Settings:
         except ValueError as error:
             cause = error
     raise FlowctlError(f"{device.line.name}: {cause}")
+
+
+def entered_keys(device: Device) -> set[str] | None:
+    """Those whose values are an operator's. None from a device that keeps no such list."""
+    data = b""
+    try:
+        while part := device.ask(
+            operations.CONFIGURATION, struct.pack(">IH", len(data), ONE_FRAME) + b"entered"
+        ):
+            data += part
+    except Refusal:
+        return None
+    return provision.entered_keys_of(data)

@@ -1,6 +1,7 @@
 """A device's settings by dotted key, and the changes that turn one tree into another."""
 
 import copy
+import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -59,6 +60,12 @@ def edited(tree: Settings, typed: Mapping[str, str | None]) -> tuple[Settings, l
 
 def applied(tree: Settings, changes: Mapping[str, Any]) -> tuple[Settings, list[str]]:
     """The same for values in SI units."""
+    site = loads(dump(merged(tree, changes)), _("the new settings"))
+    return site.tree, site.warnings
+
+
+def merged(tree: Settings, changes: Mapping[str, Any]) -> Settings:
+    """A copy with these values, unchecked."""
     tree = copy.deepcopy(tree)
     for key, value in changes.items():
         *path, name = key.split(".")
@@ -69,8 +76,36 @@ def applied(tree: Settings, changes: Mapping[str, Any]) -> tuple[Settings, list[
             table.pop(name, None)
         else:
             table[name] = value
-    site = loads(dump(tree), _("the new settings"))
-    return site.tree, site.warnings
+    return tree
+
+
+def unlike(tree: Settings, values: Mapping[str, Any]) -> list[str]:
+    """The keys for which the tree does not have these values."""
+    has = flatten(tree)
+    return [key for key in values if has.get(key) != json.loads(json.dumps(values[key]))]
+
+
+def is_of_gas(key: str) -> bool:
+    """Whether it is a run's composition, or a figure of its passport."""
+    return key.startswith("run.") and key.split(".")[2:4] in (
+        ["gas", "mole_percent"],
+        ["gas", "passport"],
+    )
+
+
+def unused_densities(tree: Settings, values: Mapping[str, Any]) -> list[str]:
+    """A warning for each run that gets a new gas, but takes no standard density from it."""
+    warnings = []
+    for name in dict.fromkeys(key.split(".")[1] for key in values if is_of_gas(key)):
+        key, given = f"run.{name}.standard_density.value", tree["run"][name].get("standard_density")
+        if given and "value" not in given:
+            message = _('run "{name}" measures its standard density, and does not use this gas\'s')
+            warnings.append(message.format(name=name))
+        elif given and key not in values:
+            message = _('run "{name}" goes on using the standard density {density}; see {key}')
+            density = shown(tree, key, given["value"])
+            warnings.append(message.format(name=name, density=density, key=key))
+    return warnings
 
 
 def fresh(old: Settings, warnings: list[str]) -> list[str]:

@@ -36,7 +36,11 @@ class Stopped(BaseException):
 class Job:
     """The work tells its progress here. `onward` is the page to go to when it has succeeded."""
 
-    def __init__(self, title: str, station: Station | None, back: str, stoppable: bool) -> None:
+    def __init__(
+        self, title: str, station: Station | None, back: str, stoppable: bool, asked: int = 0
+    ) -> None:
+        """`asked` is a hash of the form that asks for the work."""
+        self.asked = asked
         self.key = secrets.token_hex(8)
         self.title = title
         self.about, self.subject = (station.key, station.name) if station else ("", "")
@@ -74,6 +78,7 @@ class Job:
             self.failed = True
             self.say(explained(error), "bad")
         finally:
+            self.asked = 0  # the form may have held a password
             self.ended.set()
 
 
@@ -94,10 +99,10 @@ class Jobs:
         self._lock = threading.Lock()
 
     def start(self, job: Job, work: Callable[[Job], str | None]) -> Job:
-        """A second click, while the same work runs, gives the job of the first."""
+        """A second click on the same form, while its work runs, gives the job of the first."""
         with self._lock:
             for other in self.running():
-                if (other.title, other.about) == (job.title, job.about):
+                if (other.title, other.about, other.asked) == (job.title, job.about, job.asked):
                     return other
             for key in [key for key in self._jobs if self._jobs[key].ended.is_set()][:-_KEPT]:
                 del self._jobs[key]

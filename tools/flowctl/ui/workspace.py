@@ -91,5 +91,16 @@ def start(title: str, work: Callable[[Job], str | None], stoppable: bool = False
     """Answer a form with the page that shows its work. `work` returns where to go next."""
     station = g.get("station")
     back = request.referrer or url_for("home.show")
-    job = Job(title, station, back, stoppable)
+    job = Job(title, station, back, stoppable, _asked())
     return redirect(url_for("work.show", key=workspace().jobs.start(job, work).key), 303)
+
+
+def _asked() -> int:
+    """A hash of the request, with its files, whether or not the page has read them."""
+    contents = []
+    for file in request.files.values():
+        position = file.tell()
+        file.seek(0)
+        contents.append((file.filename, file.read()))
+        file.seek(position)
+    return hash((request.path, *request.form.items(multi=True), *contents))

@@ -38,6 +38,7 @@ class GasEntry(Choice):
             ]
         self.sharing: list[str] = []  # the runs that have the same gas
         self.chosen: list[str] = []
+        self._with_density: list[str] = []  # those whose standard density is given apart
         self.count = len(_ACTIONS) + len(self._names)
 
     def draw(self) -> "Rows":
@@ -78,6 +79,8 @@ class GasEntry(Choice):
                 live = "chromatograph" in members or "chromatograph" in self._setting.members
                 if path[1] == self._run or (not live and _values(self._figures(members)) == own):
                     sharing.append(path[1])
+            elif path[0] == "run" and path[2:] == ["standard_density"]:
+                self._with_density.append(path[1])
             yield None
         self.sharing, self.chosen = sharing, sharing[:]
 
@@ -145,6 +148,8 @@ class GasEntry(Choice):
             for run in self.chosen
             for key in texts
         }
+        if any(run in self._with_density for run in self.chosen):
+            rows = wrapped(text.label("own_density")) + rows
         rows += wrapped(self._for_runs())
         return Confirmation(self, rows, lambda: Saving(self, self._setting, keys))
 

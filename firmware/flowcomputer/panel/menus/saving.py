@@ -15,14 +15,15 @@ WORDS = "entry entered"  # the tables of the pages that change values
 
 
 class Saving(Page):
-    """After a refusal any key goes back to the editor, which still has what was typed.
+    """A gas counts as saved once it is in use. After a refusal any key goes back to the editor,
+    which still has what was typed.
 
     On a crowded heap the editor has to go first, and any key then leads home.
     """
 
     def __init__(self, editor: Page, setting: "Setting", stored: "str | dict[str, str]") -> None:
         """`stored` is that setting's new text, or else those of several keys."""
-        super().__init__(editor, "")
+        super().__init__(editor, text.label("entry"))
         self._next = editor.parent
         key = setting.table + "." + setting.parameter.key
         texts = {key: stored} if isinstance(stored, str) else stored
@@ -46,16 +47,19 @@ class Saving(Page):
         return self.parent if self._change.error else self._next
 
     def draw(self) -> "Rows":
-        if self._change.done:
+        if self._change.undoing:
+            if self.parent is self.home:  # the gas's table needs all the heap that can be had
+                menus.forget_pages(self.home.station.editor.busy())
+        elif self._change.done:
             yield from menus.fetch_words(WORDS)
             self._ended, self._state = True, text.label("saved")
         cause = self._change.error
         if not (self._ended and cause):
-            yield text.heading(text.label("entry"))
+            yield text.heading(self.title)
             yield self._state
             return
         tables = [key.rpartition(".")[0] + "." for key in self._keys]
-        rows = []
+        cause, rows = cause.rpartition(".gas: ")[2], []
         for table in [table for table in tables if cause.startswith(table)][:1]:
             key, _, cause = cause[len(table) :].partition(" ")
             if table.endswith(".passport."):  # which of its figures

@@ -45,5 +45,10 @@ figure.calorific_value=Calorific val.
 ?is far from=The value is far from the #0 kg/m³ of this gas.
 ?is too low=It is too low for that much nitrogen and CO2.
 ?the site counts=For this gas, gross or net as set, it is near #0 MJ/m³.
+?the gas would=The gas would condense at #0 MPa. Check its figures.
+?the gas is=The gas is too rich for its method. Check its figures.
+?the properties jump=The gas has two phases near #0 MPa. Check its figures.
+?the table needs=There is no room for the table of this gas.
+own_density=The standard density is not changed.
 ?the stored configuration=The stored settings are damaged. Flash them again.
 """

@@ -1,5 +1,7 @@
 """A station's port, its files, and taking it off the list."""
 
+from dataclasses import asdict, dataclass
+
 from flask import g, redirect, render_template, request, url_for
 from werkzeug.wrappers import Response
 
@@ -8,19 +10,30 @@ from flowctl.i18n import _
 from flowctl.ui import links, routine
 from flowctl.ui.jobs import Job
 from flowctl.ui.stations import Connection
-from flowctl.ui.workspace import start, station_pages, workspace
+from flowctl.ui.workspace import result, start, station_pages, workspace
 
 pages = station_pages("connection")
 
 
+@dataclass(frozen=True)
+class Stranger:
+    """A device that is not the station's. `form` saves the connection if it is a new board."""
+
+    site: str
+    serial: str
+    form: dict[str, object]
+
+
 @pages.get("/connection")
 def show() -> str:
-    return render_template("connection.html", ports=links.found_ports())
+    stranger = result(Stranger, request.args.get("found"))
+    return render_template("connection.html", ports=links.found_ports(), stranger=stranger)
 
 
 @pages.post("/connection")
 def save() -> Response:
     station, connection = g.station, Connection.typed(request.form)
+    replacement = request.form.get("replacement")  # the serial number that the user has confirmed
 
     def work(job: Job) -> str:
         job.begin(_("Asking the device on {port}").format(port=connection.port))
@@ -30,9 +43,9 @@ def save() -> Response:
             if other.serial == serial != station.serial:
                 message = _('This device is on the list already, as "{name}".')
                 raise InputError(message.format(name=other.name))
-        if station.serial not in ("", serial):
-            message = _('This is another device than before: "{site}" ({serial}).')
-            job.say(message.format(site=name, serial=serial), "warning")
+        if station.serial not in ("", serial) and replacement != serial:
+            job.result = Stranger(name, serial, asdict(connection) | {"replacement": serial})
+            return url_for(".show", found=job.key)
         workspace().trends.pop(station.key, None)
         bound = routine.adopt(station, connection, serial, name, job)
         return url_for("live.show", station=bound.key)

@@ -1,30 +1,37 @@
 """Giving the site file to the device, after a list of what that would change."""
 
+import json
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from flask import abort, g, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from flowctl import flash_plan, flashing, site
-from flowctl.device import settings
+from flowctl.device import change, settings
 from flowctl.errors import FlowctlError, InputError
 from flowctl.flash_plan import Plan
 from flowctl.i18n import _
 from flowctl.site import Site, changes, review
 from flowctl.site.review import Review
 from flowctl.site.tree import Settings
-from flowctl.ui import links, routine
+from flowctl.ui import links, routine, words
 from flowctl.ui.jobs import Job
-from flowctl.ui.stations import Connection, Station
-from flowctl.ui.workspace import result, start, station_pages
+from flowctl.ui.stations import Connection, Station, write_whole
+from flowctl.ui.workspace import result, start, station_pages, workspace
 
 pages = station_pages("flash")
+
+# What these pages have sent from the site file. An earlier firmware takes it for an operator's.
+_SENT = "sent.json"
 
 
 @dataclass(frozen=True)
 class Compared:
-    """What is sent is this `site`, which the user has seen, though the file may have changed."""
+    """The list of changes that the user sees. It can be sent only while the file is this `site`."""
 
     site: Site
     port: str
@@ -41,15 +48,32 @@ class Compared:
             return True
         return False
 
+    def is_stale(self) -> bool:
+        try:
+            now = site.load(self.site.path).tree
+        except InputError:
+            return True
+        return now != self.site.tree or list(now["run"]) != list(self.site.tree["run"])
+
+    def port_changes(self, wanted: Site) -> dict[str, Any]:
+        old, new = (self.plan.present or {}).get("port", {}), wanted.tree["port"]
+        return {key: new[key] for key in change.PORT_KEYS if old.get(key) != new[key]}
+
     def wanted(self, keep_entered: bool) -> Site:
+        if self.is_stale():
+            raise FlowctlError(_("The site file has changed. Look at the list of changes again."))
         return self.plan.keeping_entered(self.site) if keep_entered else self.site
 
 
 @pages.get("/flash")
 def show() -> str:
-    key, ports = request.args.get("compared"), links.found_ports()
-    if compared := result(Compared, key):
-        return render_template("flash_plan.html", compared=compared, key=key)
+    key, ports = request.args.get("compared", ""), links.found_ports()
+    compared, job = result(Compared, key), workspace().jobs.get(key)
+    if compared and job:
+        if compared.is_stale():
+            compared = job.result = _compare(g.station, compared.port)
+        stranger = _is_stranger(g.station, compared.plan)
+        return render_template("flash_plan.html", compared=compared, key=key, stranger=stranger)
     boards = (port.name for port in ports if port.serial)
     port = links.usb_port(g.station, ports) or g.station.connection.port or next(boards, "")
     return render_template("flash.html", port=port, ports=ports)
@@ -60,12 +84,7 @@ def compare() -> Response:
     station, port = g.station, Connection.typed(request.form).port
 
     def work(job: Job) -> str:
-        job.begin(_("Checking the site file"))
-        wanted = site.load(station.site_file)
-        reviewed = review.review(wanted)
-        job.begin(_("Asking the device on {port}").format(port=port))
-        with links.turn(port):
-            job.result = Compared(wanted, port, _plan(station, wanted, port), reviewed)
+        job.result = _compare(station, port, job.begin)
         return url_for(".show", compared=job.key)
 
     return start(_("Comparing"), work)
@@ -74,10 +93,15 @@ def compare() -> Response:
 @pages.post("/flash/install")
 def install() -> Response:
     station, compared = g.station, result(Compared, request.form["compared"]) or abort(400)
-    wanted = compared.wanted("keep" in request.form)
+    keep, agreed = "keep" in request.form, "replacement" in request.form
     lib = request.form.get("lib", "").strip().strip('"')
 
     def work(job: Job) -> str:
+        wanted = compared.wanted(keep)
+        if _is_stranger(station, compared.plan) and not agreed:
+            raise InputError(
+                _("This is not the station's board. If it replaces that, tick the box.")
+            )
         job.begin(_("Leave the cable and the power alone until this ends."))
         with links.turn(compared.port):
             _require_unchanged(compared, _plan(station, wanted, compared.port).present)
@@ -92,6 +116,8 @@ def install() -> Response:
             connection = replace(station.connection, port=compared.port, address=address)
             serial = links.identify(connection)["serial"]
         if station.connection.port not in ("", compared.port):  # USB served only for flashing
+            if serial == station.serial:
+                _follow(station, compared.port_changes(wanted), job)
             return url_for("inputs.show")
         bound = routine.adopt(station, connection, serial, wanted.tree["site"]["name"], job)
         return url_for("inputs.show", station=bound.key)
@@ -102,20 +128,43 @@ def install() -> Response:
 @pages.post("/flash/set")
 def send() -> Response:
     """What can be changed while the device goes on metering."""
-    compared = result(Compared, request.form["compared"]) or abort(400)
-    wanted = compared.wanted("keep" in request.form)
-    logged_in = routine.login(g.station, request.form)
+    station, compared = g.station, result(Compared, request.form["compared"]) or abort(400)
+    keep, logged_in = "keep" in request.form, routine.login(station, request.form)
 
     def work(job: Job) -> str:
+        wanted = compared.wanted(keep)
         with logged_in as session:
             present = settings.read(session.device)
             _require_unchanged(compared, present)
             if values := changes.between(present, wanted.tree):
-                session.set(values)
-        job.say(_("The device has the new settings. The changes are in its event log."), "good")
+                waiting = partial(job.begin, _("The device is preparing for the new gas"))
+                sent = change.send(session, present, values, True, waiting)
+                _follow(station, sent.port, job)
+                write_whole(station.folder / _SENT, json.dumps(_sent(station) | values))
+                for warning in sent.warnings:
+                    job.say(warning, "warning")
+                job.say(
+                    _("The device has the new settings. The changes are in its event log."), "good"
+                )
+        for kept in compared.plan.entered if keep else ():
+            message = _("{key}: {old} was entered on the device, and stays; the file has {new}")
+            job.say(message.format(key=words.path(kept.key), old=kept.old, new=kept.new), "warning")
+        if not values:
+            job.say(_("Nothing was sent."), "warning")
         return url_for("live.show")
 
     return start(_("Sending the changes"), work)
+
+
+def _compare(
+    station: Station, port: str, begin: Callable[[str], object] = lambda step: None
+) -> Compared:
+    begin(_("Checking the site file"))
+    wanted = site.load(station.site_file)
+    reviewed = review.review(wanted)
+    begin(_("Asking the device on {port}").format(port=port))
+    with links.turn(port):
+        return Compared(wanted, port, _plan(station, wanted, port), reviewed)
 
 
 def _plan(station: Station, wanted: Site, port: str) -> Plan:
@@ -123,11 +172,29 @@ def _plan(station: Station, wanted: Site, port: str) -> Plan:
     if station.serial and port == station.connection.port:
         try:
             with links.connected(station, links.GLANCE) as computer:
-                return flash_plan.of_running(computer, wanted)
+                return flash_plan.of_running(computer, wanted, _sent(station))
         except FlowctlError:
             if "://" in port:
                 raise
     return flashing.plan(wanted, port)
+
+
+def _is_stranger(station: Station, plan: Plan) -> bool:
+    """Whether another board than the station's is metering there, for a site."""
+    return bool(plan.present and plan.serial and station.serial not in ("", plan.serial))
+
+
+def _sent(station: Station) -> dict[str, Any]:
+    try:
+        return dict(json.loads((station.folder / _SENT).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def _follow(station: Station, port: dict[str, Any], job: Job) -> None:
+    if port:
+        station.changed(connection=replace(station.connection, **port))
+        job.say(_("The station's Connection has the new address and speed."))
 
 
 def _require_unchanged(compared: Compared, present: Settings | None) -> None:

@@ -62,11 +62,13 @@ async function poll(element) {
 }
 
 // data-work: send the form, and show its progress over the page, which keeps what was typed.
+let works = 0;
 async function work(form, submitter) {
+  const turn = ++works;
   const action = submitter?.getAttribute("formaction") || form.getAttribute("action");
   const page = await pageAt(action, sent(form, submitter));
   for (const field of form.querySelectorAll("[type=password]")) field.value = "";
-  if (!page) return;
+  if (!page || turn !== works) return; // the answer to an earlier form must not be shown
   const shown = page.querySelector("#work, #failure");
   dialog.querySelector("div").replaceChildren(shown);
   if (!dialog.open) dialog.showModal();

@@ -1,0 +1,239 @@
+"""A change is reported as made only when the device uses it, and the device knows whose it is."""
+
+from unittest import mock
+
+import pytest
+
+from flowctl import flash_plan, flashing, provision, repl, site
+from flowctl.device import Device, SilentDevice, change, session, settings
+from flowctl.errors import FlowctlError, InputError
+from flowctl.site import changes, starters
+from host_tests.support import nozzle_reference as reference
+from host_tests.support.commands import flowctl, wired_to
+from host_tests.support.panel_operator import PIN, at_rig
+from host_tests.support.rig_link import RigLink, device_of, line_to
+from host_tests.support.station import (
+    PASSWORDS,
+    alarm_log,
+    events,
+    logged_in,
+    restart,
+    site_text,
+    started,
+)
+
+PORT = "--port=usb"
+ENGINEER = {"FLOWCTL_PASSWORD": PASSWORDS["engineer"]}
+GAS = "run.line1.gas.mole_percent"
+THROAT = "run.line1.nozzle.diameter"
+RICH = {"methane": 90, "ethane": 7, "nitrogen": 3}
+
+
+def send(rig, values, port="usb", **options):
+    own = logged_in(rig, port=port)
+    return change.send(own, settings.read(own.device), values, **options)
+
+
+def gas_file(folder, percent=RICH, more=""):
+    path = folder / "gas.csv"
+    path.write_text("".join(f"{name},{value}\n" for name, value in percent.items()) + more)
+    return path
+
+
+def as_released(protocol):
+    """The device tells only what the firmware of that protocol did."""
+    whole = Device.identification
+
+    def identification(device):
+        new = ("preparing", "refusal", "unusable")
+        return {key: x for key, x in whole(device).items() if key not in new} | {
+            "protocol": protocol
+        }
+
+    return mock.patch.object(Device, "identification", identification)
+
+
+@pytest.mark.parametrize("protocol", [1, 2])
+def test_an_earlier_firmware_is_waited_for_and_gets_no_gas_that_it_cannot_use(tmp_path, protocol):
+    rig = started(tmp_path)
+    rig.turn_us = 3000  # so that a table takes some seconds
+    lean = rig.site.tree["run"]["line1"]["gas"]["mole_percent"]
+    with as_released(protocol):
+        with pytest.raises(InputError, match="would condense"):
+            send(rig, {GAS: lean | {"hexane": 3.07, "methane": 93.5}})
+        assert not events(rig, "parameter_changed")
+        send(rig, {GAS: RICH})
+    assert rig.app.station.gases.gases["line1"].composition()[0] == pytest.approx(90)
+
+
+def test_a_gas_that_finds_no_heap_is_not_reported_as_in_use(tmp_path, monkeypatch):
+    rig = started(tmp_path, cycle=10)
+    rig.runtime.modules["gc"].mem_free = lambda: 8000
+    rig.run(11)
+    monkeypatch.setattr(change, "_PATIENCE_S", 3)
+    with pytest.raises(FlowctlError, match="still meters by the old one"):
+        send(rig, {GAS: RICH})
+
+
+def test_a_link_that_dies_in_a_change_says_that_it_may_have_been_made(tmp_path):
+    rig = started(tmp_path, cycle=60)
+    logged_in(rig)
+    link = RigLink(rig)
+    own = session.log_in(Device(line_to(rig, link=link)), "engineer", PASSWORDS["engineer"])
+    own.device.line.attempts = 1
+    link.write = rig.exchange
+    with pytest.raises(SilentDevice, match="may have been made"):
+        own.set({"site.name": "Heard"})
+
+
+def test_a_new_address_is_followed_on_rs_485(tmp_path):
+    rig = started(tmp_path, cycle=60)
+    sent = send(rig, {"port.address": 9}, port="host")
+    assert sent.port == {"address": 9} and sent.settings["port"]["address"] == 9
+    assert device_of(rig, "host", 9).runs == ["line1"]
+
+
+@pytest.mark.parametrize("adapter", [True, False])
+def test_a_new_speed_is_followed_by_an_adapter_and_a_gateway_gets_a_warning(tmp_path, adapter):
+    class Timed(RigLink):
+        baudrate = 9600
+
+        def write(self, data):
+            if rig.app.ports._settings[0]["baud"] == (self.baudrate if adapter else 9600):
+                super().write(data)
+
+    rig = started(tmp_path, cycle=60)
+    logged_in(rig)
+    device = Device(line_to(rig, link=Timed(rig, "host")))
+    own = session.log_in(device, "engineer", PASSWORDS["engineer"])
+    sent = change.send(own, settings.read(device), {"port.baud": 19200})
+    assert ["set the gateway" in each for each in sent.warnings] == ([] if adapter else [True])
+
+
+def test_a_new_gas_updates_an_entered_standard_density(tmp_path):
+    entry = '[run.standard_density]\nvalue = "0.6966 kg/m3"\n'
+    rig = started(tmp_path)
+    rig.install(site_text() + entry)
+    restart(rig)
+    logged_in(rig)
+    true = reference.NaturalGas(RICH).at(101325, 293.15).rho
+    with wired_to(rig):
+        result = flowctl("set", PORT, "--gas", gas_file(tmp_path), env=ENGINEER)
+        rig.run(2)
+        assert device_of(rig).details("line1")["standard_density_kg_m3"] == pytest.approx(
+            true, 1e-4
+        )
+        assert f"0.69660 -> {true:.3f}"[:-1] in result.stdout and "updated too" in result.stderr
+        typed = flowctl("set", PORT, f"{GAS}=methane=91; ethane=6; nitrogen=3", env=ENGINEER)
+    assert "goes on using the standard density" in typed.stderr
+
+
+def entered_on(rig):
+    return settings.entered_keys(device_of(rig))
+
+
+def test_the_device_tells_the_site_files_values_from_entered_ones_without_its_log(tmp_path):
+    rig = started(tmp_path, cycle=60)
+    send(rig, {THROAT: 0.011, "site.atmospheric_pressure": 99000})
+    assert entered_on(rig) == {THROAT, "site.atmospheric_pressure"}
+    send(rig, {THROAT: 0.012, "site.name": "From the file"}, from_file=True)
+    for segment in (rig.root / "data/events").iterdir():
+        segment.unlink()
+    restart(rig)
+    plan = flash_plan.of_running(device_of(rig), rig.site)
+    assert len(plan.changes) == 3
+    assert [each.key for each in plan.entered] == ["site.atmospheric_pressure"]
+
+
+def test_set_from_a_site_file_enters_nothing_and_neither_does_a_refused_gas(tmp_path):
+    rig = started(tmp_path, cycle=60)
+    with pytest.raises(FlowctlError, match="would condense"):
+        send(rig, {GAS: {"n_butane": 100}})
+    rig.site.path.write_text(site_text(60).replace("10.012 mm", "12.5 mm"))
+    with wired_to(rig):
+        assert THROAT in flowctl("set", PORT, "--from", rig.site.path, env=ENGINEER).stdout
+    assert entered_on(rig) == set()
+
+
+def test_an_upgrade_keeps_what_the_log_of_an_earlier_firmware_shows_as_entered(tmp_path):
+    rig = started(tmp_path, cycle=60)
+    (rig.root / "data/entered").unlink()
+    send(rig, {THROAT: 0.011})
+    rig.run(1)
+    assert entered_on(rig) is None
+    kept = flash_plan.of_running(device_of(rig), rig.site).keeping_entered(rig.site)
+    rig.put(provision.site_files(kept, None))
+    restart(rig)
+    assert entered_on(rig) == {THROAT}
+    assert changes.flatten(settings.read(device_of(rig)))[THROAT] == 0.011
+
+
+def by_passport(celsius, **figures):
+    tree = site.loads(site_text(60, reference_temperature=f'"{celsius} C"')).tree
+    del tree["run"]["line1"]["gas"]["mole_percent"]
+    passport = {"standard_density": 0.7, "nitrogen": 1, "carbon_dioxide": 0.5}
+    tree["run"]["line1"]["gas"]["passport"] = passport | figures
+    return site.dump(tree)
+
+
+def test_a_kept_passport_is_converted_to_a_new_reference_temperature(tmp_path, monkeypatch):
+    rig = started(tmp_path, cycle=60)
+    rig.install(by_passport(15))
+    restart(rig)
+    key = "run.line1.gas.passport."
+    send(rig, {key + "standard_density": 0.715, key + "calorific_value": 38.7})
+    rig.site.path.write_text(by_passport(20))
+    flashed = []
+    monkeypatch.setattr(repl, "Port", lambda *_: None)
+    monkeypatch.setattr(flashing, "plan", lambda new, _: flash_plan.of_running(device_of(rig), new))
+    monkeypatch.setattr(flashing, "flash", lambda station, *_, **__: flashed.append(station.tree))
+    said = flowctl("flash", rig.site.path, PORT, "--keep-entered", "--dry-run").stderr
+    assert "0.715 kg/m3 was entered on the device, and becomes 0.702" in said
+    flowctl("flash", rig.site.path, PORT, "--keep-entered")
+    passport = flashed[0]["run"]["line1"]["gas"]["passport"]
+    assert passport["standard_density"] == pytest.approx(0.7027, abs=5e-5)
+    assert passport["calorific_value"] == pytest.approx(38.7 * 0.7027 / 0.715, rel=1e-4)
+
+
+def test_an_oils_entered_density_is_refused_for_a_new_reference_temperature():
+    old = site.loads(starters.text("oil"))
+    (name,) = old.tree["run"]
+    key = f"run.{name}.standard_density.value"
+    del old.tree["run"][name]["density"]
+    present = changes.merged(old.tree, {key: 860, "site.reference_temperature": 288.15})
+    new = changes.merged(old.tree, {key: 850, "site.reference_temperature": 293.15})
+    plan = flash_plan.Plan(present, [flash_plan.Change(key, "860", "850", True)])
+    with pytest.raises(InputError, match="another reference temperature"):
+        plan.keeping_entered(site.Site(old.path, new))
+
+
+@pytest.mark.parametrize("free_heap", [100_000, 42_000])
+def test_the_panel_refuses_a_gas_that_would_condense(tmp_path, free_heap):
+    operator = at_rig(tmp_path, site_text(), PIN)
+    rig, before = operator.rig, device_of(operator.rig).configuration()
+    rig.runtime.modules["gc"].mem_free = lambda: free_heap
+    rig.turn_us = 1000
+    operator.wait(1.1)
+    operator.open("Change values")
+    operator.give_pin()
+    operator.choose("Composition", "Hexane")
+    operator.type("003.0700")
+    operator.choose("Methane")
+    operator.type("093.5000")
+    operator.choose("Save")
+    operator.press("ok")
+    for _ in range(20):
+        operator.wait(0.5)
+        assert not operator.sees("Saved")
+    assert operator.sees("Refused") and operator.sees("The gas would condense at")
+    assert device_of(rig).configuration() == before and not alarm_log(rig)
+
+
+def test_a_new_password_ends_a_lock_out(tmp_path):
+    rig = started(tmp_path, cycle=60)
+    logged_in(rig, "operator")
+    for _ in range(5):
+        rig.app.station.lockout.attempt(session.ROLES["operator"])
+    logged_in(rig).set_password("operator", "a new password")
+    session.log_in(device_of(rig), "operator", "a new password").set({"site.language": "ru"})
+    assert rig.app.station.settings["site"]["language"] == "ru"
