@@ -137,6 +137,8 @@ def test_lumping_is_stated_and_a_subtotal_is_not_counted_twice():
         "toluene: is counted as hexane",
         "benzene: is counted as n_pentane",
     ]
+    in_the_group = analyses.parse("methane 99.9\nC6+ 0.10\nhexane 0.06\nbenzene 0.04")
+    assert in_the_group.components == {"methane": 99.9, "hexane": 0.06, "benzene": 0.04}
 
 
 def test_shares_by_mass_are_converted():

@@ -31,6 +31,8 @@ _REMARKS = re.compile(r"(note|remark|comment)s?|примечани[ея]|ком�
 _COMMENT = re.compile(r"#(?!#+$|[A-ZА-Я]+(/\w)?[!?]$|[NН]/[AД]$)")
 # Windows-1251 that was something else: letters of other alphabets, or Cyrillic in a Latin word.
 _GARBLED = re.compile(r"[ЂЃђѓЉљЊњЌќЋћЏџЈјЅѕ]|[A-Za-z]{2}[А-я]|[А-я][A-Za-z]{2}|[а-яё][А-ЯЁ]{2}")
+# Methanol is no misspelling of methane: in chemistry these endings name other substances.
+_NO_ALKANE = re.compile(r"(?:ol|al|ene|yne|yl|one|ол|аль|ен|ин|ил|он)[sыа]?$")
 _PLAIN_NUMBER = re.compile(r"[-+]?\d{1,20}(?:\.\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -216,6 +218,8 @@ def read_table(
 def nearest(word: str, known: Sequence[str]) -> str | None:
     """The name of which an unknown one is likely a misspelling."""
     by_fold = {each.casefold(): each for each in known}
+    if _NO_ALKANE.search(word.casefold()):
+        by_fold = {fold: each for fold, each in by_fold.items() if not fold.endswith(("ane", "ан"))}
     close = difflib.get_close_matches(word.casefold()[:60], by_fold, n=1, cutoff=0.7)
     return by_fold[close[0]] if close else None
 

@@ -61,17 +61,23 @@ def column(temperature: float) -> int:
 
 
 class Properties:
-    """Of a real gas. `amounts` are by moles, in the order of `recipe.NAMES`, and of any sum."""
+    """Of a real gas. `amounts` are by moles, and of any sum: one for each line of `table`."""
 
-    def __init__(self, amounts: "Sequence[float]", combustion: float, metering: float) -> None:
+    def __init__(
+        self,
+        amounts: "Sequence[float]",
+        combustion: float,
+        metering: float,
+        table: str = _COMPONENTS,
+    ) -> None:
         burnt, metered = column(combustion), column(metering)
         total = sum(amounts)
         mass = summation = gross = hydrogen = 0.0
         start = 0
         for amount in amounts:
-            end = _COMPONENTS.index("\n", start)
+            end = table.index("\n", start)
             if amount:
-                figures, x = _COMPONENTS[start:end].split(), amount / total
+                figures, x = table[start:end].split(), amount / total
                 mass += x * float(figures[_MOLAR_MASS])
                 hydrogen += x * float(figures[_HYDROGEN])
                 summation += x * float(figures[_SUMMATION + metered])

@@ -16,7 +16,8 @@ Settings = dict[str, Any]
 def assess_at(analysis: Analysis, site: Settings) -> Assessment:
     """At the conditions of the table `[site]`."""
     combustion = site.get("combustion_temperature", COMBUSTION_K)
-    return assess(analysis, combustion, site["reference_temperature"])
+    net = site.get("calorific_value") == "net"
+    return assess(analysis, combustion, site["reference_temperature"], net)
 
 
 def changes(analysis: Analysis, tree: Settings, runs: Sequence[str] = ()) -> dict[str, Any]:
@@ -25,13 +26,14 @@ def changes(analysis: Analysis, tree: Settings, runs: Sequence[str] = ()) -> dic
     Raises InputError if there is no such run, or one cannot take this analysis.
     """
     values: dict[str, Any] = {}
-    for name in runs or _served(tree):
-        gas = _gas_of(name, tree)
+    gases = {name: _gas_of(name, tree) for name in runs or _served(tree)}
+    found = assess_at(analysis, tree["site"])
+    for name, gas in gases.items():
         if "passport" in gas:
-            figures = _passport(analysis, tree["site"])
+            figures = _passport(analysis, found, tree["site"])
             values |= {f"run.{name}.gas.passport.{key}": x for key, x in figures.items()}
         elif analysis.complete:
-            values[f"run.{name}.gas.mole_percent"] = dict(analysis.mole_percent)
+            values[f"run.{name}.gas.mole_percent"] = dict(found.mole_percent)
         else:
             message = _('{file}: is a passport alone, and run "{name}" needs a whole composition')
             raise InputError(message.format(file=analysis.name, name=name))
@@ -59,22 +61,23 @@ def _gas_of(name: str, tree: Settings) -> Settings:
     return gas
 
 
-def _passport(analysis: Analysis, site: Settings) -> dict[str, float | None]:
+def _passport(analysis: Analysis, found: Assessment, site: Settings) -> dict[str, float | None]:
     """The laboratory's own figures, which a contract goes by, where they fit the composition.
 
     A calorific value of None removes the last passport's, so that it is estimated.
     """
-    found = assess_at(analysis, site)
     heat = site.get("calorific_value", "gross")
 
-    def figure(key: str, decimals: int) -> float | None:
-        if found.agrees(key) or (key in found.theirs and not analysis.complete):
+    def figure(key: str, decimals: int) -> float:
+        if found.agrees(key):
             return round(found.theirs[key].value, 6)
-        return round(found.ours[key], decimals) if analysis.complete else None
+        return round(found.ours[key], decimals if analysis.complete else 6)
 
+    known = analysis.complete or {"gross", "net"} & found.theirs.keys()
+    shares = analysis.components or analysis.mole_percent
     return {
         "standard_density": figure("density", 5),
-        "nitrogen": analysis.mole_percent.get("nitrogen", 0.0),
-        "carbon_dioxide": analysis.mole_percent.get("carbon_dioxide", 0.0),
-        "calorific_value": figure(heat, 4),
+        "nitrogen": shares.get("nitrogen", 0.0),
+        "carbon_dioxide": shares.get("carbon_dioxide", 0.0),
+        "calorific_value": figure(heat, 4) if known else None,
     }

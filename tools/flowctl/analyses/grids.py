@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from flowctl.analyses import amounts, labels, names
+from flowctl.analyses import amounts, conditions, labels, measures, names, wording
 from flowctl.errors import InputError
 from flowctl.i18n import _
 
@@ -98,17 +98,14 @@ def _too_long(name: str) -> InputError:
     return InputError(message.format(name=name, most=MOST_ROWS))
 
 
-# What a line copied from a certificate has beside its result: methods, norms and conditions.
+# What a line copied from a certificate has beside its result: methods, norms and uncertainties.
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _ASIDES = re.compile(
-    r"(?:гост(?: р)?|iso|astm|gpa) ?[a-z]?\d[\d.:-]*(?: ?- ?\d+\.\d+-\d+)?"
-    rf"|(?:не более|не менее|не выше|не ниже|not (?:more|less) than|\bmax\.?|\bmin\.?)"
-    rf" ?{_NUMBER}(?: ?\(\d+\))?"
-    r"|не норм(?:ируется|\.)?|not specified"
+    rf"{wording.ASIDES.pattern}"
     rf"|(?<![\w.,])\d+[.,]\d+ ?- ?\d+[.,]\d+(?: ?\(\d+ ?- ?\d+\))?"
-    rf"|(?<![\w.,]){_NUMBER}(?: ?/ ?{_NUMBER})? ?(?:° ?[cсf]|kpa|кпа)\b"
     rf"|(?:±|\+/-) ?{_NUMBER}|(?<=\d) ?\(\d[\d ]*\)"
 )
+_LOCANT = re.compile(r"(?:ен|ene)-[12](?:,[23])?(?= +[<\d%])")  # as in "бутен-1 0,02"
 _FIGURE = re.compile(
     rf"(?:(?:{amounts.BELOW}) ?|(?<= )-(?=\d)|(?<![\w.^/]))(?:{_NUMBER}|(?<!\w)\.\d+)(?:e[-+]?\d+)?"
     r"(?![\w+]|[.,]\d|-[^\W\d])"
@@ -120,7 +117,7 @@ def running_text(text: str) -> Grid:
     """Lines such as "метан 96,12 %" or "CH4 = 96.1; N2 = 0.7", each name with a row of its own."""
     rows: list[tuple[int, list[str]]] = []
     for number, line in enumerate(text.split("\n"), 1):
-        line = _ASIDES.sub(" ", names.plain(line[:_LONGEST_LINE]))
+        line = _ASIDES.sub(" ", measures.with_slashes(names.plain(line[:_LONGEST_LINE])))
         for cells in _phrases(line):
             alone = len(cells) == 2 and not cells[0]
             if alone and rows and len(rows[-1][1]) == 1 and labels.is_known(rows[-1][1][0]):
@@ -132,20 +129,22 @@ def running_text(text: str) -> Grid:
 
 def _phrases(line: str) -> Iterator[list[str]]:
     """Each label of a line, followed by its figures."""
-    first = _FIGURE.match(line)
-    if first and not _numbered(line) and names.species(label := line[first.end() :]):
-        yield [label.strip(" %"), first[0]]
+    first = _FIGURE.match(_masked(line))
+    if first and not _numbered(line) and wording.gas(label := line[first.end() :]):
+        yield [label.strip(), first[0]]
         return
     line = re.sub(r"^\W*\d+(?:\.\d+)*[.)]? (?=[^\W\d])", "", line) if _numbered(line) else line
     cells, start = [""], 0
-    for match in (*_FIGURE.finditer(line), None):
+    for match in (*_FIGURE.finditer(_masked(line)), None):
         words = line[start : match.start() if match else None].strip(" ;,:=|-\"'{}")
         if len(cells) > 1:
             unit = labels.LEADING_UNIT.match(words)
             assert unit  # it may be empty
             cells[0] += " " + unit[0].strip(" ;,") if unit[0].strip(" ;,.") else ""
             words = words[unit.end() :].strip(" ;,:=|-\"'")
-            if words:
+            if words and not match and not labels.is_known(words):
+                cells[0] += f" {words}"
+            elif words:
                 yield cells
                 cells = [""]
         cells[0] = cells[0] or words
@@ -156,9 +155,16 @@ def _phrases(line: str) -> Iterator[list[str]]:
         yield cells
 
 
+def _masked(line: str) -> str:
+    """Without the numbers that are part of a condition, a unit or a name."""
+    for pattern in (wording.SPLIT, measures.MENTION, conditions.MENTION, _LOCANT):
+        line = pattern.sub(lambda match: re.sub(r"\d", "_", match[0]), line)
+    return line
+
+
 def _numbered(line: str) -> bool:
     """Whether a line starts with its number in a list, and not with its result."""
-    return len(_FIGURE.findall(line)) > 1 or bool(re.match(r"\W*\d+[.)] ", line))
+    return len(_FIGURE.findall(_masked(line))) > 1 or bool(re.match(r"\W*\d+[.)] ", line))
 
 
 def spaced(text: str) -> Grid:
@@ -170,7 +176,7 @@ def spaced(text: str) -> Grid:
         while words and len(cells) < MOST_COLUMNS:
             # A name of two words, or a name and its unit, is one cell.
             pair = " ".join(words[:2])
-            whole = words[1:] and not amounts.amount(words[0]) and names.species(pair)
+            whole = words[1:] and not amounts.amount(words[0]) and wording.gas(pair)
             cells.append(pair if whole else words[0])
             del words[: 2 if whole else 1]
         rows.append((number, cells))

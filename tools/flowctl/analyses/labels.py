@@ -1,64 +1,91 @@
-"""What the words around the figures of an analysis mean, in English and in Russian."""
+"""What the rows and columns of an analysis are called, in English and in Russian."""
 
 import re
 
-from flowctl.analyses.names import plain, species
+from flowctl.analyses import conditions, measures, wording
+from flowctl.analyses.measures import MASS as MASS
+from flowctl.analyses.measures import MOLES as MOLES
+from flowctl.analyses.measures import VOLUME as VOLUME
+from flowctl.analyses.names import plain
 
-MOLES, MASS, VOLUME = "moles", "mass", "volume"
-
-_BASES = {
-    MOLES: r"молярн\w+ (?:дол|сост|конц|проц)|мольн|\bмоль?\b|\bmole?\b|\bmolar (?!mass)",
-    MASS: r"массов|(?<!\w)масс?(?:\.|\b ?%)|% ?масс?\b|по массе|\bwt\b"
-    r"|(?<!molar )(?<!molecular )\b(?:mass|weight)\b",
-    VOLUME: r"объемн\w+ (?:дол|сост|конц|проц|%)|% ?об\b|% ?объемн|\bоб\.? ?%|\bvol(?:ume)?\b",
-}
-_ABOUT_COMPOSITION = re.compile(r"%|дол[яие]|состав|fraction|composition|percent|analysis")
+_ABOUT_COMPOSITION = re.compile(
+    r"%|дол[яие]|состав|компонент|fraction|composition|component|percent|analysis|ppm|млн|mol/"
+)
+_ABOUT_CONDITIONS = re.compile(
+    r"услови|привед|стандартн|сгорани|объем|\bпри\b"
+    r"|condition|refer|\bbas(?:e|is)\b|standard|combustion|\bmeter|\bat\b|@"
+)
+_ABOUT_THE_LINE = re.compile(
+    r"отбор|\bпроб|росы|рабоч|окружающ|помещени|трубопровод|газопровод|хранени"
+    r"|sampl|\bdew|working|operating|\bline\b|flowing|ambient|\broom\b|stor(?:ed|age)|actual"
+)
 _TOTAL = re.compile(r"\W*(?:итого|всего|сумма(?: компонентов| долей)?|σ|∑|totals?|sum)\b[^+]{0,20}")
 _NOT_A_RESULT = re.compile(
-    r"норм(?!ализ|иров)|допус|погрешн|неопредел|±|№|\bмин\b|\bмакс|\bминим|молярная масса"
-    r"|limit|\bspec|uncertain|toleran|\bmin(?:imum)?\b|\bmax(?:imum)?\b|\bno\.|molar mass|\bmw\b"
-    r"|unnormali|ненормализ|ненормиров"
+    r"норм(?!ализ|иров|альн\w+ усл)|допус|погрешн|неопредел|±|\bмин\b|\bмакс|\bминим|требован"
+    r"|limit|\bspec|uncertain|toleran|\bmin(?:imum)?\b|\bmax(?:imum)?\b|molar mass|\bmw\b"
+    r"|молярная масса|unnormali|ненормализ|ненормиров|метод|method"
+    r"|\bno\b(?!\.? ?\d)"  # also №
 )
 _MEAN = re.compile(r"средн|average|\bmean\b|\bavg\b")
-_PPM = re.compile(r"ppm|млн ?\^?-1")
-_CONCENTRATION = re.compile(r"\b(?:m?g|м?г) ?/ ?[nн]?[mм]")
+_UNITS = re.compile(r"\bunits?\b|\buom\b|\bед(?:\.|иниц)|размерност")
+_REMARKS = re.compile(r"примечан|коммент|услови|\bnotes?\b|remark|comment|condition")
+_DATE = re.compile(r"\b(?:дата|день|сутки|date|day)\b")
 _OTHER = re.compile(
-    r"температур|давлени|дат[аы]|время|номер|№|проб[аы]|масса|сжимаем|росы|сер[аы]\b|примес|запах"
-    r"|теплот|плотност|воббе|метановое|вязкост|объем\b|расход"
+    r"температур|давлени|дат[аы]|время|номер|проб[аы]|масса|сжимаем|росы|сер[аы]\b|примес|запах"
+    r"|теплот|плотност|воббе|метановое|вязкост|объем\b|расход|паспорт|\b(?:день|сутки|месяц|год)\b"
     r"|temperature|pressure|date|time|number|sample|\bid\b|molar mass|weight|compress|dew"
-    r"|sul(?:f|ph)ur|calorific|heating|density|gravity|wobbe|viscos|flow"
-    r"|°|[/]|[kмкm][pп][aа]\b|\bbar\b|\bz\b"
+    r"|sul(?:f|ph)ur|calorific|heating|density|gravity|wobbe|viscos|flow|\b(?:day|month|year|no)\b"
+    r"|°|[kмкm][pп][aа]\b|\bbar\b|\bz\b"
 )
-_ENERGY_UNITS = (
-    (r"мдж|mj\b", "MJ/m3"),
-    (r"ккал|kcal", "kcal/m3"),
-    (r"квт|kwh", "kWh/m3"),
-    (r"кдж|kj\b", "kJ/m3"),
-    (r"btu", "Btu/ft3"),
+_NOT_STANDARD = re.compile(r"рабоч|working|operating|flowing|actual|\bline\b|идеальн|ideal")
+_NET = r"низш\w*|net|lower|inferior|l[hc]v|n[hc]v|hi|qн|wi"
+_GROSS = r"высш\w*|gross|higher|upper|superior|[hg][hc]v|hs|qв|ws"
+_WOBBE = r"воббе|wobbe|w[is]"
+_HEAT = r"теплот\w*|калорийн\w*|calorific|heating|heat|energy|[lhgn][hc]v|cv|h[is]|q[нв]"
+_DENSITY = r"плотност\w*|density|gravity|sg|rd|ρ[cс]?"
+_RELATIVE = r"относит\w*|отн|воздух\w*|relative|rel|gravity|sg|rd|air"
+# All that may stand in the name of a density, a calorific value or a Wobbe index.
+QUANTITY_WORDS = re.compile(
+    f"{_NET}|{_GROSS}|{_WOBBE}|{_HEAT}|{_DENSITY}|{_RELATIVE}"
+    r"|сгорани\w+|сжигани\w+|способность|число|индекс|удельн\w+|абсолютн\w+|объем\w*|реальн\w+"
+    r"|combustion|burnt|meter(?:ed|ing)|index|number|specific|absolute|volumetric|t[12]|[dhqw]"
 )
+# What belongs to the figure before it, in running text.
 LEADING_UNIT = re.compile(
-    r"(?:[ ;,.(]*(?:%|(?:mole?|vol|wt|mass|моль?|об|масс?|ppm[vw]?)\b"
-    r"|(?:м?г|кг|мдж|ккал|квт.?ч|m?g|kg|mj|kcal|kwh|btu)/\w+)[.)]?)*"
+    rf"(?:[ ;,.(]*(?:{measures.MENTION.pattern}|(?:mole?|vol|wt|mass|моль?|об|масс?)\b"
+    rf"|(?:(?:at|при|@|and|и) ?)?(?:{conditions.MENTION.pattern}))[.)]?)*"
 )
 
 
 def basis(text: str) -> str | None:
     """Whether shares are by `MOLES`, `MASS` or `VOLUME`, if the text says."""
-    text = plain(text).replace("_", " ")
-    return next((name for name, pattern in _BASES.items() if re.search(pattern, text)), None)
+    return wording.read(text).basis
 
 
 def basis_of_title(text: str) -> str | None:
     """The same from a line above the table, which may speak of other things."""
-    return basis(text) if _ABOUT_COMPOSITION.search(plain(text)) else None
+    return basis(text) if is_about_composition(text) else None
+
+
+def is_about_composition(text: str) -> bool:
+    return bool(_ABOUT_COMPOSITION.search(plain(text)))
+
+
+def is_about_conditions(text: str) -> bool:
+    """Whether a temperature or a pressure in it is that of the standard cubic metre."""
+    return bool(_ABOUT_CONDITIONS.search(plain(text))) and not is_about_the_line(text)
+
+
+def is_about_the_line(text: str) -> bool:
+    return bool(_ABOUT_THE_LINE.search(plain(text)))
 
 
 def is_total(label: str) -> bool:
-    return bool(_TOTAL.fullmatch(plain(label))) and not species(label)
+    return bool(_TOTAL.fullmatch(plain(label))) and not wording.gas(label)
 
 
 def is_result(heading: str) -> bool:
-    """False for a column of norms, uncertainties, extremes or row numbers."""
+    """False for a column of norms, methods, uncertainties, extremes or row numbers."""
     return not _NOT_A_RESULT.search(plain(heading))
 
 
@@ -66,45 +93,59 @@ def is_mean(heading: str) -> bool:
     return bool(_MEAN.search(plain(heading)))
 
 
+def heads_units(heading: str) -> bool:
+    return bool(_UNITS.search(plain(heading)))
+
+
+def heads_remarks(heading: str) -> bool:
+    return bool(_REMARKS.search(plain(heading)))
+
+
+def is_date(label: str) -> bool:
+    return bool(_DATE.search(plain(label)))
+
+
 def in_ppm(text: str) -> bool:
-    return bool(_PPM.search(plain(text)))
+    unit = wording.read(text).unit
+    return bool(unit and unit[:2] == (measures.SHARE, 1e-4))
 
 
 def is_concentration(text: str) -> bool:
-    """In grams or milligrams per cubic metre, as sulfur and water are given."""
-    return bool(_CONCENTRATION.search(plain(text)))
+    """In mass per volume, as sulfur and water are given."""
+    unit = wording.read(text).unit
+    return bool(unit and unit.kind == measures.DENSITY)
 
 
 def is_other(text: str) -> bool:
     """Whether a row is plainly about something other than a component's share."""
-    return bool(_OTHER.search(plain(text).replace("mol/mol", "")))
+    unit = wording.read(text).unit
+    return bool(_OTHER.search(plain(text)) or (unit and unit.kind != measures.SHARE))
 
 
 def is_known(label: str) -> bool:
-    return bool(species(label) or quantity(label) or is_total(label))
+    return bool(wording.gas(label) or quantity(label) or is_total(label))
 
 
 def quantity(text: str) -> str | None:
-    """Which key of `Analysis.stated` a row is. A value per kilogram or per mole is none."""
-    text = plain(text).replace("_", " ")
-    if re.search(r"/ ?(?:кг|kg|k?mol|к?моль|lb)|рабоч|working|\bline\b|идеальн|ideal", text):
+    """Which key of `Analysis.stated` a row is. "calorific" is gross or net."""
+    text = wording.read(text).rest
+
+    def has(words: str) -> bool:
+        return bool(re.search(rf"\b(?:{words})\b", text))
+
+    if _NOT_STANDARD.search(text):
         return None
-    net = re.search(r"низш|\bnet\b|lower|inferior|\b(?:lhv|ncv)\b", text)
-    if re.search(r"воббе|wobbe", text):
-        return "net_wobbe" if net else "wobbe"
-    if re.search(r"теплот|калорийн|calorific|heating value|\b(?:[lhg]hv|[ng]cv)\b", text):
-        gross = re.search(r"высш|gross|higher|superior|\b(?:[hg]hv|gcv)\b", text)
-        return "net" if net else "gross" if gross else "calorific"
-    if re.search(r"плотност|density|specific gravity", text):
-        relative = re.search(r"относит|по воздуху|relative|gravity", text)
-        return "relative_density" if relative else "density"
+    if has(_WOBBE):
+        return "net_wobbe" if has(_NET) else "wobbe"
+    if has(_HEAT):
+        return "net" if has(_NET) else "gross" if has(_GROSS) else "calorific"
+    if has(_DENSITY):
+        return "relative_density" if has(_RELATIVE) else "density"
     return None
 
 
 def energy_unit(text: str) -> str:
-    """The first unit of calorific value that the text names."""
-    text = plain(text)
-    found = [
-        (m.start(), unit) for pattern, unit in _ENERGY_UNITS if (m := re.search(pattern, text))
-    ]
-    return min(found)[1] if found else "MJ/m3"
+    """The first unit of calorific value per volume that the text names."""
+    unit = wording.read(text).unit
+    symbols = ("kcal/m3", "kWh/m3", "kJ/m3", "Btu/ft3")
+    return next((each for each in symbols if wording.read(each).unit == unit), "MJ/m3")

@@ -1,6 +1,7 @@
 """The components of natural gas, by their English and Russian names, formulas and short forms.
 
-A hydrocarbon that the calculation lacks counts as the normal alkane nearest in molar mass.
+All 60 of ISO 6976 are known. A hydrocarbon that the device lacks counts there as the normal alkane
+nearest in molar mass.
 """
 
 import functools
@@ -10,10 +11,12 @@ from dataclasses import dataclass
 
 from flowcomputer.fluids import recipe
 from flowctl import textfiles
+from flowctl.gases.energy import COMPONENTS, iso6976
 from flowctl.i18n import _, language
 
 _LONGEST = 120
 _ALKANES = "methane ethane propane n_butane n_pentane hexane heptane octane nonane decane".split()  # noqa: SIM905
+_HEAVY = "n_undecane n_dodecane n_tridecane n_tetradecane n_pentadecane".split()  # noqa: SIM905
 _ISOMERS = {("iso", 4): "isobutane", ("iso", 5): "isopentane", ("neo", 5): "neopentane"}
 _CARBONS = {name: n for n, name in enumerate(_ALKANES, 1)} | {
     v: n for (_, n), v in _ISOMERS.items()
@@ -29,6 +32,7 @@ class Species:
     variety: str = ""
     # For a group such as C6+: the components of which it may be only a subtotal.
     covers: frozenset[str] = frozenset()
+    substance: str = ""  # its row of ISO 6976, if that is not `component`
 
 
 # Patterns are matched against a name in lower case, with no spaces, hyphens or underscores.
@@ -50,7 +54,8 @@ _INORGANIC = {
 _STEMS = (
     "methane|метан", "ethane|этан", "propane|пропан", "butane|бутан", "pentane|пентан",
     "hexane|гексан", "heptane|гептан", "octane|октан", "nonane|нонан", "decane|декан",
-    "undecane|ундекан", "dodecane|додекан",
+    "undecane|ундекан", "dodecane|додекан", "tridecane|тридекан", "tetradecane|тетрадекан",
+    "pentadecane|пентадекан",
 )  # fmt: skip
 _STEM = "|".join(_STEMS)
 _FORMS = {"iso": "iso|i|изо|из|и", "neo": "neo|нео", "n": "normal|norm|n|нормальн(?:ый|ого)|норм|н"}
@@ -63,28 +68,64 @@ _ALKANE = re.compile(
     f"(?P<after>{_FORM})?"
     f"(?P<plus>\\+|plus|плюс|(?:\\+|plus|and|&|и)(?:{_HEAVIER})(?:hydrocarbons|углеводород(?:ы|ов))?)?"
 )
-# Other hydrocarbons, with their atoms of carbon and hydrogen.
+_BUTENE = "(?:butene|butylene|бутен|бутилен)"
+_BUTADIENE = "(?:butadiene|бутадиен)"
+_XYLENE = "(?:xylene|ксилол)"
+# The other rows of ISO 6976. An isomer that it lacks, or a group of isomers, takes one that it has.
 _OTHERS = {
-    "ethylene|ethene|этилен|этен": (2, 4),
-    "acetylene|ацетилен": (2, 2),
-    "propylene|propene|пропилен|пропен": (3, 6),
-    "(?:1|iso|изо)?(?:butene|butylene|бутен|бутилен)": (4, 8),
-    "cyclopentane|циклопентан": (5, 10),
-    "benzene|бензол": (6, 6),
-    "cyclohexane|циклогексан": (6, 12),
-    "methylcyclopentane|метилциклопентан": (6, 12),
-    "2(?:methylpentane|метилпентан)": (6, 14),
-    "3(?:methylpentane|метилпентан)": (6, 14),
-    "22(?:dimethylbutane|диметилбутан)": (6, 14),
-    "23(?:dimethylbutane|диметилбутан)": (6, 14),
-    "toluene|толуол": (7, 8),
-    "methylcyclohexane|метилциклогексан": (7, 14),
-    "ethylbenzene|этилбензол": (8, 10),
-    "xylene|ксилол": (8, 10),
-    "[oо](?:xylene|ксилол)": (8, 10),
-    "[mм](?:xylene|ксилол)": (8, 10),
-    "(?:[mм]\\+?)?[pп](?:xylene|ксилол)": (8, 10),
+    "ethylene": ("ethylene|ethene|этилен|этен",),
+    "acetylene": ("acetylene|ethyne|ацетилен|этин",),
+    "propylene": ("propylene|propene|пропилен|пропен",),
+    "propadiene": ("propadiene|allene|пропадиен|аллен",),
+    "1_butene": (f"1{_BUTENE}|{_BUTENE}1|but1ene", _BUTENE),
+    "cis_2_butene": (f"(?:cis|цис)(?:2?{_BUTENE}2?|but2ene)", f"2{_BUTENE}|{_BUTENE}2"),
+    "trans_2_butene": (f"(?:trans|транс)(?:2?{_BUTENE}2?|but2ene)",),
+    "isobutylene": (f"(?:iso|i|изо|и){_BUTENE}|2?(?:methylpropene|метилпропен)",),
+    "1_pentene": ("1?(?:pentene|пентен|амилен)1?|pent1ene",),
+    "1_2_butadiene": (f"12{_BUTADIENE}|{_BUTADIENE}12",),
+    "1_3_butadiene": (f"(?:13)?{_BUTADIENE}(?:13)?|дивинил",),
+    "cyclopentane": ("cyclopentane|циклопентан",),
+    "cyclohexane": ("cyclohexane|циклогексан",),
+    "methylcyclopentane": ("methylcyclopentane|метилциклопентан",),
+    "ethylcyclopentane": ("ethylcyclopentane|этилциклопентан",),
+    "methylcyclohexane": ("methylcyclohexane|метилциклогексан",),
+    "ethylcyclohexane": ("ethylcyclohexane|этилциклогексан",),
+    "2_methylpentane": ("2(?:methylpentane|метилпентан)",),
+    "3_methylpentane": ("3(?:methylpentane|метилпентан)",),
+    "2_2_dimethylbutane": ("22(?:dimethylbutane|диметилбутан)",),
+    "2_3_dimethylbutane": ("23(?:dimethylbutane|диметилбутан)",),
+    "benzene": ("benzene|бензол",),
+    "toluene": ("toluene|толуол",),
+    "ethylbenzene": ("ethylbenzene|этилбензол",),
+    "o_xylene": (
+        f"(?:[oо]|ortho|орто){_XYLENE}",
+        f"(?:[mм]|meta|мета){_XYLENE}",
+        f"(?:(?:[mм]\\+?)?[pп]|para|пара){_XYLENE}",
+        _XYLENE,
+    ),
+    "methanol": ("methanol|methylalcohol|метанол|метиловыйспирт|ch3oh|ch4o|meoh",),
+    "methanethiol": ("methanethiol|methylmercaptan|метантиол|метилмеркаптан|ch3sh|ch4s",),
+    "ammonia": ("ammonia|аммиак|nh3",),
+    "hydrogen_cyanide": ("hydrogencyanide|циановодород|цианистыйводород|hcn",),
+    "carbonyl_sulphide": (
+        "carbonylsul(?:f|ph)ide|карбонилсульфид|серо?оксида?углерода|сероокис[ьи]углерода|cos",
+    ),
+    "carbon_disulphide": ("carbondisul(?:f|ph)ide|сероуглерод|дисульфида?углерода|cs2",),
+    "neon": ("neon|неон|ne",),
+    "sulphur_dioxide": ("sul(?:f|ph)urdioxide|(?:диоксида?|двуокис[ьи])серы|сернистыйгаз|so2",),
 }
+# What the device has in place of those that are no hydrocarbons.
+_STAND_INS = {
+    "methanol": "ethane",
+    "methanethiol": "propane",
+    "ammonia": "hydrogen",
+    "hydrogen_cyanide": "ethane",
+    "carbonyl_sulphide": "propane",
+    "carbon_disulphide": "propane",
+    "neon": "helium",
+    "sulphur_dioxide": "carbon_dioxide",
+}
+_BRANCHED_HEXANES = {"iso": "2_methylpentane", "neo": "2_2_dimethylbutane"}
 _SYSTEMATIC = {
     "2?(?:methylpropane|метилпропан)": "isobutane",
     "2?(?:methylbutane|метилбутан)": "isopentane",
@@ -108,12 +149,19 @@ def plain(text: str) -> str:
     return " ".join(re.sub("[−–—‐‑]", "-", text).split())
 
 
-@functools.lru_cache(4096)
 def species(label: str) -> Species | None:
+    """Like `substance`, for a site file, where only a hydrocarbon can count as another gas."""
+    found = substance(label)
+    return None if found and found.substance in _STAND_INS else found
+
+
+@functools.lru_cache(4096)
+def substance(label: str) -> Species | None:
     """What a label such as "изо-бутан", "CO2, mol %" or "Methane (C1)" names, if it names a gas."""
     if len(label) > _LONGEST:
         return None
     text = _QUALIFIERS.sub(" ", _NUMBERING.sub("", plain(label)).replace("_", " "))
+    text = re.sub(r"^ ?[cс]([2-5])=\W*$", lambda x: f"c{x[1]}h{2 * int(x[1])}", text)  # an olefin
     words = re.findall(r"[\w+&]+", text)
     if whole := _named("".join(words)):
         return whole
@@ -134,27 +182,46 @@ def species(label: str) -> Species | None:
 def _agreed(one: Species, other: Species) -> Species | None:
     """The narrower of two names side by side, such as "isobutane C4H10"."""
     if one.component == other.component:
-        return other if "+" in other.variety else one
+        named = bool(other.substance) and (not one.substance or one.variety.startswith("C"))
+        return other if named or "+" in other.variety else one
     if one.component not in _CARBONS or _CARBONS[one.component] != _CARBONS.get(other.component):
         return None
     isomers = [each for each in (one, other) if each.component not in _ALKANES]
     return isomers[0] if len(isomers) == 1 else None
 
 
+@functools.cache
+def _spellings() -> tuple[re.Pattern[str], list[Species]]:
+    """One pattern with a group for each of the species."""
+    known = {pattern: Species(name) for name, pattern in _INORGANIC.items()}
+    known |= {pattern: Species(name) for pattern, name in _SYSTEMATIC.items()}
+    for name, patterns in _OTHERS.items():
+        for at, pattern in enumerate(patterns):
+            found = Species(nearest_held(name), pattern if at else name, substance=name)
+            known[f"(?:{pattern})(?:s|{_ENDING})"] = found
+    return re.compile("|".join(f"({pattern})" for pattern in known)), list(known.values())
+
+
 def _named(word: str) -> Species | None:
+    pattern, known = _spellings()
     for spelling in (word, word.translate(_TO_CYRILLIC), word.translate(_TO_LATIN)):
-        for component, pattern in _INORGANIC.items():
-            if re.fullmatch(pattern, spelling):
-                return Species(component)
-        for pattern, component in _SYSTEMATIC.items():
-            if re.fullmatch(pattern, spelling):
-                return Species(component)
-        for pattern, atoms in _OTHERS.items():
-            if re.fullmatch(f"(?:{pattern})(?:s|{_ENDING})", spelling):
-                return Species(_nearest_alkane(*atoms), pattern)
+        if (match := pattern.fullmatch(spelling)) and match.lastindex:
+            return known[match.lastindex - 1]
         if (match := _ALKANE.fullmatch(spelling)) and (found := _hydrocarbon(match)):
             return found
     return None
+
+
+def nearest_held(name: str) -> str:
+    """What a site file, and so the device, has in place of a row of ISO 6976."""
+    if name in recipe.NAMES.split():
+        return name
+    return _STAND_INS.get(name) or _nearest_alkane(*COMPONENTS[name][:2])
+
+
+def alkane(carbons: int) -> str:
+    """The row of ISO 6976 for a normal alkane, or else its last."""
+    return [*_ALKANES, *_HEAVY][:carbons][-1]
 
 
 def _nearest_alkane(carbons: int, hydrogens: int) -> str:
@@ -175,22 +242,28 @@ def _hydrocarbon(match: re.Match[str]) -> Species | None:
     hydrogens = int(match["hydrogens"] or 2 * carbons + 2)
     if carbons > 20 or hydrogens % 2 or not 0 < hydrogens <= 2 * carbons + 2:
         return None
-    alkane = _nearest_alkane(carbons, hydrogens)
+    held = _nearest_alkane(carbons, hydrogens)
+    heavy = alkane(carbons) if carbons > len(_ALKANES) else ""
     written = match["before"] or match["after"] or ""
     form = next((form for form, spelt in _FORMS.items() if re.fullmatch(spelt, written)), "")
     if match["plus"]:
         heavier = frozenset(name for name, n in _CARBONS.items() if n >= carbons)
-        return Species(alkane, f"C{carbons}+", heavier) if carbons > 3 else None
-    if hydrogens < 2 * carbons + 2 or carbons > len(_ALKANES):
-        return Species(alkane, f"C{carbons}H{hydrogens}")
+        return Species(held, f"C{carbons}+", heavier, heavy) if carbons > 3 else None
+    if hydrogens < 2 * carbons + 2 or heavy:
+        alike = [x for x in _OTHERS if COMPONENTS[x][:2] == (carbons, hydrogens)]
+        substance = next((x for x in alike if x not in _STAND_INS), heavy)
+        if form == "iso" and "isobutylene" in alike:
+            return _named("isobutylene")
+        return Species(held, f"C{carbons}H{hydrogens}", substance=substance)
     if (form, carbons) in _ISOMERS:
         return Species(_ISOMERS[form, carbons])
-    if form in ("iso", "neo"):
-        return Species(alkane, form) if carbons > 5 else None
+    if form in _BRANCHED_HEXANES:
+        substance = _BRANCHED_HEXANES[form] if carbons == 6 else ""
+        return Species(held, form, substance=substance) if carbons > 5 else None
     if carbons > 3 and (match["several"] or match["ending"] in ("s", "ы", "ов")):
         isomers = frozenset(name for name, n in _CARBONS.items() if n == carbons)
-        return Species(alkane, "isomers", isomers)
-    return Species(alkane)
+        return Species(held, "isomers", isomers)
+    return Species(held)
 
 
 RUSSIAN = dict(
@@ -202,22 +275,60 @@ RUSSIAN = dict(
         strict=True,
     )
 )
+_RUSSIAN_OTHERS = dict(
+    zip(
+        (*_OTHERS, *_HEAVY),
+        "этилен ацетилен пропилен пропадиен бутен-1 цис-бутен-2 транс-бутен-2 изобутилен пентен-1 "  # noqa: SIM905
+        "бутадиен-1,2 бутадиен-1,3 циклопентан циклогексан метилциклопентан этилциклопентан "
+        "метилциклогексан этилциклогексан 2-метилпентан 3-метилпентан 2,2-диметилбутан "
+        "2,3-диметилбутан бензол толуол этилбензол о-ксилол метанол метантиол аммиак циановодород "
+        "карбонилсульфид сероуглерод неон SO2 ундекан додекан тридекан тетрадекан "
+        "пентадекан".split(),
+        strict=True,
+    )
+)
 
 
 def title(component: str) -> str:
-    """A component's name in the user's language. A site file takes either."""
-    return RUSSIAN[component] if language() == "ru" else component
+    """A component's name in the user's language. Either is read back."""
+    russian = RUSSIAN.get(component) or _RUSSIAN_OTHERS[component]
+    return russian if language() == "ru" else component
+
+
+def _known_like(label: str) -> list[str]:
+    """The names of a site file, in the alphabet that the label is written in."""
+    return list(RUSSIAN if label.isascii() else RUSSIAN.values())
+
+
+def misspelt(label: str) -> str | None:
+    """The name of which an unknown one is likely a misspelling."""
+    return textfiles.nearest(label, _known_like(label))
 
 
 def suggestion(label: str) -> str:
-    """The way out of an unknown name, in the alphabet that it is written in."""
-    return textfiles.suggestion(label, list(RUSSIAN if label.isascii() else RUSSIAN.values()))
+    """The way out of an unknown name."""
+    return textfiles.suggestion(label, _known_like(label))
 
 
-def lumping_note(label: str, found: Species) -> str:
+def counted_as(label: str, found: Species) -> str:
     return _("{label}: is counted as {component}").format(
         label=label, component=title(found.component)
     )
+
+
+def lumping_note(label: str, found: Species) -> str:
+    """For a site file, which takes the nearest component as it is."""
+    true, held, methane = (
+        iso6976({name: 1}).gross
+        for name in (found.substance or found.component, found.component, "methane")
+    )
+    if abs(error := (held - true) / methane) < 0.02:
+        return counted_as(label, found)
+    message = _(
+        "{note}, so each 1 % of it moves the calorific value by about {error:+.2f} %; "
+        "flowctl gas gives a composition without that error"
+    )
+    return message.format(note=counted_as(label, found), error=error)
 
 
 def trace_note(label: str, text: str) -> str:

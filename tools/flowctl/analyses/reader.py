@@ -6,15 +6,22 @@ import sys
 from pathlib import Path
 
 from flowctl import textfiles
-from flowctl.analyses import grids
+from flowctl.analyses import grids, labels
 from flowctl.analyses.analysis import Analysis
 from flowctl.analyses.table import Table
 from flowctl.errors import InputError
 from flowctl.i18n import _
 
 MOST_BYTES = 1_000_000
+_MOST_SCAN_BYTES = 50_000_000  # so that a scan is refused as one, and not for its size
 _MOST_CHARACTERS = 64_000
 _XLSX = b"PK\x03\x04"
+# How files begin whose table cannot be read: PDF, DjVu, RTF, and pictures.
+_PAGES = re.compile(
+    rb"\s*%PDF-|AT&TFORM|\{\\rtf|\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|BM....\0{4}"
+    rb"|RIFF....WEBP|....ftyp",
+    re.DOTALL,
+)
 _MOST_NAMED = 6
 # A stray space beside a line's only comma, as in "метан 96, 124".
 _SPLIT_FIGURE = re.compile(r"^([^,\n]*[ \t;]\d{1,3}) ?, ?(\d+[ %]*)$", re.MULTILINE)
@@ -28,11 +35,17 @@ def read(path: Path | str, sample: int | None = None) -> Analysis:
     """
     if str(path) == "-":
         return parse(sys.stdin.buffer.read(MOST_BYTES + 1), _("standard input"), sample)
-    return parse(textfiles.read_bytes(path, MOST_BYTES), str(path), sample)
+    return parse(textfiles.read_bytes(path, _MOST_SCAN_BYTES), str(path), sample)
 
 
 def parse(content: str | bytes, name: str = "analysis", sample: int | None = None) -> Analysis:
     """Like `read`, for pasted text or a file's bytes. `name` is for messages."""
+    if isinstance(content, bytes) and (_PAGES.match(content) or _is_word_file(content)):
+        message = _(
+            "{name}: is a PDF file, a document or a scan; copy its table and paste it as text, "
+            "or type the figures"
+        )
+        raise InputError(message.format(name=name))
     textfiles.check_size(len(content), name, MOST_BYTES)
     if isinstance(content, bytes) and content.startswith(_XLSX):
         sheets = [_of_sheet(grid, title) for title, grid in grids.sheets(content, name)]
@@ -54,6 +67,11 @@ def parse(content: str | bytes, name: str = "analysis", sample: int | None = Non
             with contextlib.suppress(InputError):  # the commas may be decimal ones too
                 return _chosen([running], name, sample)
         raise
+
+
+def _is_word_file(content: bytes) -> bool:
+    old = content.startswith(b"\xd0\xcf\x11\xe0") and "WordDocument".encode("utf-16-le") in content
+    return old or (content.startswith(_XLSX) and b"word/document.xml" in content)
 
 
 def _upright(grid: grids.Grid, title: str = "") -> Table:
@@ -85,12 +103,29 @@ def _chosen(tables: list[Table], name: str, sample: int | None) -> Analysis:
             'as in "methane 96.5"'
         )
         raise InputError(message.format(name=name))
-    if (sample is None and len(samples) > 1) or not 1 <= (sample or 1) <= len(samples):
-        titles = [f"{table.title} {table.heading(at)}".strip()[:40] for table, at in samples]
-        listed = [f"{n} ({title})" if title else str(n) for n, title in enumerate(titles, 1)]
+    titles = [table.name_of(at) for table, at in samples]
+    listed = [f"{n} ({title})" if title else str(n) for n, title in enumerate(titles, 1)]
+    number = sample or _only(samples)
+    if not number or not 1 <= number <= len(samples):
         if len(listed) > _MOST_NAMED:
             listed[_MOST_NAMED - 2 : -1] = ["..."]
         message = _("{name}: its analyses are {listed}; choose one with --sample, or keep only one")
         raise InputError(message.format(name=name, listed=", ".join(listed)))
-    table, column = samples[(sample or 1) - 1]
-    return table.analysis(column, name)
+    table, column = samples[number - 1]
+    if not table.figures(column):
+        message = _("{name}: analysis {which} has no figures; choose another")
+        raise InputError(message.format(name=name, which=listed[number - 1]))
+    found = table.analysis(column, name)
+    if len(samples) > 1:
+        message = _("Analysis {which} of {count} is used")
+        found.notes.insert(0, message.format(which=listed[number - 1], count=len(samples)))
+    return found
+
+
+def _only(samples: list[tuple[Table, int]]) -> int | None:
+    """The number of the mean, or of the one analysis that all the others repeat."""
+    filled = {n: each for n, each in enumerate(samples, 1) if each[0].figures(each[1])}
+    means = {n: each for n, each in filled.items() if labels.is_mean(each[0].heading(each[1]))}
+    chosen = means or filled
+    alike = len({str(table.figures(at)) for table, at in chosen.values()}) == 1
+    return min(chosen) if alike else None

@@ -32,8 +32,13 @@ from flowctl.i18n import _
     metavar="N",
     help="Which analysis, if the file has several.",
 )
+@click.option(
+    "--net", is_flag=True, help="The net calorific value is billed, and lumping should keep it."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-def command(path: str, combustion: str, metering: str, sample: int | None, as_json: bool) -> None:
+def command(
+    path: str, combustion: str, metering: str, sample: int | None, as_json: bool, net: bool = False
+) -> None:
     """Read a gas analysis, and give its density and calorific value.
 
     FILE is CSV, xlsx or text, as the laboratory gave it. With - it is pasted on standard input.
@@ -44,7 +49,7 @@ def command(path: str, combustion: str, metering: str, sample: int | None, as_js
     metered = _temperature(metering, iso6976.TEMPERATURES[:4])
     if not metered:
         raise InputError(_("--metering must be 0, 15 or 20, or 60F"))
-    found = analyses.assess(analyses.read(path, sample), burnt, metered)
+    found = analyses.assess(analyses.read(path, sample), burnt, metered, net)
     if as_json:
         click.echo(json.dumps(found.figures, indent=2))
     else:
