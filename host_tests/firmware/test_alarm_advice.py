@@ -92,10 +92,10 @@ def lose(pattern):
 
 def gas_with_no_table(rig):
     """The power fails before the device has found that out, and has taken the gas back."""
-    rig.turn_us = 3000
+    rig.app.scheduler.free_heap, rig.runtime.modules["gc"].mem_free = 8000, lambda: 8000
     logged_in(rig).set({"run.line1.gas.mole_percent": {"n_butane": 100}})
-    rig.run(60, lambda: run_alarms(rig))
     restart(rig)
+    rig.run(60, lambda: run_alarms(rig))
 
 
 def flash_fails(rig):

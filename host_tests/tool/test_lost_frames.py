@@ -88,7 +88,7 @@ def set_gas(rig, turn):
 def set_impossible_gas(rig, turn):
     before, rig.load("board").TABLE_BYTES = stored(rig), 100
     result = flowctl("set", PORT, "--gas", gas_file(rig, ethane=3), env=OPERATOR, status=1)
-    assert "keeps its settings: the table needs more" in result.stderr and not result.stdout
+    assert "refuses" in result.stderr and "table needs more" in result.stderr and not result.stdout
     assert stored(rig) == before
 
 
