@@ -2,6 +2,7 @@
 
 import errno
 import itertools
+import json
 import mimetypes
 import os
 import random
@@ -84,6 +85,27 @@ def test_no_part_of_a_long_reply_is_of_another_request(station, before):
     link = Shared(rig, [False] * before + [True])
     assert Device(line_to(rig, link=link)).ask(*request) == device_of(rig).ask(*request)
     assert link.intrusions == 1
+
+
+@pytest.mark.parametrize("place", [0, 225, 230, 400])
+def test_a_reply_that_differs_each_time_gets_past_a_program_that_never_pauses(station, place):
+    rig = station[0]
+    heaps = itertools.cycle([573824, 550976, 98000, 412345, 398765, 376543, 354321])
+
+    def identify():
+        return json.dumps(
+            {"a": "x" * place, "heap": next(heaps), "b": "y" * (400 - place)}
+        ).encode()
+
+    queries = rig.load("flowcomputer.ports.queries")
+    computer = Device(line_to(rig, link=Shared(rig, itertools.repeat(True))))
+    answer = queries.answer
+    with mock.patch.object(
+        queries, "answer", lambda *x: identify() if x[2] == b"ours" else answer(*x)
+    ):
+        for _ in range(4):
+            found = json.loads(computer.ask(operations.IDENTIFY, b"ours", 246))
+            assert (found["a"], found["b"]) == ("x" * place, "y" * (400 - place))
 
 
 def test_a_long_command_that_another_program_cuts_is_carried_out_once(tmp_path):

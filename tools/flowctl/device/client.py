@@ -22,7 +22,9 @@ _OVERLAP = 8
 NEXT_FRAME = _READ - _OVERLAP
 
 _INCOMPLETE = operations.REFUSED, b"the request is incomplete"
-_MOST_ATTEMPTS = 8
+_LIVE = (operations.IDENTIFY, operations.DETAILS, operations.CAPTURED, operations.SURVEY)
+_ANY_DIGIT = bytes.maketrans(b"123456789", b"0" * 9)
+_MOST_ATTEMPTS = 12
 _POLL_S = 0.02
 _MOST_POLLS = 6000
 
@@ -41,7 +43,7 @@ class Device:
         self.address = address
         # Two programs' tags do not keep in step, and an odd stride passes through them all.
         self._tag, self._stride = secrets.randbelow(256), secrets.randbelow(256) | 1
-        self._shared = False  # whether another program has been seen to use the mailbox
+        self._asking_again = False  # for each part of a reply: see `_whole`
 
     def identification(self) -> dict[str, Any]:
         """Version, digest, serial, board, site, configuration, key, utc_offset, runs and more."""
@@ -149,7 +151,7 @@ class Device:
                 if answer[0] == operations.REFUSED:
                     raise Refusal(answer[1].decode(errors="replace"))
                 return answer
-            self._shared = True
+            self._asking_again = not self._asking_again  # the other way may get through
         raise self._disturbed()
 
     def _exchange(self, message: bytes, expect: int) -> tuple[int, bytes] | None:
@@ -161,9 +163,10 @@ class Device:
         length, status = struct.unpack_from(operations.HEADER, first)[:2]
         end, code = min(operations.HEADER_SIZE + length, operations.REPLY_SIZE), message[2]
         harmless = code < operations.SERVICE or code in (operations.CHALLENGE, operations.RESULT)
+        again = message if harmless and self._asking_again else b""
         if len(first) >= end:
             reply = first
-        elif not (reply := self._whole(first, end, message if harmless and self._shared else b"")):
+        elif not (reply := self._whole(first, end, again)):
             if harmless:
                 return None
             if status != operations.REFUSED:
@@ -186,13 +189,18 @@ class Device:
                 return self._send(again, start, size)
             return self._read(operations.REPLY + start // 2, size)
 
-        reply = first
-        while len(reply) < end:
+        # The figures of a live reply differ each time. Its parts fit if they have not moved.
+        live = bool(again) and again[2] in _LIVE
+        mask = _ANY_DIGIT if live else None
+        reply, stop = first, min(end + live, operations.REPLY_SIZE)
+        while len(reply) < stop:
             start = max(2, len(reply) - _OVERLAP)
-            more = part(start, min(end - start, _READ))
-            if not more.startswith(reply[start:]):
+            more = part(start, min(stop - start, _READ))
+            if not more.translate(mask).startswith(reply[start:].translate(mask)):
                 return b""
-            reply = reply[:start] + more
+            reply += more[len(reply) - start :]
+        if live:
+            return reply if len(reply.rstrip(b"\0")) == end else b""
         beginning = first if again else first[: 2 * _OVERLAP]
         return reply if part(0, len(beginning)) == beginning else b""
 
