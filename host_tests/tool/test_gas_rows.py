@@ -107,6 +107,7 @@ def test_russian_standard_conditions_are_20_c_at_any_site():
         ("Mole fraction of N2;0.057\nMole fraction of CO2;0.003\nDensity;0.74", 5.7),
         ("Молярная доля азота;0,947\nМолярная доля CO2;0,312\nПлотность;0,708", 0.947),
         ("Methane;%;99.271\nNitrogen;mol/mol;0.00729", 0.729),
+        ("Name;Mole fraction, %\nMethane;0.99\nNitrogen;0.01", 1),
         ("Methane;balance\nNitrogen;0.057 mol/mol", 5.7),
         ("Methane;99.98\nTrace components, ppm;\nNitrogen;150\nHelium;50", 0.015),
         ("Methane;99.99\nEthane;0.005\nNitrogen 0.005", 0.005),
@@ -117,7 +118,7 @@ def test_russian_standard_conditions_are_20_c_at_any_site():
             0.18,
         ),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_share_is_read_in_its_own_unit(rows, nitrogen):
     assert analyses.parse(rows).mole_percent["nitrogen"] == pytest.approx(nitrogen, rel=2e-4)
@@ -154,11 +155,12 @@ def test_a_mass_per_volume_is_left_out_with_a_note(row):
         (INERT + "Плотность при 0 °C;кг/м3;0,76;при 20 °C", "line 3: .*two sets of conditions"),
         (INERT + "Density;kg/Sm3;0.72", "line 3: Density: Sm3 may be at 15 or 20 C"),
         (INERT + "Плотность;;0,708\nТеплота сгорания;;8216", "line 4: .*the density gives about"),
-        (INERT + "Плотность при рабочих условиях;кг/м3;9,1", "nor a density at standard"),
+        (INERT + "Плотность при рабочих условиях;кг/м3;9,1", "Not used: Плотность при рабочих"),
+        (LIST.replace("2.25", "N/A"), "line 2: Ethane has no figure, and the shares add up to"),
         ("N2;0.057\nCO2;0.003\nDensity;0.74", 'line 1: N2 = "0.057" may be in percent or a fr'),
         ("N2;0.9\nCO2;N/A\nDensity;0.71", "needs the share of carbon_dioxide"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_what_is_left_over_or_ambiguous_refuses_its_row(rows, cause):
     with pytest.raises(InputError, match=cause):
@@ -172,6 +174,18 @@ def test_a_whole_composition_outlives_a_refused_row_and_names_every_row_that_it_
     assert found.notes == ["Not used: Well; Mercaptans; Dew point"]
     (warning,) = found.warnings
     assert "line 5" in warning and '"saturated" is not understood' in warning
+
+
+def test_a_column_of_words_with_no_heading_is_named_once_in_a_note():
+    analysis = analyses.parse(LIST.replace(";", ";МВИ 12-05;"))
+    assert analysis.mole_percent == SMALL
+    assert analysis.notes == ['Methane: the remark "МВИ 12-05" is not used']
+
+
+def test_a_pasted_row_in_a_second_unit_goes_on_from_the_one_above():
+    wobbe = "Число Воббе (высшее) МДж/м3 41,20 - 54,50 49,23\nккал/м3 9840 - 13020 11758"
+    found = analyses.assess(analyses.parse(LIST.replace(";", " ") + wobbe))
+    assert [line.paper for line in found.comparisons] == ["49.23 MJ/m3", "11758 kcal/m3"]
 
 
 def test_a_column_of_limits_gives_no_unit_to_the_results():

@@ -59,12 +59,14 @@ class Composition:
         self._name = name
         self._shares: dict[names.Species, _Share] = {}
         self._repeats: list[_Share] = []
+        self._blanks: list[Entry] = []
         self._notes: list[str] = []
 
     def add(self, entry: Entry) -> None:
         label, cell = entry.label[:60], entry.cell
         if not cell.text or wording.MISSING.fullmatch(names.plain(cell.text)):
             self._notes.append(_("{label}: has no figure, and counts as 0").format(label=label))
+            self._blanks.append(entry)
             return
         figure, own = wording.value(cell.text) or (None, Wording())
         said = entry.said or own.within(wording.read(entry.words))
@@ -84,6 +86,10 @@ class Composition:
 
     def is_short(self) -> bool:
         return is_short(self._shares)
+
+    def is_whole(self) -> bool:
+        has_rest = any(share.figure.rest for share in self._shares.values())
+        return has_rest or abs(sum(x.figure.value for x in self._shares.values()) - 100) < 20
 
     def lacks(self, value: float) -> bool:
         """Whether a row of this figure is what the sum is short of."""
@@ -260,6 +266,9 @@ class Composition:
 
     def _checked(self, percent: dict[str, float]) -> dict[str, float]:
         total = sum(percent.values())
+        if abs(total - 1) <= recipe.SUM_TOLERANCE / 100 and percent.get("methane", 0) > 0.3:
+            self._notes.append(_("The shares add up to 1, so they are fractions, and not percent"))
+            return self._checked({name: 100 * value for name, value in percent.items()})
         if abs(total - 100) <= recipe.SUM_TOLERANCE and max(percent.values()) <= 100:
             if recipe.needs_normalising(total):
                 message = _("The shares add up to {total:.7g}, and are normalised to 100")
@@ -269,8 +278,11 @@ class Composition:
         if not (confirmed and abs(total - 100) <= _MOST_UNNORMALISED):
             low = _("the shares add up to {total:.6g}, not 100; is a component missing?")
             high = _("the shares add up to {total:.6g}, not 100; is a component given twice?")
-            if self.is_short():
-                low = _("has neither a whole composition, nor a density at standard conditions")
+            if self._blanks and total < 100:
+                blank = self._blanks[0]
+                message = _("{label} has no figure, and {cause}")
+                cause = message.format(label=blank.label[:60], cause=low.format(total=total))
+                raise self._error(cause, blank.cell.line)
             raise self._error((low if total < 100 else high).format(total=total))
         message = _("The shares add up to {total:.7g}, as the file says, and were scaled to 100")
         self._notes.append(message.format(total=total))

@@ -103,6 +103,7 @@ _NUMBER = r"\d+(?:[.,]\d+)?"
 _ASIDES = re.compile(
     rf"{wording.ASIDES.pattern}"
     rf"|(?<![\w.,])\d+[.,]\d+ ?- ?\d+[.,]\d+(?: ?\(\d+ ?- ?\d+\))?"
+    r"|(?<![\w.,-])\d{3,5} ?- ?\d{3,5}(?![\w.,-])"
     rf"|(?:±|\+/-) ?{_NUMBER}|(?<=\d) ?\(\d[\d ]*\)"
 )
 _LOCANT = re.compile(r"(?:ен|ene)-[12](?:,[23])?(?= +[<\d%])")  # as in "бутен-1 0,02"

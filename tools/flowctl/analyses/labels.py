@@ -35,20 +35,21 @@ _OTHER = re.compile(
     r"|теплот|плотност|воббе|метановое|вязкост|объем\b|расход|паспорт|\b(?:день|сутки|месяц|год)\b"
     r"|temperature|pressure|date|time|number|sample|\bid\b|molar mass|weight|compress|dew"
     r"|sul(?:f|ph)ur|calorific|heating|density|gravity|wobbe|viscos|flow|\b(?:day|month|year|no)\b"
-    r"|°|[kмкm][pп][aа]\b|\bbar\b|\bz\b"
+    r"|влажност|humidity|°|[kмкm][pп][aа]\b|\bbar\b|\bz\b"
 )
 _NOT_STANDARD = re.compile(r"рабоч|working|operating|flowing|actual|\bline\b|идеальн|ideal")
 _NET = r"низш\w*|net|lower|inferior|l[hc]v|n[hc]v|hi|qн|wi"
 _GROSS = r"высш\w*|gross|higher|upper|superior|[hg][hc]v|hs|qв|ws"
 _WOBBE = r"воббе|wobbe|w[is]"
 _HEAT = r"теплот\w*|калорийн\w*|calorific|heating|heat|energy|[lhgn][hc]v|cv|h[is]|q[нв]"
-_DENSITY = r"плотност\w*|density|gravity|sg|rd|ρ[cс]?"
+_DENSITY = r"плотност\w*|density|gravity|sg|rd|ρ(?:c|ст?)?|rho"
 _RELATIVE = r"относит\w*|отн|воздух\w*|relative|rel|gravity|sg|rd|air"
 # All that may stand in the name of a density, a calorific value or a Wobbe index.
 QUANTITY_WORDS = re.compile(
     f"{_NET}|{_GROSS}|{_WOBBE}|{_HEAT}|{_DENSITY}|{_RELATIVE}"
-    r"|сгорани\w+|сжигани\w+|способность|число|индекс|удельн\w+|абсолютн\w+|объем\w*|реальн\w+"
-    r"|combustion|burnt|meter(?:ed|ing)|index|number|specific|absolute|volumetric|t[12]|[dhqw]"
+    r"|сгорани\w+|сжигани\w+|способность|числ[оа]|индекс|удельн\w+|абсолютн\w+|объем\w*|реальн\w+"
+    r"|combustion|burnt|meter(?:ed|ing)|index|number|specific|absolute|volumetric|t[12]|[dhqvw]"
+    r"|область"
 )
 # What belongs to the figure before it, in running text.
 LEADING_UNIT = re.compile(

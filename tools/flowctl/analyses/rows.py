@@ -46,7 +46,7 @@ class Reading:
         self._refused: dict[str, str] = {}  # the key of each figure, by the message
         self._strangers: list[tuple[Row, Cell, bool]] = []
         self._quantity = ""  # the name of the last row, if that is a density or the like
-        self._notes: list[str] = []
+        self._remarks: dict[str, str] = {}  # with the first row that has each
 
     def add(self, row: Row, cell: Cell, among_gases: bool) -> None:
         """Raises InputError."""
@@ -54,8 +54,7 @@ class Reading:
         said = own.joined(row.said._replace(unit=None) if own.unit else row.said)
         key = None if row.species else self._key(row)
         if row.remark and (row.species or key):
-            message = _('{label}: the remark "{remark}" is not used')
-            self._notes.append(message.format(label=row.label[:60], remark=row.remark[:60]))
+            self._remarks.setdefault(row.remark[:60], row.label[:60])
         if key:
             self._add_figure(key, row, cell, said)
             return
@@ -142,33 +141,40 @@ class Reading:
     def analysis(self) -> Analysis:
         """Raises InputError."""
         self._composition.heading = self._heading
-        self._check_strangers()
+        unused = self._unused()
         stated: dict[str, Stated] = {}
         for figure in self._figures:
             if figure.per == measures.VOLUME:
                 stated.setdefault(figure.key, figure.stated)
-        if self._composition.is_short():  # then these figures are all that is known of the gas
+        if (
+            self._composition.is_short() and not self._composition.is_whole()
+        ):  # then these figures are all that is known of the gas
             read = {figure.key for figure in self._figures}
             for refusal, key in self._refused.items():
                 if key not in read and not key.endswith("wobbe"):
                     raise InputError(refusal)
+            if not {"density", "relative_density"} & read:
+                message = _("has neither a whole composition, nor a density at standard conditions")
+                raise InputError(". ".join([f"{self._name}: {message}", *unused]))
         basis = self._heading.basis or self._composition.basis() or labels.MOLES
         found = self._composition.analysis(basis, stated)
         found.figures = self._figures
-        found.notes += self._notes
+        message = _('{label}: the remark "{remark}" is not used')
+        found.notes += [message.format(label=x, remark=text) for text, x in self._remarks.items()]
+        found.notes += unused
         message = _("{refusal}. The row is not used")
         found.warnings += [message.format(refusal=each) for each in self._refused]
         return found
 
-    def _check_strangers(self) -> None:
-        """A row with a figure and an unknown name is refused if it could be a part of the gas."""
+    def _unused(self) -> list[str]:
+        """A note of the rows with unknown names. One that could be a part of the gas is refused."""
         for row, cell, among_gases in self._strangers:
             if self._could_be_a_share(row, cell, among_gases):
                 raise _unknown(self._name, row.label, cell)
         unused = [row.label[:60] for row, cell, _among in self._strangers if not _gives(row, cell)]
-        if unused := list(dict.fromkeys(unused)):
-            listed = "; ".join(unused[:_MOST_NAMED] + ["..."] * (len(unused) > _MOST_NAMED))
-            self._notes.append(_("Not used: {rows}").format(rows=listed))
+        named = list(dict.fromkeys(unused))
+        named[_MOST_NAMED:] = ["..."] * (len(named) > _MOST_NAMED)
+        return [_("Not used: {rows}").format(rows="; ".join(named))] if named else []
 
     def _could_be_a_share(self, row: Row, cell: Cell, among_gases: bool) -> bool:
         is_other = labels.is_other(f"{row.words} {cell.text}")

@@ -78,14 +78,18 @@ class Table:
         """With what each one's other cells say of its figure."""
         headings = {at: self.heading(at) for at in self._columns}
         columns = [at for at in headings if labels.is_result(headings[at])]
-        # A cell under any other heading is a method, say, or a word in place of a day's figure.
-        strict = {
-            at
-            for at in columns
-            if labels.heads_units(headings[at]) or not wording.leftover(names.plain(headings[at]))
-        } - {at for at in columns if self._has_figures(at)}
         remarks = {at for at in columns if labels.heads_remarks(headings[at])}
+        strict = {at for at in columns if labels.heads_units(headings[at])}
+        # A cell under any other heading is a method, say, or a word in place of a day's figure.
+        for at in columns:
+            if not wording.leftover(names.plain(headings[at])) and not self._has_figures(at):
+                (remarks if self._is_prose(at) else strict).add(at)
         return [self._described(row, columns, strict - remarks, remarks) for row in self._named]
+
+    def _is_prose(self, column: int) -> bool:
+        """Whether a column with no heading has words for every gas, and never a unit."""
+        filled = all(row.cells[column].text for row in self._named if row.species)
+        return filled and not any(wording.read(x.cells[column].text).unit for x in self._named)
 
     def _has_figures(self, column: int) -> bool:
         return any((x := _share(row.cells[column])) and x.value for row in self._named)

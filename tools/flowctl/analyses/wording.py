@@ -18,7 +18,8 @@ ASIDES = re.compile(
     r"(?: ?- ?\d+\.\d+-\d+)?"
     r"|(?:не более|не менее|не выше|не ниже|not (?:more|less) than|\bmax\.?|\bmin\.?)"
     rf" ?{_NUMBER}(?: ?\(\d+\))?"
-    r"|не норм(?:ируется|\.)?|not specified"
+    r"|не (?:норм(?:ируется|\.)?|регламентир\w+)|в норме|\bн/н\b|not specified"
+    r"|\b(?:air|воздух) ?= ?1(?:[.,]0+)?\b"
 )
 # How a group is shared out, as in "C6+ 60/30/10".
 SPLIT = re.compile(
@@ -35,11 +36,11 @@ _BASES = {
     r"|(?<!molar )(?<!molecular )\b(?:mass|weight)\b",
     VOLUME: r"\bобъемн\w*|по объему|\bоб\b|\bvol(?:ume)?\b|\bv/v\b",
 }
-_FRACTION = re.compile(r"\bдол(?:[ияе]|ей|ях)\b|\bfrac(?:tions?)?\b")
+_FRACTION = re.compile(r"\bдол(?:[ияе]|ей|ях)\b|\bд\.|\bfrac(?:tions?)?\b")
 # Words that change nothing.
 _FILLERS = re.compile(
     r"при|в|во|и|по|на|к|для|от|газ[аеу]?|природн\w+|горюч\w+|сух\w+|проб[аеы]|содержание|состав\w*"
-    r"|концентрация|компонент\w*|значение|результат|средн\w+|фактическ\w+|факт|расчет\w*|измерен\w+"
+    r"|концентрация|компонент\w*|значени\w+|результат|средн\w+|фактическ\w+|факт|расчет\w*|измерен\w+"
     r"|метод\w*|хроматограф\w*|соответствует|сумма|общ\w+|за|месяц|сутки|услови\w+|температур\w+"
     r"|давлени\w+|привед\w+|равн[аоы]|составляет"
     r"|at|in|of|by|and|the|to|per|for|as|on|is|x|gas|natural|dry|basis|sample|content|amount|real"
@@ -84,6 +85,7 @@ class Wording(NamedTuple):
 @functools.lru_cache(4096)
 def read(text: str) -> Wording:
     text = re.sub(r"(?<=\d)_", "-", names.plain(text[:_LONGEST]))  # as in "2_methylpentane"
+    text = text.replace("_m3", "/m3")
     text = ASIDES.sub(" ", text.replace("_", " "))
     found = Wording()
     if match := SPLIT.search(text):
