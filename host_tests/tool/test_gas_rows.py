@@ -241,14 +241,16 @@ def test_another_substance_is_not_taken_for_a_misspelling(name):
     assert "did you mean" not in names.suggestion("methanol")
 
 
-def test_the_page_has_the_papers_own_figures_beside_ours(tmp_path, monkeypatch):
+def test_the_page_and_set_have_the_papers_own_figures_beside_ours(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "keys"))
     visitor = Visitor(tmp_path / "stations")
     text = (Path(__file__).parents[2] / "examples/passport.csv").read_text("utf-8")
     with wired_to(started(tmp_path, cycle=60)):
         visitor.does("/add/device", port="usb")
         page = visitor.does("/stations/North-gate/gas", text=text.replace("0,7080", "0,7085"))
+        sent = flowctl("set", "--port", "usb", "--gas", "-", "--dry-run", input=text.encode())
     true = properties(PERCENT)
+    assert f"{true['net']:.2f} MJ/m3 by ISO 6976 (the file's 34.40 MJ/m3 agrees)" in sent.stderr
     assert "In the passport Our figure" in page
     assert f"Standard density 0.7085 kg/m3 {true['density']:.4f} kg/m3" in page
     assert f"Net calorific value 34.40 MJ/m3 {true['net']:.2f} MJ/m3 Agrees" in page
