@@ -91,6 +91,7 @@ def test_the_menus_open_beside_twelve_runs(pico):
 def test_one_entry_on_the_panel_gives_twelve_runs_a_new_gas(pico):
     device = device_of(pico)
     session.set_first_password(device, "panel", PIN)
+    pico.run(30)  # for the modules that this host has borrowed to go
     operator = Patient(pico.model, pico.run)
     operator.press("ok up up up ok")
     operator.give_pin()
@@ -99,12 +100,11 @@ def test_one_entry_on_the_panel_gives_twelve_runs_a_new_gas(pico):
         assert operator.presses < 120, operator.rows
         operator.press("ok")
     Operator.press(operator, "ok")
-    pico.run_until(lambda: operator.sees("Saved"), 60, step=1.01)
+    pico.run_until(lambda: operator.sees("Saved"), 180, step=1.01)
     operator.press("back")
     gases = [run["gas"]["mole_percent"] for run in settings.read(device)["run"].values()]
     assert [(gas["methane"], gas["ethane"]) for gas in gases] == [(95.5, 2.8)] * 12
-    # Seldom, since the solver waits for the heap that this host borrows.
-    pico.run_until(lambda: live.composition(device, 12)["ethane"] > 2.79, 240, step=30)
+    assert live.composition(device, 12)["ethane"] == pytest.approx(2.8)
 
 
 def test_the_last_day_of_the_last_run_is_the_same_on_the_panel_and_by_enron(pico):

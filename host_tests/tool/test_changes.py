@@ -86,6 +86,20 @@ def test_a_link_that_dies_in_a_change_says_that_it_may_have_been_made(tmp_path):
         own.set({"site.name": "Heard"})
 
 
+def test_a_board_that_stops_without_its_reply_being_heard_is_still_flashed(monkeypatch):
+    monkeypatch.setattr(repl.Port, "_check_access", lambda port: None)
+    usb = repl.Port("usb", print, [1])
+    stopped, at_repl = [], mock.Mock()
+
+    def unheard():
+        stopped.append(True)
+        raise SilentDevice("no reply")
+
+    monkeypatch.setattr(usb, "_ask_to_stop", unheard)
+    monkeypatch.setattr(usb, "_try_repl", lambda: (at_repl if stopped else None, b""))
+    assert flashing._stopped(usb) is at_repl and stopped == [True]
+
+
 def test_a_new_address_is_followed_on_rs_485(tmp_path):
     rig = started(tmp_path, cycle=60)
     sent = send(rig, {"port.address": 9}, port="host")
@@ -227,6 +241,17 @@ def test_the_panel_refuses_a_gas_that_would_condense(tmp_path, free_heap):
         assert not operator.sees("Saved")
     assert operator.sees("Refused") and operator.sees("The gas would condense at")
     assert device_of(rig).configuration() == before and not alarm_log(rig)
+
+
+def test_the_panel_says_that_an_entered_density_does_not_follow_the_gas(tmp_path):
+    text = site_text(10) + '[run.standard_density]\nvalue = "0.6966 kg/m3"\n'
+    operator = at_rig(tmp_path, text, PIN)
+    operator.open("Change values")
+    operator.give_pin()
+    operator.choose("Composition", "Hexane")
+    operator.type("000.0800")
+    operator.choose("Save")
+    assert operator.sees("The standard density is not changed") and operator.sees("For: line1")
 
 
 def test_a_new_password_ends_a_lock_out(tmp_path):

@@ -12,7 +12,7 @@ from mpremote.transport import Transport, TransportError, TransportExecError
 
 from flowcomputer import VERSION, signing
 from flowctl import boards, bundle, display_driver, flash_plan, install, provision, selftest
-from flowctl.device import Device
+from flowctl.device import Device, LostLine, SilentDevice
 from flowctl.errors import FlowctlError
 from flowctl.flash_plan import Plan
 from flowctl.i18n import _
@@ -60,7 +60,7 @@ def flash(
         code |= display_driver.files(lib)
     settings = provision.site_files(station, None)
 
-    with contextlib.closing(usb.repl()) as repl:
+    with contextlib.closing(_stopped(usb)) as repl:
         try:
             digest = _install(repl, station, code, settings, new_key, progress, say)
         except (TransportError, OSError, struct.error) as error:
@@ -94,6 +94,13 @@ def flash(
 
 def _port(port: str | Port, station: Site, say: Say) -> Port:
     return port if isinstance(port, Port) else Port(port, say, [station.tree["port"]["address"]])
+
+
+def _stopped(usb: Port) -> Repl:
+    try:
+        return usb.repl()
+    except (SilentDevice, LostLine):
+        return usb.repl()  # a board whose reply was lost has stopped all the same
 
 
 def _install(

@@ -57,6 +57,10 @@ class Change:
         self.error = ""  # why it was refused
         self.undoing: Undoing | None = None  # while its gas is on trial
 
+    def settled(self) -> bool:
+        """Whether it is in use, or refused."""
+        return self.done and not self.undoing
+
 
 class Editor:
     def __init__(self, station: "Edited") -> None:

@@ -11,7 +11,7 @@ from flowctl import device, html, site, units
 from flowctl.commands import _language, _runs
 from flowctl.commands._login import logged_in, login_options, password_of
 from flowctl.commands._port import port_options
-from flowctl.device import session, settings
+from flowctl.device import change, session, settings
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
 from flowctl.proving import capture, passes, site_file, summary
@@ -110,7 +110,7 @@ def command(
             tree = settings.read(computer)
             _require_same_meter(tree, name, run)
             _require_known_factor(tree["run"][name]["meter"]["meter_factor"], result)
-            own.set({f"run.{name}.meter.meter_factor": factor})
+            change.send(own, tree, {f"run.{name}.meter.meter_factor": factor})
         message = _("The device now has meter_factor = {factor:.6f}")
         click.echo(message.format(factor=factor), err=True)
         click.echo(site_file.keep_in_step(loaded, name, factor, result.passes), err=True)

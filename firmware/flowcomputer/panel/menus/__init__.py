@@ -8,7 +8,8 @@ from flowcomputer.panel import text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from flowcomputer.panel.page import Displayed, Rows, Shown
+    from flowcomputer.config.editor import Change
+    from flowcomputer.panel.page import Displayed, Origin, Rows, Shown
 
 # What the pages import from the rest of the firmware. None of it holds any state.
 _BORROWED = (
@@ -55,6 +56,26 @@ class Opening:
             yield None
             page = self._page = module.open_page(self._parent, *self._arguments)
         yield from page.draw()
+
+
+class Awaiting(Opening):
+    """Stands for a change's result, with no page or word in the heap until there is one."""
+
+    def __init__(self, home: "Origin", title: str, change: "Change", state: str) -> None:
+        super().__init__(home, "pages outcome saving", title, change)
+        self._editor, self._change, self._rows = (
+            home.station.editor,
+            change,
+            [text.heading(title), state],
+        )
+
+    def draw(self) -> "Rows":
+        if self._change.settled():
+            yield from super().draw()
+            return
+        if not self._editor.busy():
+            forget_pages(False)
+        yield from self._rows
 
 
 def crowded(station: "Displayed") -> bool:

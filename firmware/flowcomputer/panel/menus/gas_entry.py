@@ -151,7 +151,7 @@ class GasEntry(Choice):
         if any(run in self._with_density for run in self.chosen):
             rows = wrapped(text.label("own_density")) + rows
         rows += wrapped(self._for_runs())
-        return Confirmation(self, rows, lambda: Saving(self, self._setting, keys))
+        return Confirmation(self, rows, lambda: Saving(self, self._setting, keys).lightest())
 
 
 class Runs(Choice):

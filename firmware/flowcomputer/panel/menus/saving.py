@@ -8,62 +8,79 @@ from flowcomputer.records import codes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from flowcomputer.panel.menus.settings import Setting
     from flowcomputer.panel.page import Rows, Shown
 
 WORDS = "entry entered"  # the tables of the pages that change values
 
 
-class Saving(Page):
-    """A gas counts as saved once it is in use. After a refusal any key goes back to the editor,
-    which still has what was typed.
+class Result(Page):
+    """A gas counts as saved only once it is in use."""
+
+    def __init__(self, parent: "Shown", title: str, change: Change) -> None:
+        super().__init__(parent, title)
+        self.change = change
+        self.state = text.label("saving")
+        self._next = parent
+        self._limit: Callable[[str], str] = str
+        self._ended = False  # and the operator has been shown so
+
+    def press(self, key: int) -> "Shown":
+        if not self._ended:
+            return self
+        return self.parent if self.change.error else self._next
+
+    def draw(self) -> "Rows":
+        if self.change.settled():
+            yield from menus.fetch_words(WORDS)
+            self._ended, self.state = True, text.label("saved")
+        cause, rows = self.change.error, []
+        if not (self._ended and cause):
+            yield text.heading(self.title)
+            yield self.state
+            return
+        if "." in cause.split()[0]:  # it begins with its key, in which a name may have spaces
+            path = cause.split(".", 2)[-1] if cause.startswith("run.") else cause
+            key, _, cause = path.partition(" ")
+            if key.startswith("gas.passport."):  # which of its figures
+                rows = wrapped(text.label(key.split(".")[-1].rstrip(":")) + ":")
+        limit = cause.startswith("is below") or cause.startswith("is above")  # noqa: PIE810
+        yield text.heading(text.label("refused"))
+        yield from (rows + wrapped(explained(cause, self._limit if limit else str)))[:BODY]
+
+
+class Saving(Result):
+    """After a refusal any key goes back to the editor, which still has what was typed.
 
     On a crowded heap the editor has to go first, and any key then leads home.
     """
 
     def __init__(self, editor: Page, setting: "Setting", stored: "str | dict[str, str]") -> None:
         """`stored` is that setting's new text, or else those of several keys."""
-        super().__init__(editor, text.label("entry"))
+        super().__init__(editor, text.label("entry"), Change())
         self._next = editor.parent
-        key = setting.table + "." + setting.parameter.key
-        texts = {key: stored} if isinstance(stored, str) else stored
-        self._keys = list(texts)
-        self._limit = setting.shown if isinstance(stored, str) else str
-        self._ended = False  # and the operator has been shown so
-        self._state = text.label("saving")
+        if isinstance(stored, str):
+            stored, self._limit = (
+                {setting.table + "." + setting.parameter.key: stored},
+                setting.shown,
+            )
         station = self.home.station
         if menus.crowded(station):
             self.parent = self._next = self.home
             menus.forget_pages(True)
         try:
-            self._change = station.editor.submit(codes.PANEL, texts)
+            self.change = station.editor.submit(codes.PANEL, stored)
         except ValueError as error:
-            self._change = Change()
-            self._change.done, self._change.error = True, str(error)
+            self.change.done, self.change.error = True, str(error)
 
-    def press(self, key: int) -> "Shown":
-        if not self._ended:
+    def lightest(self) -> "Shown":
+        """For a gas, whose table needs all of a crowded heap."""
+        if self.parent is not self.home:
             return self
-        return self.parent if self._change.error else self._next
+        return menus.Awaiting(self.home, self.title, self.change, self.state)
 
-    def draw(self) -> "Rows":
-        if self._change.undoing:
-            if self.parent is self.home:  # the gas's table needs all the heap that can be had
-                menus.forget_pages(self.home.station.editor.busy())
-        elif self._change.done:
-            yield from menus.fetch_words(WORDS)
-            self._ended, self._state = True, text.label("saved")
-        cause = self._change.error
-        if not (self._ended and cause):
-            yield text.heading(self.title)
-            yield self._state
-            return
-        tables = [key.rpartition(".")[0] + "." for key in self._keys]
-        cause, rows = cause.rpartition(".gas: ")[2], []
-        for table in [table for table in tables if cause.startswith(table)][:1]:
-            key, _, cause = cause[len(table) :].partition(" ")
-            if table.endswith(".passport."):  # which of its figures
-                rows = wrapped(text.label(key.rstrip(":")) + ":")
-        limit = cause.startswith("is below") or cause.startswith("is above")  # noqa: PIE810
-        yield text.heading(text.label("refused"))
-        yield from (rows + wrapped(explained(cause, self._limit if limit else str)))[:BODY]
+
+def open_page(home: "Shown", title: str, change: Change) -> Result:
+    return Result(home, title, change)
