@@ -34,6 +34,8 @@ def command(
                 else _("{path}: {count} records are whole, in order and of unchecked signatures")
             )
             click.echo(message.format(path=path, count=verdict.records))
+            if not verdict.complete:
+                click.echo(_("Incomplete: the notes above say what the folder lacks"))
             if verdict.fingerprint:
                 message = _("Signed on {time} with the key whose fingerprint is {fingerprint}")
                 click.echo(message.format(time=verdict.as_of, fingerprint=verdict.fingerprint))

@@ -17,7 +17,7 @@ from flowcomputer import signing
 from flowcomputer.records import codes, frames, statement
 from flowctl.records import model
 from flowctl.records.folder import Folder
-from flowctl.records.model import Statement
+from flowctl.records.model import Event, Statement
 
 
 @dataclass
@@ -43,21 +43,39 @@ def is_signed(said: Statement, public_key: bytes) -> bool:
 
 
 class Chains:
-    """Believes the folder's present key, and the earlier ones that a signed event names."""
+    """Believes the key that signed the newest statement. Whose that is, is for `trust` to say.
+
+    An earlier key is believed if a proved event names it, or if it is `also_believed`. It may have
+    been stolen, so it vouches only for what no later key can: the records before a gap, which are
+    dated before its successor came.
+    """
 
     def __init__(self, folder: Folder, also_believed: set[str]) -> None:
         assert folder.statement
         self._folder, self._serial = folder, folder.statement.serial
-        self._keys = folder.public_keys[-1:]
-        self._verdicts: dict[bytes, bool] = {}
+        changes = [x for x in folder.events() if x.code == codes.SIGNING_KEY and x.format > 1]
+        keys = list(folder.public_keys)
+        for event in changes:
+            with contextlib.suppress(ValueError):
+                keys.append(bytes.fromhex(event.new))
+        self._found = {signing.fingerprint(key): key for key in keys}
+        self._checked: dict[tuple[bytes, str], bool] = {}
         self.statements = folder.statements()
-        self._believe_earlier_keys(also_believed)
+        self.signer = next((x for x in self._found if self._is_by(folder.statement, x)), "")
+        self.retired: dict[str, int] = {}  # by a proved event: each earlier key, and when
+        self._earlier: dict[str, int] = {}  # those and the others, with the latest that they served
+        for event in reversed(changes):
+            if event.old not in ("", self.signer) and self._is_proved(event):
+                # The clock may have shown a later date before then.
+                latest = max(x.time for x in folder.events() if x.number <= event.number)
+                self.retired[event.old] = self._earlier[event.old] = latest
+        for name in also_believed & self._found.keys() - {self.signer, *self.retired}:
+            self._earlier[name] = min(
+                (x.time for x in self.statements if self._is_by(x, self.signer)), default=0
+            )
 
     def is_signed(self, said: Statement) -> bool:
-        if said.data not in self._verdicts:
-            signed = said.serial == self._serial and any(is_signed(said, x) for x in self._keys)
-            self._verdicts[said.data] = signed
-        return self._verdicts[said.data]
+        return any(self._is_by(said, name) for name in (self.signer, *self._earlier))
 
     def doubts(self, archive: int, wanted: list[int]) -> Doubts:
         """Of these records of format 2, which are in order."""
@@ -89,10 +107,11 @@ class Chains:
         numbers, held = shelf.numbers, shelf.frames
 
         def signed(number: int) -> list[bytes]:
-            return [x.links[archive] for x in heads.get(number, ()) if self.is_signed(x)]
+            return [x.links[archive] for x in heads.get(number, ()) if self._vouches(x, archive)]
 
         def before(number: int) -> bytes | None:
-            return model.preamble(held[number])[0] or next(iter(signed(number - 1)), None)
+            stated = (x.links[archive] for x in heads.get(number - 1, ()) if self.is_signed(x))
+            return model.preamble(held[number])[0] or next(stated, None)
 
         at = bisect_left(numbers, first)
         while at and not before(numbers[at]) and frames.format_of(held[numbers[at - 1]]) > 1:
@@ -126,26 +145,23 @@ class Chains:
         if records:
             yield records, None
 
-    def _believe_earlier_keys(self, believed: set[str]) -> None:
-        changes = [each for each in self._folder.events() if each.code == codes.SIGNING_KEY]
-        keys = list(self._folder.public_keys)
-        for event in changes:
-            with contextlib.suppress(ValueError):
-                keys.append(bytes.fromhex(event.new))
-        by_name = {signing.fingerprint(key): key for key in keys}
-        self._add([key for name, key in by_name.items() if name in believed])
-        for event in reversed(changes):
-            earlier = by_name.get(event.old)
-            if (
-                earlier
-                and event.format > 1
-                and self.doubts(frames.EVENTS, [event.number]) == Doubts()
-            ):
-                self._add([earlier])
+    def _vouches(self, said: Statement, archive: int) -> bool:
+        if self._is_by(said, self.signer):
+            return True
+        times, last = self._folder.records[archive].times, said.lasts[archive]
+        return last + 1 not in times and any(
+            self._is_by(said, name) and all(times[n] <= until for n in times if n <= last)
+            for name, until in self._earlier.items()
+        )
 
-    def _add(self, keys: list[bytes]) -> None:
-        self._keys = list(dict.fromkeys([*self._keys, *keys]))
-        self._verdicts.clear()
+    def _is_proved(self, event: Event) -> bool:
+        return self.doubts(frames.EVENTS, [event.number]) == Doubts()
+
+    def _is_by(self, said: Statement, name: str) -> bool:
+        if (said.data, name) not in self._checked:
+            key = self._found.get(name) if said.serial == self._serial else None
+            self._checked[said.data, name] = bool(key and is_signed(said, key))
+        return self._checked[said.data, name]
 
 
 def _blame(held: dict[int, bytes], records: list[int], unknown: bool, found: Doubts) -> None:

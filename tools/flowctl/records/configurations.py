@@ -1,6 +1,7 @@
 """The configuration files in `raw/`, by digest. Each is read only when it is asked for."""
 
 import contextlib
+import re
 from collections.abc import Callable, Iterator, MutableMapping
 from pathlib import Path
 
@@ -12,6 +13,11 @@ from flowctl.site import history
 from flowctl.site.tree import Settings
 
 MOST_BYTES = 1_000_000
+
+
+def is_digest(name: str) -> bool:
+    """A file of any other name is not ours. A program that synchronises folders makes such."""
+    return bool(re.fullmatch("[0-9a-f]{8}", name))
 
 
 def read_configuration(data: bytes) -> tuple[str, Settings]:
@@ -26,7 +32,7 @@ class Configurations(MutableMapping[str, Settings]):
     """A file that is damaged, or is not what its name says, counts as absent."""
 
     def __init__(self, raw: Path) -> None:
-        self.paths = {file.stem: file for file in sorted(raw.glob("*.config"))}
+        self.paths = {x.stem: x for x in sorted(raw.glob("*.config")) if is_digest(x.stem)}
         self._raw = raw
         self._read: dict[str, Settings] = {}
         self.undoings: dict[str, range] = {}  # the events by which each was recovered

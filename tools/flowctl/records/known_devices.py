@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from flowctl import keyring
-from flowctl.errors import InputError
+from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
 from flowctl.records import files
 
@@ -25,19 +25,44 @@ def path_of(serial: str) -> Path:
 
 def fingerprints(serial: str) -> dict[str, str]:
     """Each with where it came from."""
-    lines = (files.read(path_of(serial), _MOST_BYTES) or b"").decode("utf-8-sig", "replace")
-    pairs = (line.split() for line in lines.splitlines())
-    return {words[0]: words[-1] for words in pairs if words}
+    return {words[0]: words[-1] for words in _lines(serial)}
+
+
+def retirements(serial: str) -> dict[str, int]:
+    """The keys that the device has given up, each with the Unix time of that."""
+    lines = (words for words in _lines(serial) if len(words) == 3)
+    return {words[0]: int(words[1]) for words in lines if words[1].isdecimal()}
 
 
 def remember(serial: str, fingerprint: str, source: str) -> None:
+    """A key that the device itself gives is in use, whatever a folder has said."""
+    known, retired = fingerprints(serial), retirements(serial)
+    revived = source == DEVICE and retired.pop(fingerprint, None) is not None
+    if revived or known.get(fingerprint, FOLDER) == FOLDER:
+        _save(serial, known | {fingerprint: source}, retired)
+
+
+def retire(serial: str, times: dict[str, int]) -> None:
+    """A key that this PC relies on has signed that it replaced these. The first time told stays."""
+    retired = retirements(serial)
+    if times.keys() - retired.keys():
+        _save(serial, dict.fromkeys(times, DEVICE) | fingerprints(serial), times | retired)
+
+
+def _lines(serial: str) -> list[list[str]]:
+    text = (files.read(path_of(serial), _MOST_BYTES) or b"").decode("utf-8-sig", "replace")
+    return [line.split() for line in text.splitlines() if line.split()]
+
+
+def _save(serial: str, sources: dict[str, str], retired: dict[str, int]) -> None:
     """A PC whose profile cannot be written still downloads and verifies."""
-    known = fingerprints(serial)
-    if known.get(fingerprint, FOLDER) == FOLDER:
-        text = "".join(f"{x} {y}\n" for x, y in (known | {fingerprint: source}).items())
-        with contextlib.suppress(OSError, files.FileInUse):
-            keyring.folder().mkdir(mode=0o700, parents=True, exist_ok=True)
-            files.write(path_of(serial), text.encode())
+    lines = (
+        f"{key} {retired[key]} {source}\n" if key in retired else f"{key} {source}\n"
+        for key, source in sources.items()
+    )
+    with contextlib.suppress(OSError, FlowctlError):
+        keyring.folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        files.write(path_of(serial), "".join(lines).encode())
 
 
 def typed(text: str) -> str:
