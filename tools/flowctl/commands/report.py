@@ -6,15 +6,17 @@ from pathlib import Path
 import click
 
 from flowctl.commands._dates import DATE
-from flowctl.commands._keys import fingerprint_option, key_options
+from flowctl.commands._keys import key_options
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import LANGUAGES, _
+from flowctl.records import succession
 from flowctl.records.folder import Folder
 from flowctl.records.window import Month, Named
 
 
 @click.command()
 @click.argument("path", metavar="DIR", type=click.Path(path_type=Path))
+@click.argument("others", metavar="[DIR]...", nargs=-1, type=click.Path(path_type=Path))
 @click.option(
     "--out",
     required=True,
@@ -32,7 +34,12 @@ from flowctl.records.window import Month, Named
     type=click.Choice(LANGUAGES, case_sensitive=False),
     help="The language of the document. The site's by default.",
 )
-@fingerprint_option
+@click.option(
+    "--fingerprint",
+    metavar="HEX",
+    multiple=True,
+    help="Of the device's public key, as its display shows it. The folder must have that key.",
+)
 @key_options
 def command(
     path: Path,
@@ -45,14 +52,18 @@ def command(
     keyless: bool,
     since: Named | None = None,
     until: Named | None = None,
-    fingerprint: str | None = None,
+    fingerprint: str | tuple[str, ...] | None = None,
+    others: tuple[Path, ...] = (),
 ) -> None:
-    """Write the act of a month by days, a day by hours, or any range of dates."""
+    """Write the act of a month by days, a day by hours, or any range of dates.
+
+    If the board was replaced, name the folders of both boards.
+    """
     from flowctl import report  # slow to import
 
     _require_one_period(month, day, since, until)
     form = report.format_of(out)
-    folder = Folder.existing(path)
+    folder = succession.joined([Folder.existing(each) for each in (path, *others)])
     if since or until:
         months = report.months(folder) if isinstance(since or until, Month) else []
         earliest, latest = (months[0], months[-1]) if months else report.span(folder)
@@ -67,6 +78,8 @@ def command(
         else _("Wrote {path}.")
     )
     click.echo(message.format(path=out), err=True)
+    if not act.all_counted:
+        click.echo(_("Warning: some time was not counted; see page 1"), err=True)
     if act.recalculation and act.recalculation.beyond:
         message = _("Warning: the report says that the recalculation failed; run `flowctl audit`")
         click.echo(message, err=True)

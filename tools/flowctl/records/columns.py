@@ -125,6 +125,8 @@ def _second_cells(entry: Entry) -> Cells:
     for counter, total in zip(kinds.TOTALS, entry.closing or (), strict=False):
         if counter in names:
             cells[f"total_{names[counter]}"] = exact(total)
+    if entry.values[kinds.UNCONVERTED]:
+        cells["unconverted_v_m3"] = exact(entry.values[kinds.UNCONVERTED])
     cells["standard_density_kg_m3"] = _rounded(entry.standard_density, 6)
     cells["calorific_MJ_m3"] = _rounded(entry.calorific_value, 5)
     for prefix, state in (

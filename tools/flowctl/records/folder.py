@@ -82,6 +82,11 @@ class Folder:
         return folder
 
     @property
+    def boards(self) -> "list[Folder]":
+        """The downloads that it is made of, oldest first: see `succession`."""
+        return [self]
+
+    @property
     def untidy(self) -> set[int]:
         """The archives whose files hold more than their records in order."""
         return {shelf.archive for shelf in self.records if shelf.untidy}

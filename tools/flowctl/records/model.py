@@ -100,6 +100,7 @@ class Period(Record):
     reference_temperature: float | None = None
     full: bool = True
     leans_on: tuple[int, int] | None = None  # archive and number
+    downtime: int | None = None  # seconds; None if it is too old to have its uncounted time
 
     @property
     def seconds(self) -> int:
@@ -205,7 +206,8 @@ def decode(frame: bytes, archive: int) -> Record:
     if month.year not in _YEARS or period.day // 365 + _EPOCH.year not in _YEARS:
         raise ValueError("impossible date")  # untranslated
     day = _EPOCH + timedelta(period.day)
-    return Period(*head, *body, day, month, period.reference_temperature, period.full)
+    later = day, month, period.reference_temperature, period.full
+    return Period(*head, *body, *later, downtime=period.downtime)
 
 
 def _runs(period: entries.Period) -> list[RunPeriod]:

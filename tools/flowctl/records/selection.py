@@ -3,6 +3,9 @@
 Each record has a name: the contract day and month for which it was opened. Names follow the
 records' settled times (see `timeline`), so they never run backwards, and a report is one unbroken
 run of record numbers. Today's calendar plays no part in a period that is closed.
+
+An hour that no daily record covers stands among the days by itself. Such *loose* hours are those
+of the open day, and of a day that was never closed because the board or its totals were lost.
 """
 
 from dataclasses import dataclass, field, replace
@@ -31,10 +34,28 @@ class Dated:
     start: int
     end: int
     moved: bool
+    after_day: int | None = None  # of a loose hour, the number of the last daily record before it
 
     @property
     def number(self) -> int:
         return self.period.number
+
+    @property
+    def key(self) -> tuple[int, int]:
+        return self.period.archive, self.period.number
+
+    @property
+    def place(self) -> int:
+        """Its own number, or of a loose hour that of the day before it."""
+        return self.number if self.after_day is None else self.after_day
+
+    def follows(self, earlier: "Dated") -> bool:
+        """Whether no record lies between them."""
+        if self.after_day is None:
+            return self.number == earlier.place + 1
+        if earlier.after_day is None:
+            return self.place == earlier.place and self.period.start <= earlier.period.time
+        return self.number == earlier.number + 1
 
     @property
     def is_gap(self) -> bool:
@@ -61,6 +82,8 @@ class Selection:
     late: bool = False  # whether metering began within it
     lacking: bool = False  # whether some of its rows are not in the folder
     bounds: list[Dated] = field(default_factory=list)  # others that show where it begins or ends
+    gap: Dated | None = None  # an earlier period's record of a long outage that lasts into this one
+    due_end: int = 0  # where the calendar ends it
 
     @property
     def by_hours(self) -> bool:
@@ -115,10 +138,11 @@ def dated(folder: Folder, archive: int, places: range) -> list[Dated]:
 
 
 def months(folder: Folder) -> list[Month]:
-    """Every month from the first closed day or month to the last."""
+    """Every month from the first closed day or month to the last closed hour."""
     ends = [each.month for each in _ends(folder, frames.DAILY) + _ends(folder, frames.MONTHLY)]
     if not ends:
         return []
+    ends += [each.month for each in _ends(folder, frames.HOURLY)[-1:] if each.month > max(ends)]
     first, last = min(ends), max(ends)
     return [first.plus(count) for count in range(last.since(first) + 1)]
 
@@ -127,6 +151,18 @@ def days(folder: Folder) -> tuple[date, date] | None:
     """The first and the last closed day; before any has closed, those of the hours."""
     ends = _ends(folder, frames.DAILY) or _ends(folder, frames.HOURLY)
     return (ends[0].day, ends[-1].day) if ends else None
+
+
+def last_month(folder: Folder) -> Month | None:
+    """That of the last closed day or month."""
+    ends = _ends(folder, frames.DAILY) + _ends(folder, frames.MONTHLY)
+    return max((each.month for each in ends), default=None)
+
+
+def last_day(folder: Folder) -> date | None:
+    """That of the last closed day or hour."""
+    ends = _ends(folder, frames.DAILY) + _ends(folder, frames.HOURLY)
+    return max((each.day for each in ends), default=None)
 
 
 def _ends(folder: Folder, archive: int) -> list[Dated]:
@@ -160,6 +196,8 @@ class _Run:
             calendar.start(first) - _MARGIN, calendar.end(last) + _MARGIN
         )
         near = dated(folder, archive, range(places.start - 1, places.stop + 1))
+        if archive == frames.DAILY:
+            near = _with_loose_hours(folder, near)
         low, high = _rank(first), _rank(last)
         ranks = [_rank(each.month if isinstance(first, Month) else each.day) for each in near]
         ranked = list(zip(ranks, near, strict=True))
@@ -175,17 +213,18 @@ class _Run:
         self.due_start, self.due_end = opening.start(first), closing.end(last)
         reached = own[-1] if own else before
         self.closed = bool(
-            reached
-            and (reached.end >= self.due_end or (after and after.number == reached.number + 1))
+            reached and (reached.end >= self.due_end or (after and after.follows(reached)))
         )
-        self.late = bool(own) and own[0].number == 1 and own[0].start > self.due_start
+        self.late = (
+            bool(own) and not before and own[0].number == 1 and own[0].start > self.due_start
+        )
         self.opened = bool(own) and (
             own[0].number == 1
             or own[0].start <= self.due_start
-            or (before is not None and before.number + 1 == own[0].number)
+            or (before is not None and own[0].follows(before))
         )
         # Whether the device has made no record since, so that the period's rest is yet to come.
-        self.current = reached is not None and reached.number >= folder.last(archive)
+        self.current = reached is not None and reached.place >= folder.last(archive)
         self.bounds = [before] if before and not (own and own[0].start == self.due_start) else []
         self.bounds += [after] if after and not (reached and reached.end >= self.due_end) else []
         self.whole = self.opened and _unbroken(own) and (self.closed or self.current)
@@ -195,7 +234,8 @@ class _Run:
         if self.before and (self.closed or self.before.end > self.due_start):
             end = self.due_end if self.closed else self.before.end
             found = Selection(self.first, self.last, self.due_start, end, before=self.before)
-            return replace(found, closed=self.closed, bounds=self.bounds)
+            found.gap = self.before if self.before.is_gap else None
+            return replace(found, closed=self.closed, bounds=self.bounds, due_end=self.due_end)
         return None
 
     def selection(self, rows: list[Dated], basis: list[Dated]) -> Selection:
@@ -205,7 +245,56 @@ class _Run:
         if basis[-1].is_gap:
             end = min(end, max(self.due_end, basis[-1].start))
         found = Selection(self.first, self.last, start, end, rows, basis)
-        return replace(found, closed=self.closed, late=self.late, bounds=self.bounds)
+        found.gap = self.before if start < basis[0].start else None
+        # The first record may not know the readings at its own opening.
+        unsure = basis[0].after_day is not None or "restored" in basis[0].period.flags
+        if unsure and self.before and basis[0] in self.own and basis[0].follows(self.before):
+            found.before = self.before
+        found.closed, found.late, found.bounds = self.closed, self.late, self.bounds
+        return replace(found, due_end=self.due_end)
+
+
+def _with_loose_hours(folder: Folder, days: list[Dated]) -> list[Dated]:
+    """These daily records, which are in order, with the loose hours before, between and after."""
+    hours = folder.timeline(frames.HOURLY)
+    found: list[Dated] = []
+
+    def take(places: range) -> None:
+        after_day = found[-1].place if found else 0
+        for hour in dated(folder, frames.HOURLY, places):
+            found.append(_following(replace(hour, after_day=after_day), found))
+
+    for earlier, day in pairwise([None, *days]):
+        assert day
+        since = earlier.period.time if earlier else 0
+        if day.number == (earlier.number if earlier else 0) + 1 and since < day.period.start:
+            take(range(0) if day.moved else hours.between(since, day.period.start))
+        found.append(_following(day, found) if found and found[-1] is not earlier else day)
+    if (days[-1].number if days else 0) == folder.last(frames.DAILY):
+        take(range(_first_hour_after(folder, days[-1]) if days else 0, len(hours.numbers)))
+    return found
+
+
+def _following(each: Dated, found: list[Dated]) -> Dated:
+    """It begins where the last has ended, so that no time is in two of them or in neither."""
+    if not found:
+        return each
+    last = found[-1]
+    start = last.end if each.follows(last) else max(each.start, last.end)
+    if each.after_day is not None:
+        each = replace(each, day=max(each.day, last.day), month=max(each.month, last.month))
+    return replace(each, start=start, end=max(each.end, start))
+
+
+def _first_hour_after(folder: Folder, day: Dated) -> int:
+    """Its place. The clock may have passed the day's end again since."""
+    hours = folder.timeline(frames.HOURLY)
+    for at in reversed(range(len(hours.own))):
+        if hours.own[at] == day.period.time - 1:
+            hour = folder.period(frames.HOURLY, hours.numbers[at])
+            if hour and hour.full and hour.day == day.period.day:
+                return at + 1
+    return hours.between(day.end, day.end).start
 
 
 def _by_days(daily: _Run, monthly: _Run | None) -> Selection | None:
@@ -215,7 +304,9 @@ def _by_days(daily: _Run, monthly: _Run | None) -> Selection | None:
     if not rows and daily.closed:
         return daily.empty()
     if monthly and monthly.own:
-        found = monthly.selection(rows, monthly.own + _after(monthly, rows))
+        opening = monthly.own[0].period.start
+        earlier = [x for x in rows if x.period.time <= opening and not x.moved]
+        found = monthly.selection(rows, earlier + monthly.own + _after(monthly, rows))
         found.closed = monthly.closed or daily.closed
     elif rows:
         found = daily.selection(rows, rows)
@@ -232,9 +323,8 @@ def _by_days(daily: _Run, monthly: _Run | None) -> Selection | None:
 def _after(coarse: _Run, rows: list[Dated]) -> list[Dated]:
     """The rows that no coarser record covers yet."""
     last = coarse.own[-1]
-    ends = [each.number for each in rows if each.period.time == last.period.time]
-    if ends:
-        return [each for each in rows if each.number > ends[-1]]
+    if ends := [at for at, each in enumerate(rows) if each.period.time == last.period.time]:
+        return rows[ends[-1] + 1 :]
     return [] if coarse.closed else [each for each in rows if each.start >= last.end]
 
 
@@ -266,6 +356,8 @@ def _by_hours(folder: Folder, daily: _Run) -> Selection | None:
 def hours_of(folder: Folder, day: Dated) -> list[Dated]:
     """The hours within a daily record. Where the clock has passed twice, the nearest such run."""
     period, timeline = day.period, folder.timeline(frames.HOURLY)
+    if period.archive == frames.HOURLY:
+        return [day]
     if period.is_empty and (day.moved or day.is_gap):
         return []
     runs: list[list[int]] = []
@@ -297,4 +389,4 @@ def _rank(name: Name) -> int:
 
 
 def _unbroken(periods: list[Dated]) -> bool:
-    return all(one.number + 1 == other.number for one, other in pairwise(periods))
+    return all(other.follows(one) for one, other in pairwise(periods))

@@ -97,6 +97,10 @@ class Shelf(MutableMapping[int, Record]):
         found = map(self.get, self.numbers if numbers is None else numbers)
         return (record for record in found if record)
 
+    def adapt(self, number: int, record: Record) -> Record:
+        """As this shelf shows a record that it has just taken apart."""
+        return record
+
     def save(self) -> None:
         """New records go on the end. A damaged file is kept aside before it is replaced."""
         if self.untidy and (old := files.read(self.path)):
@@ -113,7 +117,7 @@ class Shelf(MutableMapping[int, Record]):
         if number not in self.frames:
             return None
         try:
-            return model.decode(self.frames[number], self.archive)
+            return self.adapt(number, model.decode(self.frames[number], self.archive))
         except ValueError:
             del self[number]
             self.untidy = True

@@ -160,6 +160,11 @@ def judge(
     return verdict
 
 
+def signer_of(folder: Folder) -> str:
+    """The fingerprint of the key that signed its newest statement, whoever's that is; or ""."""
+    return Chains(folder, set()).signer
+
+
 def _require_sound(key_files: tuple[Path, ...], fingerprint: str | None) -> None:
     """Before any long work."""
     require_small(key_files)

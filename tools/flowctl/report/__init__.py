@@ -5,14 +5,16 @@
 
 import importlib
 import json
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
 
+from flowcomputer.records import frames
 from flowctl.errors import InputError
 from flowctl.html import LANGUAGES, Wording
 from flowctl.i18n import _
-from flowctl.records import exports, files, selection, verification
+from flowctl.records import boards, exports, files, selection
 from flowctl.records.folder import Folder
 from flowctl.records.selection import Name, months
 from flowctl.records.verification import Verdict
@@ -39,15 +41,13 @@ FORMATS = ("html", "pdf", "xlsx", "json")
 
 def latest(folder: Folder) -> Month | date:
     """The month of the last closed day; before any has closed, the day of the last hour."""
-    if found := months(folder):
-        return found[-1]
-    return span(folder)[1]
+    return selection.last_month(folder) or span(folder)[1]
 
 
 def span(folder: Folder) -> tuple[date, date]:
     """The first and the last day that a report can have."""
     if found := selection.days(folder):
-        return found
+        return found[0], selection.last_day(folder) or found[1]
     message = _("{path}: has no closed hour yet, so there is nothing to report")
     raise InputError(message.format(path=folder.path))
 
@@ -57,17 +57,21 @@ def prepare(
     first: Name,
     last: Name | None = None,
     runs: tuple[str, ...] = (),
-    fingerprint: str | None = None,
+    fingerprint: str | Sequence[str] | None = None,
     key_files: tuple[Path, ...] = (),
     keyless: bool = False,
     recalculate: bool = True,
 ) -> Act:
-    """From `first` to `last`, both included. Only that period's records are read and judged."""
+    """From `first` to `last`, both included. Only that period's records are read and judged.
+
+    A `Succession` of boards takes a fingerprint for each key that no later one has signed for.
+    """
     last = last or first
     if Calendar().start(first) >= Calendar().end(last):
         raise InputError(_("--from is later than --to"))
     act = draw_up(folder, first, last, runs)
-    act.verdict = verification.judge(folder, key_files, keyless, fingerprint, act.scope())
+    named = [fingerprint] if isinstance(fingerprint, str) else list(fingerprint or ())
+    act.verdict = boards.verdict_on(folder, key_files, keyless, named, act.scope())
     if recalculate:
         act.recalculation = _recalculated(act)
     return act
@@ -99,7 +103,7 @@ def format_of(path: Path) -> str:
 def save(act: Act, path: Path, language: str | None = None) -> None:
     """In the format that the file's name asks for."""
     own = (exports.WORKBOOK, exports.JSON_FILE, "raw/index.json")
-    if path.resolve() in [(act.folder.path / name).resolve() for name in own]:
+    if path.resolve() in [(x.path / name).resolve() for x in act.folder.boards for name in own]:
         message = _("{path}: is one of the download's own files; give the report another name")
         raise InputError(message.format(path=path))
     files.write(path, document(act, format_of(path), language))
@@ -117,9 +121,12 @@ def render(
 def _recalculated(act: Act) -> Recalculation:
     from flowctl.audit import audit  # slow to import
 
-    found = audit(act.folder, numbers=act.hours())
+    numbers = act.hours()
+    found = audit(act.folder, numbers=numbers)
     beyond, unjudged = ({each.number for each in hours} for hours in (found.beyond, found.unjudged))
-    return Recalculation(found.hours, found.worst_percent, len(beyond), len(unjudged))
+    partial = len(act.folder.records[frames.HOURLY].within(numbers)) < len(numbers)
+    counts = len(beyond), len(unjudged), found.wide
+    return Recalculation(found.hours, found.worst_percent, *counts, partial)
 
 
 def _set_out(act: Act, t: Wording) -> Document:

@@ -1,13 +1,15 @@
 """One run's figures for a period: its rows, its total, and the readings that the total joins."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from flowcomputer.records import kinds
 from flowctl.records import columns
 from flowctl.records.model import RunPeriod
 from flowctl.records.selection import Dated, Selection
+from flowctl.report import conditions, times
+from flowctl.report.times import Timekeeper
 from flowctl.site.tree import Settings
 
 Run = tuple[str, int]  # its name and its type
@@ -15,9 +17,10 @@ Run = tuple[str, int]  # its name and its type
 ZERO = Decimal("0.000000")
 NORMAL, DISTURBED, MAINTENANCE = kinds.GROUP_PREFIXES
 REVERSE = "reverse_mass_kg"
+UNCONVERTED = "unconverted_v_m3"
 
 _NO_TEMPERATURE = Decimal("-273.15")  # as format 1 gives it
-_TIMES = kinds.TIME_NAMES.split()
+_SUMMED = (*kinds.TIME_NAMES.split(), UNCONVERTED)
 
 
 @dataclass
@@ -32,7 +35,7 @@ class Figures:
         figures = cls()
         for run in runs:
             cells = columns.run_cells(run)
-            figures.add({name: cells.get(name) for name in (*columns.counted(run.kind), *_TIMES)})
+            figures.add({name: cells.get(name) for name in (*columns.counted(run.kind), *_SUMMED)})
             for name, by in columns.weights(run.kind).items():
                 mean, weight = cells.get(name), cells.get(by)
                 if weight and mean is not None and mean != _NO_TEMPERATURE:
@@ -63,12 +66,14 @@ class Row:
 
     periods: list[Dated]
     figures: Figures
+    is_hour: bool = False
 
     @property
     def flags(self) -> list[str]:
         flags = [flag for each in self.periods for flag in each.period.flags]
         moved = any(each.moved and not each.period.is_empty for each in self.periods)
-        return list(dict.fromkeys([*flags, *["misdated"] * moved]))
+        loose = any(each.after_day is not None for each in self.periods) and not self.is_hour
+        return list(dict.fromkeys([*flags, *["misdated"] * moved, *["from_hours"] * loose]))
 
 
 @dataclass
@@ -90,12 +95,14 @@ class Account:
     members: list[str] = field(default_factory=list)  # the runs, if it is the sum of several
     settings: Settings = field(default_factory=dict)  # the run's, at its last record
     fluid: str = ""
+    removed: bool = False  # whether the site file no longer had it at the period's close
+    pieces: list["Account"] = field(default_factory=list)  # of which it is the sum
+    only: set[tuple[int, int]] | None = None  # its records, if the run has others of another fluid
 
     def take_settings(self, tree: Settings) -> None:
         self.settings = run = tree.get("run", {}).get(self.name, {})
         unknown = "gas" if self.kind == kinds.NOZZLE else ""
-        fluid = (run.get("gas") or run.get("fluid") or {}).get("kind", unknown)
-        self.fluid = fluid.removeprefix("saturated_")
+        self.fluid = conditions.fluid_of(run) or unknown
 
     @property
     def quantities(self) -> list[str]:
@@ -122,16 +129,32 @@ def entries(periods: Iterable[Dated], run: Run) -> list[RunPeriod]:
     return [each for x in periods for each in x.period.runs if (each.name, each.kind) == run]
 
 
-def account(selection: Selection, run: Run) -> Account:
-    rows = [
-        Row(group, Figures.of(own))
-        for group in grouped(selection.rows, selection.by_hours)
-        if (own := entries(group, run))
-    ]
-    result = Account(*run, rows, Figures.of(entries(selection.basis, run)), Figures())
+def figures(periods: Iterable[Dated], run: Run, keeper: Timekeeper | None = None) -> Figures:
+    """With a `keeper`, the division of its time too."""
+    own = [(each, entry) for each in periods for entry in entries([each], run)]
+    found = Figures.of(entry for _, entry in own)
+    for each, entry in own if keeper else ():
+        assert keeper
+        found.add(keeper.of(each, entry))
+    return found
+
+
+def account(selection: Selection, run: Run, keeper: Timekeeper | None = None) -> Account:
+    result = Account(*run, [], figures(selection.basis, run, keeper), Figures())
     _read_meters(result, selection)
+    result.total.add(keeper.outside() if keeper else {})
+    return itemised(result, selection.rows, selection.by_hours, keeper)
+
+
+def itemised(
+    result: Account, rows: list[Dated], by_hours: bool, keeper: Timekeeper | None
+) -> Account:
+    """Gives an account its rows, and the rest of its total."""
+    run = result.name, result.kind
+    groups = (group for group in grouped(rows, by_hours) if entries(group, run))
+    result.rows = [Row(group, figures(group, run, keeper), by_hours) for group in groups]
     result.rest.add(result.total.sums)
-    for row in rows:
+    for row in result.rows:
         result.rest.add(row.figures.sums, -1)
     return result
 
@@ -149,22 +172,30 @@ def grouped(periods: list[Dated], by_hours: bool) -> list[list[Dated]]:
 
 
 def combined(accounts: list[Account]) -> Account:
-    """The sum of several runs of one fluid. It has no name."""
+    """The sum of several runs of one fluid. It has no name, and each row's longest times."""
     kind = max(each.kind for each in accounts)
-    result = Account("", kind, [], Figures(), Figures(), fluid=accounts[0].fluid)
+    result = Account("", kind, [], Figures(), Figures(), fluid=accounts[0].fluid, pieces=accounts)
     result.members = [each.name for each in accounts]
-    rows: dict[object, Row] = {}
+    result.settings = {key: x for key, x in accounts[-1].settings.items() if key == "heat"}
+    rows: dict[int, Row] = {}
     for each in accounts:
-        result.total.add(each.total.sums)
-        result.rest.add(each.rest.sums)
+        _merge(result.rest, each.rest)
         for row in each.rows:
-            rows.setdefault(row.periods[0].number, Row(row.periods, Figures())).figures.add(
-                row.figures.sums
-            )
+            first = row.periods[0]
+            key = first.number if row.is_hour else first.day.toordinal()
+            _merge(rows.setdefault(key, replace(row, figures=Figures())).figures, row.figures)
         for quantity, reading in each.closing.items():
             result.closing[quantity] = result.closing.get(quantity, ZERO) + reading
-    result.rows = sorted(rows.values(), key=lambda row: row.periods[0].number)
+    result.rows = [rows[key] for key in sorted(rows)]
+    for part in (result.rest, *(row.figures for row in result.rows)):
+        result.total.add(part.sums)
     return result
+
+
+def _merge(whole: Figures, part: Figures) -> None:
+    longest = {name: max(whole.sums.get(name, part[name]), part[name]) for name in times.NAMES}
+    whole.add(part.sums)
+    whole.sums |= longest
 
 
 def _read_meters(result: Account, selection: Selection) -> None:
@@ -185,7 +216,7 @@ def _read_meters(result: Account, selection: Selection) -> None:
                 if name in totals:
                     began = totals[name] - growth
                     gain = began - readings.get(name, began)
-                    if gain > 0 and not adjacent:
+                    if gain > 0 and (not adjacent or "restored" in each.period.flags):
                         result.total.add({name: gain})
                     elif gain:
                         result.restarted = True

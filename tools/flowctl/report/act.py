@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 
-from flowcomputer.records import frames, kinds
+from flowcomputer.records import codes, frames, kinds
 from flowctl.errors import InputError
 from flowctl.i18n import _
 from flowctl.records import model, reading, selection
@@ -12,8 +12,9 @@ from flowctl.records.folder import Folder
 from flowctl.records.model import Event
 from flowctl.records.selection import Dated, Name, Selection
 from flowctl.records.verification import Scope, Verdict
-from flowctl.report import accounts, conditions, logs
+from flowctl.report import accounts, conditions, fluids, logs, times
 from flowctl.report.accounts import Account, Figures
+from flowctl.report.fluids import by_fluid as by_fluid
 from flowctl.site.tree import Settings
 
 
@@ -25,6 +26,8 @@ class Recalculation:
     worst_percent: float = 0.0
     beyond: int = 0
     unjudged: int = 0
+    wide: int = 0  # passed only under a wide bound
+    partial: bool = False  # whether the folder lacks some of the hours
 
 
 @dataclass
@@ -42,6 +45,9 @@ class Act:
     faults: list[logs.Fault]
     verdict: Verdict = field(default_factory=Verdict)
     recalculation: Recalculation | None = None
+    journal_end: int = 0  # while the period is open, the journal goes on to the download
+    finer: list[Dated] = field(default_factory=list)  # records by which a change divides others
+    digests: set[str] = field(default_factory=set)  # of the removed runs' configurations
 
     @property
     def site(self) -> Settings:
@@ -53,13 +59,49 @@ class Act:
 
     @property
     def verified(self) -> bool:
-        return self.verdict.signed and not self.verdict.problems
+        return self.verdict.passed
+
+    @property
+    def complete(self) -> bool:
+        """Whether the period has ended, and the folder has all that bears on it."""
+        logs_whole = self.log_is_whole(frames.EVENTS) and self.log_is_whole(frames.ALARMS)
+        return self.selection.complete and logs_whole and self.settings_known
+
+    @property
+    def billed(self) -> list[Account]:
+        """The runs that have a total."""
+        return [each for each in self.accounts if each.kind != kinds.PSYCHROMETER]
+
+    @property
+    def untimed_outage(self) -> bool:
+        """Whether the device was off while its clock stood still, and that was never made up."""
+        flagged = ({"outage", "clock_failed"} <= {*x.period.flags} for x in self.selection.basis)
+        if self.log_is_whole(frames.EVENTS):
+            return any(each.end is None for each in self.outages)
+        return any(flagged)
+
+    @property
+    def all_counted(self) -> bool:
+        return not (self.untimed_outage or any(x.total[times.UNCOUNTED] for x in self.billed))
+
+    def log_is_whole(self, archive: int) -> bool:
+        end = max(self.journal_end, self.selection.end)
+        whole = logs.is_whole(self.folder, archive, self.selection.start, end)
+        return whole and self.verdict.logs_proved
+
+    def firmware(self) -> Event | None:
+        """The signed entry that names the firmware at the period's close, if the log has it."""
+        found = logs.events(self.folder, 0, self.selection.end)
+        named = (x for x in reversed(found) if x.code == codes.FIRMWARE_CHANGED)
+        event = next(named, None)
+        checked = event and (event.format > 1 or event in self.events) and self.verdict.logs_proved
+        return event if checked else None
 
     @property
     def periods(self) -> list[Dated]:
         """Every record that a figure comes from."""
         chosen = self.selection
-        return [*filter(None, [chosen.before]), *chosen.basis, *chosen.rows]
+        return [*filter(None, [chosen.before]), *chosen.basis, *chosen.rows, *self.finer]
 
     @property
     def days(self) -> list[Dated]:
@@ -68,7 +110,8 @@ class Act:
 
     @property
     def settings_known(self) -> bool:
-        return all(self.folder.settings_for(each.period) for each in self.periods)
+        found = all(self.folder.settings_for(each.period) for each in self.periods)
+        return found and self.verdict.settings_proved
 
     def local(self, seconds: int) -> datetime:
         return model.local_time(seconds, self.site.get("utc_offset", self.folder.offset))
@@ -77,9 +120,13 @@ class Act:
         """What an account has under these conditions."""
         if len(self.parts) == 1:
             return account.total
-        runs = [x for x in self.accounts if x is account or x.name in account.members]
-        own = (accounts.entries(self.parts[part], (run.name, run.kind)) for run in runs)
-        return Figures.of(entry for entries in own for entry in entries)
+        return Figures.of(
+            entry
+            for run in account.pieces or [account]
+            for each in self.parts[part]
+            if run.only is None or each.key in run.only
+            for entry in accounts.entries([each], (run.name, run.kind))
+        )
 
     def composition(self, account: Account) -> dict[str, Decimal]:
         """Mole percent: the mean of the days' means, weighted by their mass."""
@@ -102,12 +149,16 @@ class Act:
         """The records by which this report is judged."""
         numbers = [[self._numbers(archive)] for archive in range(len(frames.ARCHIVES))]
         numbers[frames.HOURLY] = [self.hours()]
+        if self._clock_went_back():  # an entry of any time may then say where its gas belongs
+            numbers[frames.EVENTS].append(range(1, self.folder.last(frames.EVENTS) + 1))
         if not isinstance(self.selection.first, model.Month):
             numbers[frames.MONTHLY] = []
         used = [each.period for each in (*self.periods, *self.selection.bounds)]
+        used += [self.selection.gap.period] if self.selection.gap else []
         named = [(each.archive, each.number) for each in used]
         named += [each.leans_on for each in used if each.leans_on]
         named += [(frames.EVENTS, number) for number in self._clock_events()]
+        named += [(frames.EVENTS, each.number) for each in self.events]
         named += [(frames.EVENTS, each.record) for each in self.outages]
         named += [(frames.ALARMS, number) for each in self.faults for number in each.records]
         for archive, number in named:
@@ -120,9 +171,14 @@ class Act:
             for each in self.periods
             if self.folder.settings_for(each.period)
         }
+        digests |= self.digests
         undoings = self.folder.configurations.undoings
         numbers[frames.EVENTS] += [undoings[each] for each in digests if each in undoings]
         return Scope(numbers, digests | {each.configuration for each in used})
+
+    def _clock_went_back(self) -> bool:
+        hours, days = (self.folder.timeline(each) for each in (frames.HOURLY, frames.DAILY))
+        return any(each.own != sorted(each.own) for each in (hours, days))
 
     def _clock_events(self) -> list[int]:
         """Those that can move a record into the period, or out of it."""
@@ -165,33 +221,50 @@ def draw_up(folder: Folder, first: Name, last: Name, runs: tuple[str, ...] = ())
             raise InputError(message.format(name=name, names=", ".join(dict(known))))
     closing = chosen.basis[-1] if chosen.basis else chosen.before
     settings = folder.settings(closing.period.configuration if closing else "")
-    found = [accounts.account(chosen, run) for run in known if not runs or run[0] in runs]
+    keeper = times.Timekeeper(folder, chosen)
+    found = [accounts.account(chosen, run, keeper) for run in known if not runs or run[0] in runs]
+    assert folder.statement
+    end = chosen.end
+    if not chosen.closed:
+        end = max(end, min(chosen.due_end, folder.statement.time + 1))
+    events = logs.events(folder, chosen.start, end)
+    digests = {_take_settings(each, folder, chosen, events) for each in found} - {""}
     for each in found:
-        digest = each.rows[-1].periods[-1].period.configuration if each.rows else None
-        each.take_settings(settings if digest is None else folder.settings(digest))
-    events = logs.events(folder, chosen.start, chosen.end)
-    names = {"", *(each.name for each in found)}
+        each.removed = settings.get("run", {}).get(each.name) != each.settings or not each.settings
+    fluids.identify(found)
+    stretches = conditions.stretches(folder, chosen, events)
+    pieces = [piece for x in found for piece in fluids.pieces(x, stretches, chosen, keeper)]
+    names, basis = {"", *(each.name for each in found)}, {each.key for each in chosen.basis}
     return Act(
         folder,
         chosen,
         settings,
         found,
-        by_fluid(found),
-        conditions.parts(folder, chosen, events),
+        by_fluid(pieces),
+        conditions.by_part(folder, chosen, stretches),
         events,
-        logs.outages(folder, chosen.start, chosen.end),
-        [each for each in logs.faults(folder, chosen.start, chosen.end) if each.run in names],
+        logs.outages(folder, chosen.start, end),
+        [each for each in logs.faults(folder, chosen.start, end) if each.run in names],
+        journal_end=end,
+        finer=[each.dated for each in stretches if each.dated.key not in basis],
+        digests=digests,
     )
 
 
-def by_fluid(found: list[Account]) -> list[Account]:
-    """What comes back in a heat circuit is not delivered, so it is in no sum."""
-    returning = {name for each in found for name in each.settings.get("heat", {}).get("return", ())}
-    groups: dict[object, list[Account]] = {}
-    for each in found:
-        if each.kind != kinds.PSYCHROMETER and each.name not in returning:
-            groups.setdefault(each.fluid or (each.name, each.kind), []).append(each)
-    return [accounts.combined(group) if len(group) > 1 else group[0] for group in groups.values()]
+def _take_settings(account: Account, folder: Folder, chosen: Selection, events: list[Event]) -> str:
+    """From the last configuration that had the run. Gives its digest, or "" if none is known."""
+    run = account.name, account.kind
+    own = [x.period for x in (chosen.before, *chosen.basis) if x and accounts.entries([x], run)]
+    changes = [x.old for x in events if x.code == codes.CONFIGURATION_CHANGED and x.old]
+    earlier = [folder.period(x.archive, x.number - 1) for x in own[:1]]
+    digests = [x.configuration for x in earlier if x] + [x.configuration for x in own[:-1]]
+    for digest in reversed([*digests, *changes, *(x.configuration for x in own[-1:])]):
+        tree = folder.settings(digest)
+        if tree.get("run", {}).get(account.name, {}).get("type") == kinds.TYPES[account.kind]:
+            account.take_settings(tree)
+            return digest
+    account.take_settings({})
+    return ""
 
 
 def _no_records(folder: Folder, by_hours: bool) -> str:

@@ -3,9 +3,18 @@
 from decimal import Decimal
 from typing import Any
 
-from flowcomputer.records import kinds
+from flowcomputer.records import frames, kinds
 from flowctl.records import columns
-from flowctl.report.accounts import DISTURBED, MAINTENANCE, REVERSE, Account, Figures, Row
+from flowctl.report import times
+from flowctl.report.accounts import (
+    DISTURBED,
+    MAINTENANCE,
+    REVERSE,
+    UNCONVERTED,
+    Account,
+    Figures,
+    Row,
+)
 from flowctl.report.act import Act
 from flowctl.report.conditions import Part
 
@@ -31,7 +40,7 @@ def of(act: Act) -> Data:
         "start": time(chosen.start),
         "end": time(chosen.end),
         "verified": act.verified,
-        "complete": chosen.complete,
+        "complete": act.complete,
         "closed": chosen.closed,
         "fingerprint": verdict.fingerprint or None,
         "problems": list(verdict.problems),
@@ -48,9 +57,16 @@ def of(act: Act) -> Data:
         ],
         "totals": [
             {"fluid": x.fluid, "runs": x.members or [x.name], **_sums(x, x.total)}
+            | _uncounted(x.total)
             for x in act.fluids
         ],
         "runs": [_run(act, each) for each in act.accounts],
+        "all_counted": act.all_counted,
+        "key_confirmed": verdict.proved,
+        "events_whole": act.log_is_whole(frames.EVENTS),
+        "alarms_whole": act.log_is_whole(frames.ALARMS),
+        "journal_end": time(max(act.journal_end, chosen.end)),
+        "serials": [each.identity["serial"] for each in act.folder.boards],
     }
 
 
@@ -60,10 +76,10 @@ def _run(act: Act, account: Account) -> Data:
     for name in dict.fromkeys(["vc_m3", *columns.quantities(account.kind), REVERSE]):
         data[f"opening_{name}"] = account.opening.get(name)
         data[f"closing_{name}"] = account.closing.get(name)
-    shares = act.composition(account).items()
+    shares = {} if "passport" in account.settings.get("gas", {}) else act.composition(account)
     return data | {
         "restarted": account.restarted,
-        "mole_percent": {name: share.quantize(_PLACES) for name, share in shares},
+        "mole_percent": {name: share.quantize(_PLACES) for name, share in shares.items()},
         "conditions": [
             _part(part) | _sums(account, act.share(account, part)) for part in act.parts
         ],
@@ -112,4 +128,11 @@ def _figures(account: Account, figures: Figures) -> Data:
         _sums(account, figures)
         | {name: mean if mean is None else mean.quantize(_PLACES) for name, mean in means.items()}
         | {name: figures[name] for name in kinds.TIME_NAMES.split()}
+        | {name: figures[name] for name in times.DIVISION}
+        | _uncounted(figures)
     )
+
+
+def _uncounted(figures: Figures) -> Data:
+    data: Data = {name: figures[name] for name in (times.UNCOUNTED, times.OUTAGE, UNCONVERTED)}
+    return data | {"uncounted_at_most": figures[times.AT_MOST] > 0}

@@ -1,17 +1,23 @@
-"""The conditions in which volume and energy are stated. A reflash can change them in mid-period."""
+"""What a reflash can change in mid-period: the standard conditions, and a run's fluid.
 
+Quantities from before and after such a change cannot be added, so the records are sorted by them.
+"""
+
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from flowcomputer.config.schema import site as schema
-from flowcomputer.records import codes, frames
+from flowcomputer.records import codes, frames, kinds
 from flowctl.records import selection
 from flowctl.records.folder import Folder
 from flowctl.records.model import Event, Period
 from flowctl.records.selection import Dated, Selection
 from flowctl.records.timeline import times_of
+from flowctl.site.tree import Settings
 
 _DEFAULTS = {each.key: each.default for each in schema.PARAMETERS}
+_FLUID_KEY = re.compile(r"run\.(.+)\.(?:gas|fluid)\.kind")
 _START_S = 120  # what was flashed is adopted within this time of a start
 
 
@@ -34,40 +40,89 @@ def at_close(folder: Folder, period: Period) -> Conditions:
     return found._replace(reference_temperature=round(kelvin, 2))
 
 
+class Stretch(NamedTuple):
+    """A record, with all that was in force during it."""
+
+    dated: Dated
+    part: Part
+    fluids: dict[str, tuple[str, ...]]  # by run
+
+
+def fluid_of(run: Settings) -> str:
+    """Steam is one fluid, whether saturated or not."""
+    return _fluid((run.get("gas") or run.get("fluid") or {}).get("kind", ""))
+
+
 def parts(folder: Folder, chosen: Selection, events: list[Event]) -> dict[Part, list[Dated]]:
-    """The total's records by their conditions, the finest that there are around a change."""
+    return by_part(folder, chosen, stretches(folder, chosen, events))
+
+
+def by_part(folder: Folder, chosen: Selection, found: list[Stretch]) -> dict[Part, list[Dated]]:
+    """The records that have any gas, by their conditions."""
+    grouped: dict[Part, list[Dated]] = {}
+    for each in found:
+        if not each.dated.period.is_empty:
+            grouped.setdefault(each.part, []).append(each.dated)
+    last = chosen.basis[-1] if chosen.basis else chosen.before
+    return grouped or ({(at_close(folder, last.period),): []} if last else {})
+
+
+def stretches(folder: Folder, chosen: Selection, events: list[Event]) -> list[Stretch]:
+    """The total's records, the finest that there are around a change."""
     keys = {f"site.{key}" for key in Conditions._fields}
-    changes = [x for x in events if x.code == codes.PARAMETER_CHANGED and x.subject in keys]
+    changes = [
+        x
+        for x in events
+        if x.code == codes.PARAMETER_CHANGED
+        and x.old
+        and (x.subject in keys or _FLUID_KEY.fullmatch(x.subject))
+    ]
     outages = [times_of(each) for each in events if each.code == codes.OUTAGE]
 
-    def divide(each: Dated) -> Iterator[tuple[Part, Dated]]:
+    def divide(each: Dated) -> Iterator[Stretch]:
         period = each.period
         earlier = folder.period(period.archive, period.number - 1) or period
         old, new = at_close(folder, earlier), at_close(folder, period)
-        logged = [x for x in changes if x.old and period.start <= x.time < period.time]
+        logged = [x for x in changes if period.start <= x.time < period.time]
         if period.reference_temperature:  # then a change of it has closed the period
             old = old._replace(reference_temperature=new.reference_temperature)
             logged = [x for x in logged if x.subject != "site.reference_temperature"]
-        within = [each.time for each in logged]
-        stopped = any(
-            times and times[0] <= period.start and max(within) <= times[1] + _START_S
-            for times in (outages if within else ())
-        )
-        if stopped or (old == new and not within):
-            yield (new,), each
-        elif finer := _finer(folder, chosen, each):
+        if logged and any(
+            times and times[0] <= period.start and logged[-1].time <= times[1] + _START_S
+            for times in outages
+        ):  # nothing was metered before the change
+            old, earlier, logged = new, period, []
+        fluids = _fluids(folder, earlier, period, logged)
+        changed = old != new or any(x.subject in keys for x in logged)
+        changed = changed or any(len(names) > 1 for names in fluids.values())
+        if changed and (finer := _finer(folder, chosen, each)):
             for one in finer:
                 yield from divide(one)
         else:
-            yield tuple(dict.fromkeys((old, new))), each
+            yield Stretch(each, tuple(dict.fromkeys((old, new))), fluids)
 
-    found: dict[Part, list[Dated]] = {}
-    for each in chosen.basis:
-        for part, one in divide(each):
-            if not one.period.is_empty:
-                found.setdefault(part, []).append(one)
-    last = chosen.basis[-1] if chosen.basis else chosen.before
-    return found or ({(at_close(folder, last.period),): []} if last else {})
+    return [stretch for each in chosen.basis for stretch in divide(each)]
+
+
+def _fluids(
+    folder: Folder, earlier: Period, period: Period, logged: list[Event]
+) -> dict[str, tuple[str, ...]]:
+    """Those that each run carried in a period, in turn."""
+    opening, closing = (folder.settings(x.configuration).get("run", {}) for x in (earlier, period))
+    given_up = [(_FLUID_KEY.fullmatch(x.subject), _fluid(x.old)) for x in logged]
+    found = {}
+    for run in period.runs:
+        first, last = (
+            fluid_of(own) if own.get("type") == kinds.TYPES[run.kind] else ""
+            for own in (opening.get(run.name, {}), closing.get(run.name, {}))
+        )
+        between = [fluid for key, fluid in given_up if key and key[1] == run.name]
+        found[run.name] = tuple(dict.fromkeys(filter(None, [first, *between, last])))
+    return found
+
+
+def _fluid(kind: str) -> str:
+    return kind.removeprefix("saturated_")
 
 
 def _finer(folder: Folder, chosen: Selection, each: Dated) -> list[Dated]:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from flowcomputer.records import kinds
+from flowcomputer.records import frames, kinds
 from flowctl.html import Wording
-from flowctl.report import analyses, parameters, sheets, words
+from flowctl.report import analyses, cautions, marks, parameters, sheets, times, words
 from flowctl.report.accounts import DISTURBED, MAINTENANCE, REVERSE, Account
 from flowctl.report.act import Act
 from flowctl.report.blocks import (
@@ -18,15 +18,17 @@ from flowctl.report.blocks import (
     Paragraph,
     Signatures,
 )
+from flowctl.report.cautions import warnings as warnings
 from flowctl.report.conditions import Conditions, Part
 
 _MOST_RUNS_IN_FULL = 3  # of more, only the billed quantities fit
 _MOST_FAULTS = 8
+_STYLES = {marks.PROVED: GOOD, marks.DOUBTFUL: "", marks.FAILED: BAD}
 _BLANK = "_" * 40
 
 
 def blocks(act: Act, t: Wording) -> Iterator[Block]:
-    for account in act.fluids:
+    for account in sorted(act.fluids, key=lambda each: each.kind != kinds.HEAT):
         for part in act.parts:
             yield _headline(act, account, part, t)
     yield from (Paragraph(f" {text}", BAD, lead) for lead, text in warnings(act, t))
@@ -36,6 +38,12 @@ def blocks(act: Act, t: Wording) -> Iterator[Block]:
         headings += [t("Closing reading", "Показание на конец"), t("In the period", "За период")]
         headings += [t("of which disturbed", "в т. ч. при нештатных ситуациях")]
         yield Grid(headings, rows, (0, 1), (0, 1), strong=4)
+    if rows := list(_times(act, t)):
+        headings = [
+            t("Time, h:min:s", "Время, ч:мин:с"),
+            *(words.name(x, t) for x in times.DIVISION),
+        ]
+        yield Grid(headings, rows, words=(0,), dense=True)
     yield Facts([(label, text) for label, text in _facts(act, t) if text.text or text.lead])
     roles = t("For the supplier", "Представитель поставщика")
     yield Signatures([roles, t("For the consumer", "Представитель потребителя")])
@@ -46,80 +54,17 @@ def period(act: Act, t: Wording) -> str:
     return f"{t.moment(start)} – {t.moment(end)} ({start.tzname()})"
 
 
-def warnings(act: Act, t: Wording) -> Iterator[tuple[str, str]]:
-    chosen, incomplete = act.selection, t("Incomplete.", "Период неполный.")
-    start, end = (t.moment(act.local(each)) for each in (chosen.start, chosen.end))
-    reasons = []
-    if chosen.late:
-        reasons.append(t(f"Metering began on {start}.", f"Учёт начат {start}."))
-    if not chosen.closed:
-        reasons.append(t(f"The records end on {end}.", f"Записи заканчиваются {end}."))
-    if chosen.lacking:
-        reasons.append(
-            t(
-                "Some of the period's records are not in the folder.",
-                "Части записей за период нет в папке архивов.",
-            )
-        )
-    if reasons:
-        yield incomplete, " ".join(reasons)
-    if len(act.parts) > 1:
-        yield (
-            t("The standard conditions changed.", "Стандартные условия изменялись."),
-            t(
-                "Bill the parts above apart. The readings and tables below add them unconverted.",
-                "Части выше оплачивают раздельно. В показаниях и таблицах ниже они сложены без "
-                "пересчёта.",
-            ),
-        )
-    if any(each.moved and not each.period.is_empty for each in (*chosen.basis, *chosen.rows)):
-        yield (
-            t("The clock was wrong for a time.", "Часы некоторое время шли с неверной датой."),
-            t(
-                "What was metered then is in this report, marked, and in no other.",
-                "Учтённое за это время отмечено и входит только в этот отчёт.",
-            ),
-        )
-    if restarted := ", ".join(each.name for each in act.accounts if each.restarted):
-        yield (
-            t(
-                f"Totals were lost or restored: {restarted}.",
-                f"Счётчики сбрасывались: {restarted}.",
-            ),
-            t(
-                "The total is the sum of the records, and not the difference of the readings.",
-                "Итог равен сумме записей, а не разности показаний.",
-            ),
-        )
-    begun = [
-        each for each in chosen.basis if each.period.format < 2 or "upgraded" in each.period.flags
-    ]
-    if begun and any(each.total.all("energy_MJ") for each in act.accounts):
-        yield (
-            t("Energy is of a part of the period.", "Энергия учтена за часть периода."),
-            t(
-                "It is counted from the firmware's upgrade.",
-                "Её учёт начат с обновления программы.",
-            ),
-        )
-    if not act.settings_known:
-        yield (
-            t("Some settings of that time are unknown.", "Часть настроек того времени неизвестна."),
-            t(
-                "The standard conditions and the parties are taken from later ones.",
-                "Стандартные условия и стороны взяты из более поздних настроек.",
-            ),
-        )
-
-
 def _headline(act: Act, account: Account, part: Part, t: Wording) -> Headline:
     figures, main = act.share(account, part), account.quantities[0]
     if account.kind == kinds.HEAT:
-        label = t("All the heat", "Всего тепловой энергии") + f" ({account.name})"
+        label = (
+            t("All the heat", "Всего тепловой энергии")
+            + f" ({', '.join(account.members) or account.name})"
+        )
     elif account.fluid in ("gas", "natural_gas"):
         label = t("All the gas", "Всего газа")
     else:
-        label = t("In all", "Всего") + f": {parameters.word(account.fluid, t) or account.name}"
+        label = t("In all", "Всего") + f": {sheets.fluid_name(account, t) or account.name}"
     if len(act.parts) > 1:
         label += ", " + t(" and ", " и ").join(_conditions(act, each, t, True) for each in part)
 
@@ -148,9 +93,27 @@ def _readings(act: Act, t: Wording) -> Iterator[list[str]]:
             ]
 
 
+def _times(act: Act, t: Wording) -> Iterator[list[str]]:
+    """Runs whose times are the same share a row."""
+    runs: dict[tuple[str, ...], list[str]] = {}
+    for account in act.billed:
+        *counted, uncounted = (words.duration(account.total[name]) for name in times.DIVISION)
+        if account.total[times.UNCOUNTED]:
+            uncounted = cautions.uncounted_time(account, t)
+        runs.setdefault((*counted, uncounted), []).append(account.name)
+    return ([", ".join(names), *cells] for cells, names in runs.items())
+
+
+def _computer(act: Act, t: Wording) -> str:
+    text = t(", then ", ", затем ").join(
+        dict.fromkeys(each.identity["serial"] for each in act.folder.boards)
+    )
+    if firmware := act.firmware():
+        text += f", {t('firmware', 'программа')} {firmware.subject} ({firmware.new})"
+    return text
+
+
 def _facts(act: Act, t: Wording) -> Iterator[tuple[str, Paragraph]]:
-    device = act.folder.identity
-    firmware = f"{t('firmware', 'программа')} {device['version']} ({device['digest'][:16]})"
     conditions = dict.fromkeys(each for part in act.parts for each in part)
     for label, text in (
         (t("Supplier", "Поставщик"), act.site.get("supplier") or _BLANK),
@@ -164,7 +127,7 @@ def _facts(act: Act, t: Wording) -> Iterator[tuple[str, Paragraph]]:
         (t("Outages, h:min:s", "Перерывы в работе, ч:мин:с"), _outages(act, t)),
         (t("Faults, h:min:s", "Нештатные ситуации, ч:мин:с"), _faults(act, t)),
         (t("Maintenance, not included", "При обслуживании, не включено"), _maintenance(act, t)),
-        (t("Flow computer", "Вычислитель"), f"{device['serial']}, {firmware}"),
+        (t("Flow computer", "Вычислитель"), _computer(act, t)),
     ):
         yield label, Paragraph(text)
     yield t("Verification of the records", "Проверка записей"), _verification(act, t)
@@ -173,48 +136,75 @@ def _facts(act: Act, t: Wording) -> Iterator[tuple[str, Paragraph]]:
 
 
 def _conditions(act: Act, conditions: Conditions, t: Wording, brief: bool = False) -> str:
-    text = t.quantity(conditions.reference_temperature, "temperature", digits=4)
+    text = _temperature(conditions.reference_temperature, t)
     if not brief:
         text += ", " + t.quantity(101325, "pressure", "kPa")
     alike = len({each[1:] for part in act.parts for each in part}) == 1
     if any("energy_MJ" in each.quantities for each in act.accounts) and not (brief and alike):
         kind = parameters.word(conditions.calorific_value, t)
-        burnt = t.quantity(conditions.combustion_temperature, "temperature", digits=4)
+        burnt = _temperature(conditions.combustion_temperature, t)
         text += t(f", {kind} calorific value at {burnt}", f", {kind} теплота сгорания при {burnt}")
     return text
 
 
+def _temperature(kelvin: float, t: Wording) -> str:
+    """A base that is round only in Fahrenheit was entered so."""
+    celsius, fahrenheit = kelvin - 273.15, kelvin * 1.8 - 459.67
+    if abs(fahrenheit - round(fahrenheit)) < 0.01 < abs(celsius - round(celsius)):
+        return f"{round(fahrenheit)}\xa0°F ({t.number(celsius, 2)}\xa0°C)"
+    return t.quantity(kelvin, "temperature", digits=5)
+
+
+def _not_known(t: Wording) -> str:
+    return t("details not known: the log is not whole", "подробности неизвестны: журнал неполон")
+
+
 def _outages(act: Act, t: Wording) -> str:
-    if not act.outages:
-        return t("None", "Нет")
-    time, count = words.duration(sum(each.seconds for each in act.outages)), len(act.outages)
-    text = t(f"{time} in all (outages: {count})", f"всего {time} (перерывов: {count})")
-    if any(each.end is None for each in act.outages):
+    """Their time is the period records' own, for the log may have lost its entries."""
+    whole = act.log_is_whole(frames.EVENTS)
+    longest = max(act.accounts, key=lambda each: each.total[times.OUTAGE], default=None)
+    seconds = longest.total[times.OUTAGE] if longest else 0
+    listed = [each for each in act.outages if each.start < act.selection.end]
+    if not (seconds or listed):
+        return t("None", "Нет") if whole else f"0:00:00; {_not_known(t)}"
+    time = words.duration(seconds)
+    if longest and longest.total[times.AT_MOST] and not whole:
+        time = t("at most ", "не более ") + time
+    text = t(f"{time} in all", f"всего {time}")
+    if whole and listed:
+        text += t(f" (outages: {len(listed)})", f" (перерывов: {len(listed)})")
+    if act.untimed_outage:
         text += t(", and more of unknown length", ", не считая перерывов неизвестной длительности")
-    return text + t("; nothing is counted for that time", "; за это время ничего не начислено")
+    text += t("; nothing is counted for that time", "; за это время ничего не начислено")
+    return text if whole else f"{text}; {_not_known(t)}"
 
 
 def _faults(act: Act, t: Wording) -> str:
     """Each alarm's time. That of a failed signal is the records' own, which is exact."""
-    times: dict[tuple[str, str], int] = {}
+    lasted: dict[tuple[str, str], int] = {}
     rough = {(each.run, each.name) for each in act.faults if each.repeats or each.start is None}
     for each in act.faults:
-        times[each.run, each.name] = times.get((each.run, each.name), 0) + each.seconds
+        lasted[each.run, each.name] = lasted.get((each.run, each.name), 0) + each.seconds
     for account in act.accounts:
         for name in ("pressure_failed", "temperature_failed", "input_failed"):
             key, exact = (account.name, name), round(account.total[f"{name}_s"])
-            if exact and (key in rough or key not in times):
-                times[key] = exact
+            if exact and (key in rough or key not in lasted):
+                lasted[key] = exact
                 rough.discard(key)
-    longest = sorted(times, key=lambda key: -times[key])
+        limits = round(account.total["outside_limits_s"])
+        if limits and not act.log_is_whole(frames.ALARMS):
+            lasted[account.name, "outside_limits_s"] = limits
+    longest = sorted(lasted, key=lambda key: -lasted[key])
     texts = [
         f"{run or words.name('device', t)}: {words.name(name, t)} – "
         + "≤\xa0" * ((run, name) in rough)
-        + words.duration(times[run, name])
+        + words.duration(lasted[run, name])
         for run, name in longest[:_MOST_FAULTS]
     ]
     if len(longest) > _MOST_FAULTS:
         texts.append(t("more in the journal", "прочие – в журнале"))
+    if not act.log_is_whole(frames.ALARMS):
+        texts.append(_not_known(t))
     return "\n".join(texts) or t("None", "Нет")
 
 
@@ -245,6 +235,14 @@ def _verification(act: Act, t: Wording) -> Paragraph:
             ", some with a shared key, whose holder could sign too",
             ", частью – общим ключом, которым может подписать и его держатель",
         )
+    if not act.verdict.proved:
+        text = t(
+            ": the period's records are whole, in order and signed with the key below",
+            ": записи за период целы, последовательны и подписаны указанным ниже ключом",
+        )
+        return Paragraph(
+            text, "", t("Passed, but the key is not confirmed", "Пройдена, но ключ не подтверждён")
+        )
     return Paragraph(text, GOOD, t("Passed", "Пройдена"))
 
 
@@ -274,6 +272,14 @@ def _recalculation(act: Act, t: Wording) -> Paragraph:
         text += t(f"; beyond their bound: {found.beyond}", f"; сверх допуска: {found.beyond}")
     if found.unjudged:
         text += t(f"; not judged: {found.unjudged}", f"; не оценено: {found.unjudged}")
-    if found.beyond:
-        return Paragraph(text, BAD, t("FAILED", "НЕ ПРОЙДЕН"))
-    return Paragraph(text, GOOD, t("Agrees", "Сходится"))
+    if found.wide:
+        text += t(f"; with a wide bound: {found.wide}", f"; с широким допуском: {found.wide}")
+    if found.partial:
+        text += t("; other hours are not in the folder", "; остальных часов нет в папке")
+    mark = marks.of(act).audit
+    lead = {
+        marks.PROVED: t("Agrees", "Сходится"),
+        marks.DOUBTFUL: t("Agrees in part", "Сходится в проверенной части"),
+        marks.FAILED: t("FAILED", "НЕ ПРОЙДЕН"),
+    }
+    return Paragraph(text, _STYLES[mark], lead[mark])

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from flowcomputer.config import schema
-from flowcomputer.records import codes
+from flowcomputer.records import codes, frames
 from flowctl import i18n, site, units
 from flowctl.html import Wording
 from flowctl.records import event_texts
@@ -17,6 +17,7 @@ from flowctl.records.model import Event
 from flowctl.report import parameters, words
 from flowctl.report.act import Act
 from flowctl.report.blocks import BAD, NOTE, Block, Grid, Heading, Paragraph
+from flowctl.report.logs import Fault
 
 _CHANGES = (codes.PARAMETER_CHANGED, codes.CONFIGURATION_CHANGED, codes.TABLE_CHANGED)
 _NAMED_SUBJECTS = (codes.OUTAGE, codes.PASSWORD_CHANGED, codes.RECORDS_LOST, codes.TOTALS_RESTORED)
@@ -28,6 +29,12 @@ def blocks(act: Act, t: Wording) -> Iterator[Block]:
         return otherwise if seconds is None else t.moment(act.local(seconds))
 
     yield Heading(t("Journal", "Журнал"), new_page=True)
+    if not act.selection.closed:
+        end = moment(max(act.journal_end - 1, act.selection.end))
+        yield Paragraph(
+            t(f"It stops on {end}, at the download.", f"Данные на {end}, время считывания.")
+        )
+    events_whole, alarms_whole = map(act.log_is_whole, (frames.EVENTS, frames.ALARMS))
     span = [t("From", "Начало"), t("To", "Конец"), t("Within the period", "За период")]
     outages = [
         [
@@ -39,20 +46,21 @@ def blocks(act: Act, t: Wording) -> Iterator[Block]:
         for each in act.outages
     ]
     headings = [t("Cause", "Причина"), *span]
-    yield from _log(t("Outages", "Перерывы в работе"), Grid(headings, outages, (0, 1, 2)), t)
+    grid = Grid(headings, outages, (0, 1, 2))
+    yield from _log(t("Outages", "Перерывы в работе"), grid, events_whole, t)
     faults = [
         [
             each.run or words.name("device", t),
             words.name(each.name, t) + _repeats(each.repeats, t),
             moment(each.start),
-            moment(each.end, t("still active", "продолжается")),
+            moment(each.end, _unended(each, alarms_whole, t)),
             "≤ " * bool(each.repeats or each.start is None) + words.duration(each.seconds),
         ]
         for each in act.faults
     ]
     headings = [t("Run", "Линия"), t("Alarm", "Ситуация"), *span]
     grid = Grid(headings, faults, (0, 1, 2, 3), (0, 1))
-    yield from _log(t("Alarms", "Нештатные ситуации"), grid, t)
+    yield from _log(t("Alarms", "Нештатные ситуации"), grid, alarms_whole, t)
     headings = [t("Time", "Время"), t("What", "Что"), t("By", "Кем")]
     headings += [t("Old", "Было"), t("New", "Стало")]
     for title, wanted in (
@@ -60,7 +68,7 @@ def blocks(act: Act, t: Wording) -> Iterator[Block]:
         (t("Other events", "Прочие события"), False),
     ):
         rows = [_entry(each, t) for each in _shown(act) if (each.code in _CHANGES) == wanted]
-        yield from _log(title, Grid(headings, rows, (0, 1, 2, 3, 4), (1, 3, 4)), t)
+        yield from _log(title, Grid(headings, rows, (0, 1, 2, 3, 4), (1, 3, 4)), events_whole, t)
     if act.verdict.problems or act.verdict.notes:
         yield Heading(t("Verification of the records", "Проверка записей"))
         with i18n.speaking(t.language):
@@ -83,11 +91,25 @@ def _repeats(count: int, t: Wording) -> str:
     return t(f", {count} times", f", повторов: {count}") if count > 1 else ""
 
 
-def _log(title: str, grid: Grid, t: Wording) -> Iterator[Block]:
+def _unended(fault: Fault, whole: bool, t: Wording) -> str:
+    """The log does not follow an alarm that keeps coming and going."""
+    if fault.repeats:
+        return t("intermittent", "появляется и исчезает")
+    return t("still active", "продолжается") if whole else t("unknown", "неизвестен")
+
+
+def _log(title: str, grid: Grid, whole: bool, t: Wording) -> Iterator[Block]:
     yield Heading(title)
     left = len(grid.rows) - _MOST_ENTRIES
     del grid.rows[_MOST_ENTRIES:]
-    yield grid if grid.rows else Paragraph(t("None.", "Нет."))
+    if not whole:
+        text = t(
+            "Details not known: some of the log's entries are not in the folder.",
+            "Подробности неизвестны: части записей журнала нет в папке архивов.",
+        )
+        yield Paragraph(text)
+    if grid.rows or whole:
+        yield grid if grid.rows else Paragraph(t("None.", "Нет."))
     if left > 0:
         text = t("Further entries, which the CSV files have", "Остальные записи даны в файлах CSV")
         yield Paragraph(f"{text}: {left}", NOTE)

@@ -33,6 +33,23 @@ class Fault:
     records: tuple[int, int]
 
 
+def is_whole(folder: Folder, archive: int, start: int, end: int) -> bool:
+    """Whether the folder has every entry that this log can have had between those times."""
+    timeline = folder.timeline(archive)
+    places, held = timeline.between(start, end), timeline.numbers
+    before = held[places.start - 1] if places.start else 0
+    after = held[places.stop] if places.stop < len(held) else folder.last(archive) + 1
+    if after - before - 1 > len(places):
+        before = max(before, _lost_before(folder, archive, start))
+    return after - before - 1 <= len(places)
+
+
+def _lost_before(folder: Folder, archive: int, time: int) -> int:
+    """The last number of a log that the device had by then reported lost, as a new board does."""
+    found = (x for x in events(folder, 0, time) if x.code == codes.RECORDS_LOST)
+    return max((_seconds(x.new) for x in found if x.subject == frames.ARCHIVES[archive]), default=0)
+
+
 def events(folder: Folder, start: int, end: int) -> list[Event]:
     timeline = folder.timeline(frames.EVENTS)
     numbers = [timeline.numbers[at] for at in timeline.between(start, end)]

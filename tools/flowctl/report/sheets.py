@@ -12,9 +12,8 @@ from flowctl.records import columns, selection
 from flowctl.records.folder import Folder
 from flowctl.records.model import Period
 from flowctl.records.selection import Dated, Selection
-from flowctl.report import accounts, charts, parameters, words
+from flowctl.report import accounts, charts, fluids, parameters, times, words
 from flowctl.report.accounts import DISTURBED, MAINTENANCE, REVERSE, Account, Figures, Row
-from flowctl.report.act import by_fluid
 from flowctl.report.blocks import NOTE, Bars, Block, Grid, Heading, Number, Paragraph
 
 _DECIMALS = 3
@@ -50,16 +49,24 @@ def of(
     found = [accounts.account(chosen, run) for run in runs]
     for each in found:
         each.take_settings(folder.settings())
-    sums = [each for each in by_fluid(found) if each.members]
+    sums = [each for each in fluids.by_fluid(found) if each.members]
     return [Page(each, not monthly, t).sheet() for each in (*sums, *found)]
 
 
 def name_of(account: Account, t: Wording) -> str:
     if not account.members:
         return account.name
-    if account.kind == kinds.NOZZLE:
+    if account.name:
+        return f"{account.name}: {fluid_name(account, t)}"
+    if account.kind == kinds.NOZZLE and account.fluid in ("gas", "natural_gas"):
         return t("All nozzles", "Сумма по соплам")
-    return t("All runs", "Сумма по линиям") + f": {parameters.word(account.fluid, t)}"
+    what = fluid_name(account, t) or ", ".join(account.members)
+    return t("All runs", "Сумма по линиям") + f": {what}"
+
+
+def fluid_name(account: Account, t: Wording) -> str:
+    names = (parameters.word(each, t) for each in account.fluid.split(fluids.MIXED))
+    return t(", then ", ", затем ").join(names)
 
 
 def shown_as(account: Account, quantity: str) -> str:
@@ -86,6 +93,7 @@ class Page:
         self._means = [name for name in _MEAN_DECIMALS if account.total.mean(name) is not None]
         if not self._means and not account.members:
             self._means = ["p_MPa", "t_C"]
+        self._uncounted = bool(account.total[times.UNCOUNTED] and self._quantities)
         self._flags = list(dict.fromkeys(flag for row in account.rows for flag in row.flags))
 
     def sheet(self) -> Sheet:
@@ -158,7 +166,7 @@ class Page:
             headings.insert(1, t("of which disturbed", "в т. ч. при НС"))
         if not self._account.members:
             headings += [t("Time of flow", "Время учёта"), t("of it disturbed", "в т. ч. при НС")]
-        return headings
+        return headings + [words.name(times.UNCOUNTED, t)] * self._uncounted
 
     def _rows(self) -> list[list[str]]:
         account = self._account
@@ -185,8 +193,11 @@ class Page:
             mean = figures.mean(name)
             cells.append("–" if mean is None else Number(mean, _MEAN_DECIMALS[name], self._t))
         if not self._account.members:
-            cells += [words.duration(figures[name]) for name in ("flow_time_s", "disturbed_time_s")]
-        return cells
+            both = figures["flow_time_s"], figures["disturbed_time_s"]
+            if times.NORMAL in figures.sums:  # which leave out a flow that was not counted
+                both = figures[times.NORMAL] + figures[times.DISTURBED], figures[times.DISTURBED]
+            cells += map(words.duration, both)
+        return cells + [words.duration(figures[times.UNCOUNTED])] * self._uncounted
 
     def _summary(self) -> list[list[str]]:
         total, rows = self._account.total, []

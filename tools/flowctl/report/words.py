@@ -37,7 +37,12 @@ NAMES = {
     "temperature_failed_s": ("Temperature signal failed", "Отказ канала температуры"),
     "input_failed_s": ("Another signal failed", "Отказ другого канала"),
     "outside_limits_s": ("Outside the method's limits", "Вне области применения метода"),
-    "maintenance_time_s": ("Flow during maintenance", "Расход при обслуживании"),
+    "maintenance_time_s": ("Maintenance", "Обслуживание"),
+    "normal_s": ("Normal", "Штатный учёт"),
+    "disturbed_s": ("Disturbed", "При нештатных ситуациях"),
+    "maintenance_s": ("Maintenance", "Обслуживание"),
+    "idle_s": ("Idle", "Нет расхода"),
+    "uncounted_s": ("Uncounted", "Без учёта"),
     # A period's flags.
     "outage": ("Outage", "Перерыв в работе"),
     "clock_set": ("Clock set", "Установка часов"),
@@ -45,6 +50,7 @@ NAMES = {
     "restored": ("Totals restored from a copy", "Итоги восстановлены из копии"),
     "upgraded": ("Firmware upgraded", "Обновление программы"),
     "misdated": ("Metered while the clock was wrong", "Учтено при неверной дате в часах"),
+    "from_hours": ("The sum of its closed hours", "Сумма закрытых часов"),
     # Alarms.
     "pressure_failed": ("Pressure signal failed", "Отказ канала давления"),
     "temperature_failed": ("Temperature signal failed", "Отказ канала температуры"),
