@@ -267,7 +267,6 @@ def test_an_alarm_has_one_title_on_the_display_in_the_pages_and_in_the_manual(
     assert len({display.label(name) for name in NAMES}) == len(NAMES)
 
 
-@pytest.mark.xfail("pressure_failed" in words.NAMES, reason="reports keep titles of their own")
 @pytest.mark.parametrize("language", i18n.LANGUAGES)
 def test_reports_give_an_alarm_the_same_title(language):
     with i18n.speaking(language):

@@ -258,13 +258,13 @@ class Troubles:
 
 
 def assert_reconciled(folder):
-    """Against the closing totals of the folder's days and months, as the device wrote them."""
+    """Against the closing totals of the folder's periods, as the device wrote them."""
     found = Folder.existing(folder)
-    newest = [each for archive in (1, 2) for each in found.periods(archive)]
+    newest = [each for archive in (0, 1, 2) for each in found.periods(archive)]
     months = list(months_of(folder).values())
     for name in {run.name for each in newest for run in each.runs}:
-        closings = (x.closing for each in newest for x in each.runs if x.name == name and x.closing)
-        closing = max(totals[1] + totals[4] for totals in closings)
+        entries = (x.entry for each in newest for x in each.runs if x.name == name)
+        closing = max(x.closing[1] + x.closing[4] for x in entries if x.closing)
         runs = [run for month in months for run in month["runs"] if run["name"] == name]
         assert sum(run["all_vc_m3"] for run in runs) * 1_000_000 == closing
         for run in runs:

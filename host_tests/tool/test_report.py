@@ -122,7 +122,7 @@ def test_any_range_of_dates_is_the_sum_of_its_days(folder):
     )
     assert both["totals"][0]["all_vc_m3"] == sum(x["totals"][0]["all_vc_m3"] for x in days)
     assert report_of(folder, "--from", "2026-01-31")["runs"] == both["runs"]
-    everything = sum(Decimal(row["all_vc_m3"]) for row in read_csv(folder / "daily.csv"))
+    everything = sum(Decimal(row["all_vc_m3"]) for row in read_csv(folder / "hourly.csv"))
     for options in (("--to", "2026-02"), ("--from", "2026-01", "--to", "2026-02-28")):
         assert report_of(folder, *options)["totals"][0]["all_vc_m3"] == everything
 

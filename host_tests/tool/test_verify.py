@@ -119,7 +119,7 @@ def test_a_days_report_has_its_hours_totals_causes_and_signature_lines(folder):
     for column in ("vc_m3", "disturbed_vc_m3"):
         assert f"{float(day[column]):_.3f}".replace("_", "\xa0") in page
     assert len(re.findall(r"<td>\d\d:00–\d\d:00</td>", page)) == 24
-    assert re.search(r"Pressure signal failed – 0:\d\d:00", page)
+    assert re.search(r"Pressure failed – 0:\d\d:00", page)
     assert "Passed" in page and "Incomplete" not in page and "For the consumer" in page
     assert "&lt;b&gt;Ввод &amp; 1" in page and NAME not in page
     assert "<svg" in page and not re.search(r'(src|href)="(?!#)', page)

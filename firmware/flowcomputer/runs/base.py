@@ -86,9 +86,11 @@ class BaseRun:
 
     def counting(self) -> bool:
         """False if gas may be flowing in this cycle, and the billed quantity lacks it."""
-        # A run that raised has no means. With a gas that has no table it has the alarm, and counts.
-        if not self.flow_known or (self.alarms & alarms.CALCULATION_FAILED and not self.means[0]):
+        if not self.flow_known:
             return False
+        # A run that raised has no means. One whose new gas was refused has the alarm, and counts.
+        if self.alarms & alarms.CALCULATION_FAILED and (self.state or not self.means[0]):
+            return self.known and bool(self.flows()[0])
         return self.known or self.state == STOPPED or self.needs_no_state()
 
     def needs_no_state(self) -> bool:

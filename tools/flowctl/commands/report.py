@@ -66,7 +66,7 @@ def command(
     folder = succession.joined([Folder.existing(each) for each in (path, *others)])
     if since or until:
         months = report.months(folder) if isinstance(since or until, Month) else []
-        earliest, latest = (months[0], months[-1]) if months else report.span(folder)
+        earliest, latest = (months[0], report.latest(folder)) if months else report.span(folder)
         first, last = since or earliest, until or latest
     else:
         first = last = month or day or report.latest(folder)
@@ -78,6 +78,9 @@ def command(
         else _("Wrote {path}.")
     )
     click.echo(message.format(path=out), err=True)
+    for problem in act.verdict.file_problems[:1]:
+        message = _("Warning: {problem}; the report does not use that file. Run `flowctl export`.")
+        click.echo(message.format(problem=problem), err=True)
     if not act.all_counted:
         click.echo(_("Warning: some time was not counted; see page 1"), err=True)
     if act.recalculation and act.recalculation.beyond:

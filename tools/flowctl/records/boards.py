@@ -27,7 +27,7 @@ def verdict_on(
         verdict = verification.verdict_on(
             folder, key_files, keyless, expected or next(iter(named), None), own
         )
-        vouched += verdict.earlier_keys if verdict.proved else ()
+        vouched += verdict.earlier_keys if verdict.key_confirmed else ()
         verdicts.append((folder, verdict))
     return _merged(verdicts) if len(verdicts) > 1 else verdicts[0][1]
 
@@ -47,6 +47,7 @@ def _merged(verdicts: list[tuple[Folder, Verdict]]) -> Verdict:
         signed=all(x.signed for x in each),
         problems=[at(folder.path, text) for folder, x in verdicts for text in x.problems],
         notes=[at(folder.path, text) for folder, x in verdicts for text in x.notes],
+        file_problems=[at(folder.path, y) for folder, x in verdicts for y in x.file_problems],
         fingerprint=each[0].fingerprint,
         key_known=all(x.key_known or not x.fingerprint for x in each),
         shared_key=any(x.shared_key for x in each),

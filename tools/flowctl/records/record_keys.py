@@ -36,7 +36,7 @@ class RecordKeys:
         return self._has_tag(frame[:end], frame[end : end + frames.TAG_SIZE])
 
     def names(self, digest: str) -> bool:
-        """Whether it is of a configuration from the time of format 1, which signed no whole hash."""
+        """Whether a configuration is from the time of format 1, which signed no whole hash."""
         folder = self._folder
         if folder.statement and folder.statement.format == 1:
             return True

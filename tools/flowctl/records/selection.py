@@ -10,7 +10,7 @@ of the open day, and of a day that was never closed because the board or its tot
 
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from flowcomputer.records import frames
 from flowctl.records.folder import Folder
@@ -159,12 +159,6 @@ def last_month(folder: Folder) -> Month | None:
     return max((each.month for each in ends), default=None)
 
 
-def last_day(folder: Folder) -> date | None:
-    """That of the last closed day or hour."""
-    ends = _ends(folder, frames.DAILY) + _ends(folder, frames.HOURLY)
-    return max((each.day for each in ends), default=None)
-
-
 def _ends(folder: Folder, archive: int) -> list[Dated]:
     count = len(folder.records[archive])
     return (
@@ -271,7 +265,11 @@ def _with_loose_hours(folder: Folder, days: list[Dated]) -> list[Dated]:
             take(range(0) if day.moved else hours.between(since, day.period.start))
         found.append(_following(day, found) if found and found[-1] is not earlier else day)
     if (days[-1].number if days else 0) == folder.last(frames.DAILY):
-        take(range(_first_hour_after(folder, days[-1]) if days else 0, len(hours.numbers)))
+        first = _first_hour_after(folder, days[-1]) if days else 0
+        latest = hours.numbers[first:]
+        # With later hours absent, these may be of a time that the clock has since passed again.
+        if latest and latest[0] + len(latest) > folder.last(frames.HOURLY):
+            take(range(first, len(hours.numbers)))
     return found
 
 
@@ -292,9 +290,14 @@ def _first_hour_after(folder: Folder, day: Dated) -> int:
     for at in reversed(range(len(hours.own))):
         if hours.own[at] == day.period.time - 1:
             hour = folder.period(frames.HOURLY, hours.numbers[at])
-            if hour and hour.full and hour.day == day.period.day:
+            if hour and hour.day == day.period.day and _close_alike(hour, day.period):
                 return at + 1
     return hours.between(day.end, day.end).start
+
+
+def _close_alike(hour: Period, day: Period) -> bool:
+    closings = {run.name: run.closing[:3] for run in day.runs if run.closing}
+    return all(closings.get(x.name) in (None, x.closing[:3]) for x in hour.runs if x.closing)
 
 
 def _by_days(daily: _Run, monthly: _Run | None) -> Selection | None:
@@ -304,9 +307,8 @@ def _by_days(daily: _Run, monthly: _Run | None) -> Selection | None:
     if not rows and daily.closed:
         return daily.empty()
     if monthly and monthly.own:
-        opening = monthly.own[0].period.start
-        earlier = [x for x in rows if x.period.time <= opening and not x.moved]
-        found = monthly.selection(rows, earlier + monthly.own + _after(monthly, rows))
+        basis = _before(monthly, rows) + monthly.own + _after(monthly, rows)
+        found = monthly.selection(rows, basis)
         found.closed = monthly.closed or daily.closed
     elif rows:
         found = daily.selection(rows, rows)
@@ -318,6 +320,15 @@ def _by_days(daily: _Run, monthly: _Run | None) -> Selection | None:
         if abs(before.end - monthly.due_start) < DAY:  # it closed the month before
             found.before, found.start = before, before.end
     return found
+
+
+def _before(coarse: _Run, rows: list[Dated]) -> list[Dated]:
+    """The rows of a month that was never closed, because the board or its totals were lost."""
+    first, earlier = coarse.own[0], coarse.before
+    if first.moved or first.number != (earlier.number if earlier else 0) + 1:
+        return []
+    since = earlier.period.time if earlier else 0
+    return list(takewhile(lambda x: since < x.period.time <= first.period.start, rows))
 
 
 def _after(coarse: _Run, rows: list[Dated]) -> list[Dated]:

@@ -47,7 +47,7 @@ class _Joined(Shelf):
     def adapt(self, number: int, record: Record) -> Record:
         """A board's last hour is no outage from the moment that its successor began."""
         record = replace(record, number=number)
-        after = self.get(number + 1) if number in self._seams and not self.archive else None
+        after = self._bare(number + 1) if number in self._seams and not self.archive else None
         if isinstance(record, Period) and isinstance(after, Period) and record.downtime:
             overlap = min(record.downtime, max(0, record.time - after.start))
             return replace(record, time=record.time - overlap, downtime=record.downtime - overlap)

@@ -55,15 +55,21 @@ class Verdict:
     settings_proved: bool = True  # whether a signature covers each configuration that was judged
     logs_proved: bool = True  # whether the logs pass outside the scope too
     earlier_keys: list[str] = field(default_factory=list)  # that this key says it has replaced
+    file_problems: list[str] = field(default_factory=list)  # see `verdict_on`
 
     @property
     def passed(self) -> bool:
         return self.signed and not self.problems
 
     @property
-    def proved(self) -> bool:
-        """Whether it earns a green mark: it has passed, under a key that is known to be right."""
+    def key_confirmed(self) -> bool:
+        """Whether it has passed under a key that is known to be the device's."""
         return self.passed and (self.key_known or not self.fingerprint)
+
+    @property
+    def proved(self) -> bool:
+        """Whether it earns a green mark."""
+        return self.key_confirmed and not self.file_problems
 
 
 @dataclass(frozen=True)
@@ -112,13 +118,13 @@ def verdict_on(
 ) -> Verdict:
     """What commands, pages and reports all say: of the records, and of the files made from them.
 
-    A report needs no readable files, so with a `scope` a folder may have none at all.
+    A report does not rest on those files. So with a `scope`, what is wrong with them is among the
+    `file_problems`, which deny it a green mark and do not fail it.
     """
     verdict = judge(folder, key_files, keyless, fingerprint, scope)
-    if scope and not any((folder.path / f"{name}.csv").exists() for name in frames.ARCHIVES):
-        return verdict
-    for remark, text in comparing.compare(folder):
-        (verdict.notes if remark else verdict.problems).append(text)
+    failures = verdict.file_problems if scope else verdict.problems
+    for remark, finding in comparing.compare(folder, scope.numbers if scope else None):
+        (verdict.notes if remark else failures).append(finding)
     hidden = (len(folder.records[x]) - len(tables.shown_numbers(folder, x)) for x in _ARCHIVES)
     if not scope and (count := sum(hidden)):
         text = N_("the readable files show only some dates; records that they leave out: {count}")

@@ -47,7 +47,7 @@ def latest(folder: Folder) -> Month | date:
 def span(folder: Folder) -> tuple[date, date]:
     """The first and the last day that a report can have."""
     if found := selection.days(folder):
-        return found[0], selection.last_day(folder) or found[1]
+        return found
     message = _("{path}: has no closed hour yet, so there is nothing to report")
     raise InputError(message.format(path=folder.path))
 

@@ -1,6 +1,7 @@
 """The warnings that stand directly under a report's total."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from flowcomputer.records import codes, frames
 from flowctl.html import Wording
@@ -20,7 +21,7 @@ def warnings(act: Act, t: Wording) -> Warnings:
 
 def uncounted_time(account: Account, t: Wording) -> str:
     bound = t("at most ", "не более ") * (account.total[times.AT_MOST] > 0)
-    return bound + words.duration(max(1, account.total[times.UNCOUNTED]))
+    return bound + words.duration(max(Decimal(1), account.total[times.UNCOUNTED]))
 
 
 def _uncounted(act: Act, t: Wording) -> Warnings:
@@ -31,6 +32,8 @@ def _uncounted(act: Act, t: Wording) -> Warnings:
         if each.total[times.UNCOUNTED]:
             runs.setdefault(uncounted_time(each, t) + _unconverted(each, t), []).append(each.name)
     texts = [f"{', '.join(names)} – {time}" for time, names in runs.items()]
+    stopped = (x for x in act.faults if x.name in ("return_stopped", "negative_heat"))
+    texts += dict.fromkeys(f"{x.run}: {words.name(x.name, t).lower()}" for x in stopped)
     if act.untimed_outage:
         texts.append(t("an outage of unknown length", "перерыв неизвестной длительности"))
     yield (

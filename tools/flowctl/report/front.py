@@ -226,6 +226,13 @@ def _verification(act: Act, t: Wording) -> Paragraph:
     if not act.verdict.signed:
         text = t(": the records are whole and in order", ": записи целы и последовательны")
         return Paragraph(text, BAD, t("Signatures not checked", "Подписи не проверены"))
+    if act.verdict.file_problems:
+        text = t(
+            ": see the last section. This report is made from the signed records, which pass",
+            ": см. последний раздел. Отчёт составлен по подписанным записям, они проверку прошли",
+        )
+        lead = t("The folder's other files FAIL", "Прочие файлы папки проверку НЕ ПРОШЛИ")
+        return Paragraph(text, BAD, lead)
     text = t(
         ": the period's records are whole, in order and signed by the device",
         ": записи за период целы, последовательны и подписаны вычислителем",

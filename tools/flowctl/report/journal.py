@@ -69,10 +69,11 @@ def blocks(act: Act, t: Wording) -> Iterator[Block]:
     ):
         rows = [_entry(each, t) for each in _shown(act) if (each.code in _CHANGES) == wanted]
         yield from _log(title, Grid(headings, rows, (0, 1, 2, 3, 4), (1, 3, 4)), events_whole, t)
-    if act.verdict.problems or act.verdict.notes:
+    problems = [*act.verdict.problems, *act.verdict.file_problems]
+    if problems or act.verdict.notes:
         yield Heading(t("Verification of the records", "Проверка записей"))
         with i18n.speaking(t.language):
-            found = [Paragraph("", BAD, again(each)) for each in act.verdict.problems]
+            found = [Paragraph("", BAD, again(each)) for each in problems]
             found += [Paragraph(again(each)) for each in act.verdict.notes]
         yield from found[:_MOST_ENTRIES]
 

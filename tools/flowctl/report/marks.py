@@ -23,7 +23,7 @@ def of(act: Act) -> Marks:
 
     agrees = audit and audit.hours and not (audit.unjudged or audit.partial)
     return Marks(
-        FAILED if verdict.problems else mark(verdict.proved),
+        FAILED if verdict.problems or verdict.file_problems else mark(verdict.proved),
         FAILED if audit and audit.beyond else mark(agrees),
         mark(act.complete),
         mark(act.all_counted),

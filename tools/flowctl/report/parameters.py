@@ -125,6 +125,11 @@ NAMES = {
     "most": ("most", "не более"),
     "average": ("averaging", "усреднение"),
     # Meters.
+    "failure_levels": ("failure levels", "уровни отказа"),
+    "saturation_levels": ("saturation levels", "уровни насыщения"),
+    "circuit": ("kind of circuit", "тип системы"),
+    "closed": ("closed", "закрытая"),
+    "open": ("open", "открытая"),
     "idle_hold": ("holding of an idle line", "удержание простоя"),
     "throat": ("throat", "форма горловины"),
     "diameter": ("diameter", "диаметр"),

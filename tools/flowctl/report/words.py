@@ -33,9 +33,6 @@ NAMES = {
     "relative_humidity": ("Humidity, %", "Влажность, %"),
     "dew_point_C": ("Dew point, °C", "Точка росы, °C"),
     # Times.
-    "pressure_failed_s": ("Pressure signal failed", "Отказ канала давления"),
-    "temperature_failed_s": ("Temperature signal failed", "Отказ канала температуры"),
-    "input_failed_s": ("Another signal failed", "Отказ другого канала"),
     "outside_limits_s": ("Outside the method's limits", "Вне области применения метода"),
     "maintenance_time_s": ("Maintenance", "Обслуживание"),
     "normal_s": ("Normal", "Штатный учёт"),
@@ -51,38 +48,6 @@ NAMES = {
     "upgraded": ("Firmware upgraded", "Обновление программы"),
     "misdated": ("Metered while the clock was wrong", "Учтено при неверной дате в часах"),
     "from_hours": ("The sum of its closed hours", "Сумма закрытых часов"),
-    # Alarms.
-    "pressure_failed": ("Pressure signal failed", "Отказ канала давления"),
-    "temperature_failed": ("Temperature signal failed", "Отказ канала температуры"),
-    "input_failed": ("Another signal failed", "Отказ другого канала"),
-    "outside_table": ("Outside the operating range", "Вне рабочего диапазона"),
-    "not_choked": ("Nozzle not choked", "Нет критического истечения"),
-    "reynolds_range": ("Re out of range", "Число Re вне диапазона"),
-    "beta_range": ("β out of range", "β вне диапазона"),
-    "method_range": ("Outside the method's range", "Вне диапазона метода"),
-    "no_table": ("No property table", "Нет таблицы свойств"),
-    "calculation_failed": ("Calculation failed", "Ошибка расчёта"),
-    "pressure_low": ("Pressure low", "Давление ниже уставки"),
-    "pressure_high": ("Pressure high", "Давление выше уставки"),
-    "temperature_low": ("Temperature low", "Температура ниже уставки"),
-    "temperature_high": ("Temperature high", "Температура выше уставки"),
-    "value_low": ("Monitored value low", "Параметр ниже уставки"),
-    "value_high": ("Monitored value high", "Параметр выше уставки"),
-    "transmitter_failed": ("One transmitter failed", "Отказ одного из датчиков"),
-    "transmitters_disagree": ("Transmitters disagree", "Расхождение датчиков"),
-    "analysis_failed": ("No valid analysis", "Нет достоверного анализа"),
-    "saturation": ("Saturation reached", "Достигнута линия насыщения"),
-    "impossible_readings": ("Impossible readings", "Невозможные показания"),
-    "fram_failed": ("FRAM failed", "Отказ FRAM"),
-    "flash_failed": ("Flash failed", "Отказ флеш-памяти"),
-    "clock_failed": ("Clock failed", "Отказ часов"),
-    "not_configured": ("Not configured", "Нет настроек"),
-    "late_cycle": ("Late cycle", "Опоздание цикла"),
-    "task_failed": ("Firmware task failed", "Сбой задачи"),
-    "event_log_full": ("Event log full", "Журнал событий заполнен"),
-    "locked_out": ("Log-in locked", "Вход заблокирован"),
-    "corrupt_record": ("Corrupt record", "Повреждена запись"),
-    "maintenance": ("Maintenance", "Обслуживание"),
     # Events.
     "first_start": ("First start", "Первый пуск"),
     "parameter_changed": ("Parameter", "Параметр"),
@@ -134,7 +99,7 @@ def name(key: str, t: Wording) -> str:
     if key in NAMES:
         return t(*NAMES[key])
     with speaking(t.language):
-        return alarm_advice.title(key)
+        return alarm_advice.title(key.removesuffix("_s") if key.endswith("_failed_s") else key)
 
 
 def unit(key: str, t: Wording) -> str:

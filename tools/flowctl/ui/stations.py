@@ -63,6 +63,7 @@ class Station:
     serial: str = ""
     archives_at: str = "archives"
     site_at: str = "station.toml"
+    replaces: str = ""  # the key of the station that has its old board
 
     @property
     def key(self) -> str:

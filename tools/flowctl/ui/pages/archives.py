@@ -17,7 +17,7 @@ from flowctl.report import words as report_words
 from flowctl.report.accounts import DISTURBED, Account
 from flowctl.report.act import draw_up
 from flowctl.report.blocks import Bars, Block, Heading
-from flowctl.ui import routine, words
+from flowctl.ui import history, routine, words
 from flowctl.ui.charts import Chart, Point
 from flowctl.ui.jobs import Job
 from flowctl.ui.workspace import start, station_pages
@@ -27,7 +27,7 @@ pages = station_pages("archives")
 
 @pages.get("/archives")
 def show() -> str:
-    folder = routine.archives_of(g.station)
+    folder = history.of(g.station)
     if not folder or not routine.records_until(g.station):
         return render_template("archives.html", period=None)
     asked = request.args.get("period")

@@ -9,12 +9,12 @@ from werkzeug.wrappers import Response
 from flowctl import i18n, report
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
-from flowctl.records import selection
+from flowctl.records import known_devices, selection, verification
 from flowctl.records.folder import Folder
 from flowctl.records.selection import Name
 from flowctl.records.window import Calendar
-from flowctl.report import front
-from flowctl.ui import routine, words
+from flowctl.report import front, marks
+from flowctl.ui import history, routine, words
 from flowctl.ui.jobs import Job, explained
 from flowctl.ui.stations import Station
 from flowctl.ui.workspace import result, start, station_pages
@@ -29,18 +29,24 @@ _DOCUMENT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:
 
 @dataclass(frozen=True)
 class Made:
-    """`files` has the name of each that could be written, by format."""
+    """`files` has the name of each that could be written, by format.
+
+    `problems` are what `flowctl verify` finds in the whole of the folders.
+    """
 
     act: report.Act
     files: dict[str, str]
+    problems: tuple[str, ...] = ()
 
 
 @pages.get("/report")
 def show() -> str:
     if made := result(Made, request.args.get("made")):
         blocks = front.blocks(made.act, words.wording())
-        return render_template("report_made.html", made=made, blocks=list(blocks))
-    folder = routine.archives_of(g.station)
+        shown = marks.of(made.act)
+        shown = shown._replace(signatures=marks.FAILED) if made.problems else shown
+        return render_template("report_made.html", made=made, blocks=list(blocks), marks=shown)
+    folder = history.of(g.station)
     months = report.months(folder)[::-1] if folder else []
     files = [each.name for each in g.station.reports.glob("*") if _FILE.fullmatch(each.name)]
     return render_template("report.html", months=months, files=sorted(files))
@@ -51,11 +57,12 @@ def make() -> Response:
     station = g.station
     first = routine.period(request.form["first"])
     last = routine.period(request.form.get("last") or request.form["first"])
+    fingerprints = [known_devices.typed(x) for x in request.form.getlist("fingerprint")]
     if Calendar().start(first) >= Calendar().end(last):
         raise InputError(_("The period ends before it begins."))
 
     def work(job: Job) -> str:
-        return _make(station, Folder.existing(station.archives), first, last, job)
+        return _make(station, _history(station), first, last, job, fingerprints)
 
     return start(_("Making the report"), work)
 
@@ -67,9 +74,9 @@ def refresh() -> Response:
 
     def work(job: Job) -> str:
         routine.download(station, job)
-        folder = Folder.existing(station.archives)
+        folder = _history(station)
         month = _last_closed(folder)
-        return _make(station, folder, month, month, job)
+        return _make(station, folder, month, month, job, [])
 
     return start(_("Making the report"), work, stoppable=True)
 
@@ -87,6 +94,10 @@ def file(name: str) -> Response:
     return response
 
 
+def _history(station: Station) -> Folder:
+    return history.of(station) or Folder.existing(station.archives)
+
+
 def _last_closed(folder: Folder) -> Name:
     for month in report.months(folder)[::-1]:
         if (chosen := selection.select(folder, month, month)) and chosen.closed:
@@ -94,9 +105,15 @@ def _last_closed(folder: Folder) -> Name:
     return report.latest(folder)
 
 
-def _make(station: Station, folder: Folder, first: Name, last: Name, job: Job) -> str:
+def _make(
+    station: Station, folder: Folder, first: Name, last: Name, job: Job, named: list[str]
+) -> str:
     job.begin(_("Verifying the records, and calculating each hour again"))
-    made = Made(report.prepare(folder, first, last), {})
+    act = report.prepare(folder, first, last, fingerprint=named)
+    found = (
+        problem for each in folder.boards for problem in verification.verify(each.path).problems
+    )
+    made = Made(act, {}, tuple(found))
     stem = "_".join(dict.fromkeys([str(first), str(last)]))
     job.begin(_("Writing the documents"), len(_FORMATS))
     for done, form in enumerate(_FORMATS, 1):

@@ -1,0 +1,88 @@
+"""A total is the true quantity, or page 1 names the time in which it is not."""
+
+import random
+from datetime import datetime
+
+import pytest
+
+from flowcomputer.records import frames
+from flowctl.report import words
+from host_tests.support.downloads import page_of, report_of
+from host_tests.support.plant import BILLED, CYCLE_S, FAILURES, HOUR, LINES, Plant, rates
+
+ACCURACY = 1e-4
+MONTHS = ("--from", "2026-01", "--to", "2026-02")
+
+
+def incidents(plant, chance):
+    """One of each kind, in any order."""
+    lasting = lambda: chance.randrange(60, 3 * HOUR)  # noqa: E731
+    flow = lambda: chance.choice(["AI3", "AI4", "AI5"])  # noqa: E731
+    kinds = [
+        lambda: plant.outage(chance.choice([20, lasting(), 30 * HOUR, 9 * 24 * HOUR])),
+        lambda: plant.fail(chance.choice(list(FAILURES)), lasting()),
+        lambda: plant.fail(chance.choice(list(FAILURES)), lasting()),
+        lambda: plant.stand(flow(), lasting(), chance.choice([0, lasting()])),
+        lambda: plant.rename(chance.choice(LINES)),
+        lambda: plant.wrap(chance.choice([frames.EVENTS, frames.ALARMS])),
+        lambda: plant.replace(lasting(), chance.random() < 0.5),
+        lambda: plant.replace(lasting(), chance.random() < 0.5),
+    ]
+    return chance.sample(kinds, chance.randint(3, len(kinds)))
+
+
+def assert_true(plant):
+    first, *others = plant.folders
+    report = report_of(first, *others, *MONTHS)
+    assert report["verified"] and report["key_confirmed"]
+    assert datetime.fromisoformat(report["end"]).timestamp() == plant.now
+    slack = 2 * CYCLE_S * plant.incidents + 1  # the device keeps an outage in whole seconds
+    page = page_of(first, *others, *MONTHS).partition("For the supplier")[0]
+    for line, quantity in BILLED.items():
+        runs = [run for run in report["runs"] if run["name"] in plant.aliases[line]]
+        total, normal, disturbed, uncounted = (
+            float(sum(run[key] for run in runs))
+            for key in (f"all_{quantity}", "normal_s", "disturbed_s", "uncounted_s")
+        )
+        rate, flowed = rates()[line], plant.flowed[line]
+        error = abs(total - rate * flowed) / rate
+        assert error <= ACCURACY * flowed + uncounted + disturbed + slack, line
+        # Nor is more time named than went wrong, but for what a lost record leaves unknown.
+        if not any(run["uncounted_at_most"] for run in runs):
+            assert float(sum(run[quantity] for run in runs)) == pytest.approx(
+                rate * normal, rel=ACCURACY
+            ), line
+            assert max(run["uncounted_s"] for run in runs) <= plant.blind[line] + slack, line
+        assert disturbed <= plant.substituted[line] + slack, line
+        for run in runs:
+            if run["uncounted_s"] >= 1:
+                warning = page.partition("Some time was not counted")[2].partition("What passed")[0]
+                assert run["name"] in warning and words.duration(run["uncounted_s"]) in warning
+    totals = {each["fluid"]: each for each in report["totals"]}
+    assert sorted(totals) == ["", "natural_gas", "water"] and len(report["totals"]) == 3
+    gas = [run["all_vc_m3"] for run in report["runs"] if run["type"] != "heat"]
+    assert totals["natural_gas"]["all_vc_m3"] == sum(gas)
+    assert report["all_counted"] == (not any(plant.blind.values()))
+    return report
+
+
+def test_a_sound_station_counts_all_its_time_and_is_true_to_a_hundredth_of_a_percent(tmp_path):
+    plant = Plant(tmp_path)
+    plant.run(6 * HOUR)
+    plant.finish()
+    for run in assert_true(plant)["runs"]:
+        truth = rates()[run["name"]] * plant.flowed[run["name"]]
+        assert float(run[f"all_{BILLED[run['name']]}"]) == pytest.approx(truth, rel=ACCURACY)
+
+
+@pytest.mark.parametrize(
+    "seed", [n if n < 3 else pytest.param(n, marks=pytest.mark.exhaustive) for n in range(60)]
+)
+def test_the_total_is_true_or_page_1_names_the_time_in_which_it_is_not(tmp_path, seed):
+    plant, chance = Plant(tmp_path), random.Random(seed)
+    plant.run(2 * HOUR)
+    for incident in incidents(plant, chance):
+        incident()
+        plant.run(chance.randrange(100, 4 * HOUR))
+    plant.finish()
+    assert_true(plant)
