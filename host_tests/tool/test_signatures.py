@@ -1,9 +1,7 @@
 """Anyone can verify a download with no secret, and nobody but the device can sign one."""
 
 import hashlib
-import struct
 import zipfile
-import zlib
 
 import pytest
 from cryptography.hazmat.primitives.asymmetric import ec
@@ -22,6 +20,7 @@ from host_tests.support.downloads import (
     records_in,
     report_of,
 )
+from host_tests.support.forging import edited, rechained, signed_again
 from host_tests.support.format_images import FOLDER
 from host_tests.support.long_history import public_key_of, signed
 from host_tests.support.rig import Rig
@@ -60,45 +59,6 @@ def fingerprint(station):
 
 def problems(folder, *options):
     return flowctl("verify", folder, *options, status=1).stdout
-
-
-def mended(frame):
-    return frame[:-2] + struct.pack("<H", zlib.crc32(frame[:-2]) & 0xFFFF)
-
-
-def edited(frame):
-    """A second later, with a sound checksum."""
-    return mended(frame[:8] + bytes((frame[8] ^ 1,)) + frame[9:])
-
-
-def rechained(records):
-    """As a forger would, who mends every link and every stored hash. Also gives the last hash."""
-    result, chain = [], model.preamble(records[0])[0]
-    for frame in records:
-        link = frames.link_to(result[-1]) if result else frame[13:17]
-        anchor = chain if model.preamble(frame)[0] else b""
-        result.append(mended(frame[:13] + link + frame[17:18] + anchor + frame[18 + len(anchor) :]))
-        chain = frames.extend(chain, result[-1])
-    return result, chain
-
-
-def signed_again(folder):
-    """With a day changed, and a key of the forger's own."""
-    key, forged = ec.generate_private_key(ec.SECP256R1()), Folder.existing(folder)
-    said, heads = forged.statement, []
-    for archive, name in enumerate(frames.ARCHIVES):
-        records = records_in(folder, name)
-        if archive == frames.DAILY:
-            records[0] = edited(records[0])
-        records, chain = rechained(records)
-        put_records(folder, name, records)
-        heads.append((said.firsts[archive], said.lasts[archive], chain))
-    forged = Folder.existing(folder)
-    data = signed(key, said.time, said.serial, said.configuration, heads)
-    forged.statement, forged.witnesses = model.Statement.of(data), []
-    forged.public_keys = [public_key_of(key)]
-    exports.export(forged)
-    return signing.fingerprint(public_key_of(key))
 
 
 def test_a_pc_with_no_key_passes_a_sound_download_and_its_report(folder, fingerprint):

@@ -221,6 +221,9 @@ class _Run:
         self.current = reached is not None and reached.place >= folder.last(archive)
         self.bounds = [before] if before and not (own and own[0].start == self.due_start) else []
         self.bounds += [after] if after and not (reached and reached.end >= self.due_end) else []
+        loose = {each.after_day for each in own if each.after_day is not None}
+        beside = (x for x in near if x.after_day is None and loose & {x.number - 1, x.number})
+        self.bounds += beside  # only they show that no day covers those hours
         self.whole = self.opened and _unbroken(own) and (self.closed or self.current)
 
     def empty(self) -> Selection | None:
@@ -264,12 +267,8 @@ def _with_loose_hours(folder: Folder, days: list[Dated]) -> list[Dated]:
         if day.number == (earlier.number if earlier else 0) + 1 and since < day.period.start:
             take(range(0) if day.moved else hours.between(since, day.period.start))
         found.append(_following(day, found) if found and found[-1] is not earlier else day)
-    if (days[-1].number if days else 0) == folder.last(frames.DAILY):
-        first = _first_hour_after(folder, days[-1]) if days else 0
-        latest = hours.numbers[first:]
-        # With later hours absent, these may be of a time that the clock has since passed again.
-        if latest and latest[0] + len(latest) > folder.last(frames.HOURLY):
-            take(range(first, len(hours.numbers)))
+    if [each.number for each in days[-1:]] == folder.records[frames.DAILY].numbers[-1:]:
+        take(range(_first_open_hour(folder, days[-1] if days else None), len(hours.numbers)))
     return found
 
 
@@ -284,20 +283,33 @@ def _following(each: Dated, found: list[Dated]) -> Dated:
     return replace(each, start=start, end=max(each.end, start))
 
 
-def _first_hour_after(folder: Folder, day: Dated) -> int:
-    """Its place. The clock may have passed the day's end again since."""
-    hours = folder.timeline(frames.HOURLY)
+def _first_open_hour(folder: Folder, day: Dated | None) -> int:
+    """The place of the first hour after the folder's last day, and after its last month."""
+    last = [day] if day else []
+    if (day.number if day else 0) < folder.last(frames.DAILY):
+        last += _ends(folder, frames.MONTHLY)[-1:]
+    return max((_first_hour_after(folder, each) for each in last), default=0)
+
+
+def _first_hour_after(folder: Folder, closed: Dated) -> int:
+    """Its place. The clock may have passed that time twice, so the readings must agree too."""
+    hours, period = folder.timeline(frames.HOURLY), closed.period
+    readings = {run.name: run.closing[:3] for run in period.runs if run.closing}
+
+    def gains(at: int) -> set[int]:
+        """Whether each run's readings at that hour's close are above the period's, or below."""
+        hour = folder.period(frames.HOURLY, hours.numbers[at])
+        own = (x for x in (hour.runs if hour else ()) if x.closing and x.name in readings)
+        return {(x.closing > readings[x.name]) - (x.closing < readings[x.name]) for x in own}
+
     for at in reversed(range(len(hours.own))):
-        if hours.own[at] == day.period.time - 1:
-            hour = folder.period(frames.HOURLY, hours.numbers[at])
-            if hour and hour.day == day.period.day and _close_alike(hour, day.period):
-                return at + 1
-    return hours.between(day.end, day.end).start
-
-
-def _close_alike(hour: Period, day: Period) -> bool:
-    closings = {run.name: run.closing[:3] for run in day.runs if run.closing}
-    return all(closings.get(x.name) in (None, x.closing[:3]) for x in hour.runs if x.closing)
+        if hours.own[at] == period.time - 1 and gains(at) <= {0}:
+            return at + 1
+    first = hours.between(closed.end, closed.end).start
+    later = range(first, len(hours.numbers))
+    if later and hours.numbers[first] + len(later) > folder.last(frames.HOURLY):
+        return first  # none is absent, though the totals may have been lost since
+    return max((at + 1 for at in later if -1 in gains(at)), default=first)
 
 
 def _by_days(daily: _Run, monthly: _Run | None) -> Selection | None:
@@ -393,6 +405,16 @@ def hours_of(folder: Folder, day: Dated) -> list[Dated]:
         if each.period.start >= period.start
         and each.period.day in (period.day or each.period.day, None)
     ]
+
+
+def finer(folder: Folder, chosen: Selection, each: Dated) -> list[Dated]:
+    """The days of a month or the hours of a day, if the folder has them all."""
+    period = each.period
+    if period.archive == frames.MONTHLY:
+        found = [x for x in chosen.rows if period.start <= x.period.start < period.time]
+    else:
+        found = hours_of(folder, each) if period.archive == frames.DAILY else []
+    return found if sum(x.period.seconds for x in found) == period.seconds else []
 
 
 def _rank(name: Name) -> int:

@@ -123,7 +123,8 @@ def verdict_on(
     """
     verdict = judge(folder, key_files, keyless, fingerprint, scope)
     failures = verdict.file_problems if scope else verdict.problems
-    for remark, finding in comparing.compare(folder, scope.numbers if scope else None):
+    rows = [None if x == frames.MONTHLY else scope.numbers[x] for x in _ARCHIVES] if scope else None
+    for remark, finding in comparing.compare(folder, rows):
         (verdict.notes if remark else failures).append(finding)
     hidden = (len(folder.records[x]) - len(tables.shown_numbers(folder, x)) for x in _ARCHIVES)
     if not scope and (count := sum(hidden)):

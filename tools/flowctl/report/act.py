@@ -233,6 +233,7 @@ def draw_up(folder: Folder, first: Name, last: Name, runs: tuple[str, ...] = ())
         each.removed = settings.get("run", {}).get(each.name) != each.settings or not each.settings
     fluids.identify(found)
     stretches = conditions.stretches(folder, chosen, events)
+    chosen.lacking |= any(each.coarse for each in stretches)
     pieces = [piece for x in found for piece in fluids.pieces(x, stretches, chosen, keeper)]
     names, basis = {"", *(each.name for each in found)}, {each.key for each in chosen.basis}
     return Act(

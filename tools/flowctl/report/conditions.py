@@ -46,6 +46,7 @@ class Stretch(NamedTuple):
     dated: Dated
     part: Part
     fluids: dict[str, tuple[str, ...]]  # by run
+    coarse: bool = False  # whether it should be divided, and the folder lacks the records for that
 
 
 def fluid_of(run: Settings) -> str:
@@ -95,11 +96,13 @@ def stretches(folder: Folder, chosen: Selection, events: list[Event]) -> list[St
         fluids = _fluids(folder, earlier, period, logged)
         changed = old != new or any(x.subject in keys for x in logged)
         changed = changed or any(len(names) > 1 for names in fluids.values())
-        if changed and (finer := _finer(folder, chosen, each)):
+        changed = changed or _runs(folder, earlier).keys() != _runs(folder, period).keys()
+        if changed and (finer := selection.finer(folder, chosen, each)):
             for one in finer:
                 yield from divide(one)
         else:
-            yield Stretch(each, tuple(dict.fromkeys((old, new))), fluids)
+            coarse = changed and period.archive != frames.HOURLY and not period.is_empty
+            yield Stretch(each, tuple(dict.fromkeys((old, new))), fluids, coarse)
 
     return [stretch for each in chosen.basis for stretch in divide(each)]
 
@@ -108,7 +111,7 @@ def _fluids(
     folder: Folder, earlier: Period, period: Period, logged: list[Event]
 ) -> dict[str, tuple[str, ...]]:
     """Those that each run carried in a period, in turn."""
-    opening, closing = (folder.settings(x.configuration).get("run", {}) for x in (earlier, period))
+    opening, closing = _runs(folder, earlier), _runs(folder, period)
     given_up = [(_FLUID_KEY.fullmatch(x.subject), _fluid(x.old)) for x in logged]
     found = {}
     for run in period.runs:
@@ -121,15 +124,9 @@ def _fluids(
     return found
 
 
+def _runs(folder: Folder, period: Period) -> Settings:
+    return folder.settings(period.configuration).get("run", {})
+
+
 def _fluid(kind: str) -> str:
     return kind.removeprefix("saturated_")
-
-
-def _finer(folder: Folder, chosen: Selection, each: Dated) -> list[Dated]:
-    """The days of a month or the hours of a day, if the folder has them all."""
-    period = each.period
-    if period.archive == frames.MONTHLY:
-        finer = [x for x in chosen.rows if period.start <= x.period.start < period.time]
-    else:
-        finer = selection.hours_of(folder, each) if period.archive == frames.DAILY else []
-    return finer if sum(x.period.seconds for x in finer) == period.seconds else []

@@ -8,6 +8,7 @@ log where that is whole, and the rest is the most that the record's other times 
 from decimal import Decimal
 
 from flowcomputer.records import frames, kinds
+from flowctl.records import selection
 from flowctl.records.folder import Folder
 from flowctl.records.model import Period, RunPeriod, exact
 from flowctl.records.selection import Dated, Selection
@@ -30,10 +31,15 @@ class Timekeeper:
     def __init__(self, folder: Folder, chosen: Selection) -> None:
         self._folder, self._chosen = folder, chosen
         self._outages: dict[tuple[int, int], int | None] = {}
+        self._finer: dict[tuple[int, int], list[Dated]] = {}
 
     def of(self, each: Dated, run: RunPeriod) -> Times:
         """Within one record, and any time before it that has no record."""
         period, values = each.period, run.entry.values if run.entry else run.values
+        if finer := self._within_service(each, run):
+            own = [(x, y) for x in finer for y in x.period.runs if _key(y) == _key(run)]
+            found = [self.of(*one) for one in own]
+            return {name: sum((x[name] for x in found), Decimal(0)) for name in NAMES}
         span = 1000 * self._span(each)
         length = span if period.is_empty else 1000 * period.seconds
         flow, maintenance = values[kinds.FLOW_TIME], values[kinds.MAINTENANCE_TIME]
@@ -58,6 +64,15 @@ class Timekeeper:
         unknown = max(0, 1000 * (chosen.end - chosen.start - sum(map(self._span, chosen.basis))))
         unknown = max(0, unknown - within)
         return _seconds(0, 0, 0, within - off, off + unknown, off, unknown)
+
+    def _within_service(self, each: Dated, run: RunPeriod) -> list[Dated]:
+        """The finer records of one in which the run was added or removed, if there are any."""
+        if "reconfigured" not in each.period.flags or each.period.archive == frames.HOURLY:
+            return []
+        if each.key not in self._finer:
+            self._finer[each.key] = selection.finer(self._folder, self._chosen, each)
+        finer = self._finer[each.key]
+        return [] if all(_key(run) in map(_key, x.period.runs) for x in finer) else finer
 
     def _span(self, each: Dated) -> int:
         return max(0, min(each.end, self._chosen.end) - max(each.start, self._chosen.start))
@@ -95,6 +110,10 @@ class Timekeeper:
         kind = (own.get("gas") or own.get("fluid") or {}).get("kind", "")
         by_mass = own.get("meter", {}).get("measures") == "mass"
         return not (by_mass and (kind == "water" or kind.endswith("steam")))
+
+
+def _key(run: RunPeriod) -> tuple[str, int]:
+    return run.name, run.kind
 
 
 def _seconds(*milliseconds: int) -> Times:
