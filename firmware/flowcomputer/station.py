@@ -218,6 +218,8 @@ class Station:
         tally.drop()
 
     def _count(self, ms: int) -> None:
+        if not self.runs:  # the settings are lost, and the gas flows on
+            self.books.periods.add_downtime((self.books.ledger.ms + ms) // 1000)
         for run, tally in zip(self.runs, self.tallies):
             group: int | None = None
             if self.maintenance:  # its signals say nothing of the line, even if they show no flow

@@ -1,4 +1,4 @@
-"""Cuts the power at every write of the first start after an upgrade from format 1."""
+"""Cuts the power at every write of the first start after an upgrade from a release."""
 
 import os
 import struct
@@ -7,16 +7,17 @@ from .cut_checks import ARCHIVES, BAD_NEWS, check_archives, check_signing
 from .cutting import cut_everywhere, prepared
 
 COUNTERS = 20
-FIRST_HOTS = (0, 2304)
+# By format: where the two hot parts are, and the words in a slot.
+LAYOUTS = {1: ((0, 2304), 40), 2: ((32, 4032), 51)}
 
 
 def first_ledger(fram):
-    """The time and each slot's counters in a FRAM of format 1, by its published layout."""
-    hots = [struct.unpack_from("<IIIHH", fram, side + 8) + (side,) for side in FIRST_HOTS]
+    """The time and each slot's counters in a release's FRAM, by its published layout."""
+    sides, size = LAYOUTS[struct.unpack_from("<H", fram, 6)[0]]
+    hots = [struct.unpack_from("<IIIHH", fram, side + 8) + (side,) for side in sides]
     _, _, seconds, _, slots, side = max(hots)
-    words = struct.unpack_from(f"<{2 * COUNTERS * slots}i", fram, side + 24)
-    values = [words[at] + (words[at + 1] << 29) for at in range(0, len(words), 2)]
-    return seconds, [values[at : at + COUNTERS] for at in range(0, len(values), COUNTERS)]
+    runs = [struct.unpack_from(f"<{size}i", fram, side + 24 + 4 * size * at) for at in range(slots)]
+    return seconds, [[x[2 * at] + (x[2 * at + 1] << 29) for at in range(COUNTERS)] for x in runs]
 
 
 def held():
@@ -36,6 +37,8 @@ def check(computer, totals, files, history, waiting):
         station.books.step(0)
     for slot, expected in enumerate(totals):
         assert [counters.value(ledger.counters, slot, at) for at in range(9)] == expected[:9]
+        for at in range(13, COUNTERS):  # the times, which gain this start's one cycle at most
+            assert 0 <= counters.value(ledger.counters, slot, at) - expected[at] <= 3000
 
     now = held()
     for name in ARCHIVES:  # a full ring lets its oldest file go for each new one, as it always did
@@ -59,12 +62,17 @@ def check(computer, totals, files, history, waiting):
             total = counters.value(ledger.snapshots[kind], slot, 1)
             assert closing.get(run[0], total) == total
 
-    events = [Record(frame).event() for frame in records[3] if frames.format_of(frame) == 2]
+    released = list(frames.scan(history[3])) + [x for x in waiting if frames.archive_of(x) == 3]
+    last = frames.number_of(released[-1])
+    events = [Record(frame).event() for frame in records[3] if frames.number_of(frame) > last]
     names = [codes.EVENT_NAMES.split()[event[0]] for event in events]
     assert not [name for name in names if name in BAD_NEWS], events
     assert not station.health.alarms, alarms.names(station.health.alarms, alarms.DEVICE_NAMES)
     assert names.count("format_changed") == 1
-    check_signing(computer, events)
+    if frames.format_of(released[-1]) == 1:
+        check_signing(computer, events)
+    else:
+        assert "signing_key" not in names and station.books.notary.public_key()
 
 
 def main(flash_file, fram_file, waiting, sample, seed=1):

@@ -17,7 +17,7 @@ def flowctl(*arguments, status=0, env=None, input=None):
     result = CliRunner().invoke(main, list(map(str, arguments)), env=env, input=input)
     if not isinstance(result.exception, SystemExit | None):
         raise result.exception
-    assert result.exit_code == status, result.stderr
+    assert result.exit_code == status, result.output
     return result
 
 

@@ -60,7 +60,8 @@ def page_of(folder, *options, status=0):
 
 
 def records_in(folder, archive):
-    return list(frames.scan((folder / "raw" / f"{archive}.bin").read_bytes()))
+    path = folder / "raw" / f"{archive}.bin"
+    return list(frames.scan(path.read_bytes())) if path.exists() else []
 
 
 def put_records(folder, archive, records):

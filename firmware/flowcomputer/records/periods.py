@@ -103,13 +103,16 @@ class Periods:
         if "periods" not in self._ledger.notes:
             self._open(new)
             return
-        self._ledger.note("downtime", self._downtime() + outage)
+        self.add_downtime(outage)
         self.mark(flag)
         if new < self._ledger.notes["periods"][frames.HOURLY][START] - _LONGEST_SETBACK:
             self.close_early(old, new)
         else:
             self.close(old, new, outage)
         self.mark(flag)
+
+    def add_downtime(self, seconds: int) -> None:
+        self._ledger.note("downtime", self._downtime() + seconds)
 
     def close_early(self, end: int, start: int) -> bool:
         """Close all three periods at `end`, and open the next at `start`."""

@@ -15,8 +15,10 @@ from host_tests.support.rig import KEY, Rig
 from host_tests.support.rig_link import device_of
 from host_tests.support.station import FLOW, PASSWORDS, device_alarms, hurry, run_alarms, stored
 
+RELEASED = (1, 2)
 
-@pytest.mark.parametrize("version", range(1, frames.FORMAT + 1))
+
+@pytest.mark.parametrize("version", RELEASED)
 def test_an_image_of_each_format_meters_on_and_its_download_grows(tmp_path, monkeypatch, version):
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "profile"))  # all rigs have one serial
     zipfile.ZipFile(FOLDER / f"format-{version}.zip").extractall(tmp_path)
@@ -48,9 +50,9 @@ def test_an_image_of_each_format_meters_on_and_its_download_grows(tmp_path, monk
     assert logged == {"outage", "format_changed", *["signing_key"] * (version == 1)}
 
 
-def upgraded_when_full(tmp_path):
+def upgraded_when_full(tmp_path, version):
     """Twelve runs meter two more hours. Also gives the totals that the release left."""
-    facts = unpack("format-1-crowded", tmp_path)
+    facts = unpack(f"format-{version}-crowded", tmp_path)
     rig = Rig(tmp_path, start=datetime.fromtimestamp(facts["seconds"] + 60, UTC).isoformat())
     rig.model.fram.memory[:] = (tmp_path / "fram.bin").read_bytes()
     old = {name: stored(rig, name) for name in frames.ARCHIVES}
@@ -65,18 +67,25 @@ def upgraded_when_full(tmp_path):
     return rig, facts["totals"]
 
 
-def test_a_release_with_full_archives_keeps_every_record_and_counts_on(tmp_path):
-    rig, totals = upgraded_when_full(tmp_path)
+@pytest.mark.parametrize("version", RELEASED)
+def test_a_release_with_full_archives_keeps_every_record_and_counts_on(tmp_path, version):
+    rig, totals = upgraded_when_full(tmp_path, version)
     ledger, running = rig.app.station.books.ledger, [run.name for run in rig.app.station.runs]
     assert (len(running), len(totals), device_alarms(rig)) == (12, 14, [])
     for slot, (name, *_) in enumerate(ledger.notes["runs"]):
         gained = counters.value(ledger.counters, slot, 1) - totals[name][kinds.PLAIN + 1]
         assert gained / 1e6 == pytest.approx(2 * FLOW * (name in running), rel=0.01)
+        flowed = counters.value(ledger.counters, slot, kinds.FLOW_TIME)
+        flowed -= totals[name][kinds.FLOW_TIME]
+        assert flowed == pytest.approx(
+            7_200_000 * (name in running), abs=61_000 * (name in running)
+        )
 
 
 @pytest.mark.exhaustive
-def test_a_release_with_full_archives_downloads_and_verifies_whole(tmp_path):
-    rig, _ = upgraded_when_full(tmp_path)
+@pytest.mark.parametrize("version", RELEASED)
+def test_a_release_with_full_archives_downloads_and_verifies_whole(tmp_path, version):
+    rig, _ = upgraded_when_full(tmp_path, version)
     (tmp_path / "record.key").write_text(KEY.hex())
     download(rig, tmp_path / "out")
     flowctl("verify", tmp_path / "out", "--key", tmp_path / "record.key")

@@ -11,7 +11,11 @@ from flowctl.sim.state import Shell, State
 from host_tests.support import format_images, micropython
 from host_tests.support.station import site_text
 
-UPGRADES = {"upgrade": "format-1", "crowded_upgrade": "format-1-crowded"}
+UPGRADES = {
+    f"{name}_from_{version}": f"format-{version}{suffix}"
+    for name, suffix in (("upgrade", ""), ("crowded_upgrade", "-crowded"))
+    for version in (1, 2)
+}
 SCENARIOS = [
     "cycle",
     "hour",
@@ -55,7 +59,7 @@ def upgrade_cuts(tmp_path, image, sample):
     return micropython.run("upgrade_cuts", *arguments)
 
 
-@pytest.mark.parametrize("scenario", [*SCENARIOS, "upgrade"])
+@pytest.mark.parametrize("scenario", [*SCENARIOS, "upgrade_from_1", "upgrade_from_2"])
 def test_a_seeded_sample_of_power_cuts_loses_at_most_the_cycle_in_progress(tmp_path, scenario):
     tried = cuts(tmp_path, scenario, 20)
     assert tried["fram"] > 10 and (tried["flash"] > 0 or scenario == "cycle")

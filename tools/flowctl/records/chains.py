@@ -42,6 +42,20 @@ def is_signed(said: Statement, public_key: bytes) -> bool:
     return True
 
 
+def unanchored(folder: Folder, archive: int) -> range:
+    """The records at the start of an archive whose chain begins in one that the folder lacks.
+
+    A new processor finds such records waiting in the FRAM. Nothing that it signs can prove them.
+    """
+    held = folder.records[archive].frames
+    first = stop = min(held, default=1)
+    while first > 1 and stop in held and frames.format_of(held[stop]) > 1:
+        if model.preamble(held[stop])[0]:
+            break
+        stop += 1
+    return range(first, stop)
+
+
 class Chains:
     """Believes the key that signed the newest statement. Whose that is, is for `trust` to say.
 

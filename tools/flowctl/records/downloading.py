@@ -9,7 +9,7 @@ from flowcomputer.records import frames
 from flowctl.device.client import Device
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
-from flowctl.records import exports, fetching, files
+from flowctl.records import exports, fetching, files, trust
 from flowctl.records.fetching import Outcome
 from flowctl.records.folder import DamagedIndex, Folder, is_download
 from flowctl.records.window import Calendar, Named
@@ -53,6 +53,7 @@ def download(
         fetcher = fetching.Fetcher(folder, progress, since, until)
         fetcher.outcome.warnings += warnings
         _fetch(fetcher, connect, wait, progress)
+        trust.learn_retirements(folder)
         exports.write(folder, formats, fetcher.outcome.window)
     if finished := getattr(progress, "finished", None):
         finished(fetcher.outcome)

@@ -14,6 +14,7 @@ from flowcomputer.records import frames
 from flowctl.errors import InputError
 from flowctl.i18n import _
 from flowctl.records import model
+from flowctl.records.chains import unanchored
 from flowctl.records.folder import Folder
 from flowctl.records.model import Period, Record
 from flowctl.records.shelf import Shelf
@@ -42,16 +43,18 @@ class _Joined(Shelf):
             for number in own.within(board.taken[archive]):
                 self.frames[number + shift] = own.frames[number]
                 self.times[number + shift] = own.times[number]
-        self._seams = {board.last(archive) for board in boards[:-1]}
+        self._ends: dict[int, int] = {}  # of each old board's last hour: where the next began
+        for number in [x.last(archive) for x in boards[:-1] if archive == frames.HOURLY]:
+            last, after = self._bare(number), self._bare(number + 1)
+            if isinstance(last, Period) and isinstance(after, Period) and after.start < last.time:
+                self._ends[number] = self.times[number] = max(last.start, after.start)
 
     def adapt(self, number: int, record: Record) -> Record:
         """A board's last hour is no outage from the moment that its successor began."""
-        record = replace(record, number=number)
-        after = self._bare(number + 1) if number in self._seams and not self.archive else None
-        if isinstance(record, Period) and isinstance(after, Period) and record.downtime:
-            overlap = min(record.downtime, max(0, record.time - after.start))
-            return replace(record, time=record.time - overlap, downtime=record.downtime - overlap)
-        return record
+        if isinstance(record, Period) and (end := self._ends.get(number)):
+            downtime = record.downtime and max(0, record.downtime - (record.time - end))
+            record = replace(record, time=end, downtime=downtime)
+        return replace(record, number=number)
 
 
 class Succession(Folder):
@@ -102,7 +105,7 @@ class Succession(Folder):
         for archive in _ARCHIVES:
             if archive in model.PERIODS and last:
                 old.taken[archive] = _until(old.folder, archive, max(last.time, began))
-                board.taken[archive] = _after(new, archive, last)
+                board.taken[archive] = _after(new, board.taken[archive].start, archive, last)
             board.shifts[archive] = old.last(archive) + 1 - board.taken[archive].start
         hours = new.records[frames.HOURLY]
         early = hours.read(hours.within(range(board.taken[frames.HOURLY].start)))
@@ -112,11 +115,16 @@ class Succession(Folder):
 
 
 def joined(folders: list[Folder]) -> Folder:
-    return folders[0] if len(folders) == 1 else Succession(folders)
+    """What a report may be made from."""
+    plain = not any(unanchored(folders[0], archive) for archive in _ARCHIVES)
+    if len(folders) == 1 and (plain or isinstance(folders[0], Succession)):
+        return folders[0]
+    return Succession(folders)
 
 
 def _whole(folder: Folder) -> _Board:
-    return _Board(folder, [range(1, folder.last(archive) + 1) for archive in _ARCHIVES])
+    starts = (aside.stop if (aside := unanchored(folder, x)) else 1 for x in _ARCHIVES)
+    return _Board(folder, [range(start, folder.last(x) + 1) for x, start in enumerate(starts)])
 
 
 def _order(folder: Folder) -> tuple[int, int]:
@@ -157,14 +165,13 @@ def _until(folder: Folder, archive: int, time: int) -> range:
     return range(1, stop)
 
 
-def _after(folder: Folder, archive: int, last: Period) -> range:
+def _after(folder: Folder, start: int, archive: int, last: Period) -> range:
     """The records that began once the old board had stopped, within or after its `last` hour."""
-    start = 1
     for each in folder.records[archive].read():
         if isinstance(each, Period):
             if each.start > last.start or (not archive and each.time > last.time):
                 break
-            start = each.number + 1
+            start = max(start, each.number + 1)
     return range(start, max(start, folder.last(archive) + 1))
 
 

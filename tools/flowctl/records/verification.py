@@ -11,7 +11,7 @@ from typing import NamedTuple
 from flowcomputer.records import frames
 from flowctl.i18n import N_
 from flowctl.records import comparing, exports, known_devices, model, tables, trust
-from flowctl.records.chains import Chains
+from flowctl.records.chains import Chains, unanchored
 from flowctl.records.configurations import is_digest
 from flowctl.records.findings import Text, at
 from flowctl.records.folder import (
@@ -221,7 +221,7 @@ class _Checker:
         scope = everything if ranges is None else ranges
         own = {n for each in scope for n in shelf.within(each)}
         checked = scope if archive in model.PERIODS else everything
-        findings = list(self._findings(archive, checked, own))
+        findings = list(self._findings(archive, checked, own, set() if ranges is None else own))
         verdict.records += len(own & shelf.frames.keys())
         if shelf.untidy if ranges is None else shelf.misplaced & own:
             self._problem(name, Text(N_("has damaged, repeated or reordered records")))
@@ -263,8 +263,13 @@ class _Checker:
             self.verdict.notes.append(at(name, Text(N_("no signature in the folder covers it"))))
             self.verdict.complete = self.verdict.settings_proved = False
 
-    def _findings(self, archive: int, ranges: list[range], own: set[int]) -> Iterator[_Finding]:
-        """Records of format 1 need a secret, so only the `own` among them have their tags tried."""
+    def _findings(
+        self, archive: int, ranges: list[range], own: set[int], used: set[int]
+    ) -> Iterator[_Finding]:
+        """Records of format 1 need a secret, so only the `own` among them have their tags tried.
+
+        `used` are those that a report rests on.
+        """
         shelf, last = self._folder.records[archive], self.statement.lasts[archive]
         chosen = sorted({n for each in ranges for n in shelf.within(each)})
         numbers = [each.number for each in shelf.read(chosen)]
@@ -272,12 +277,15 @@ class _Checker:
         old = {number for number in numbers if frames.format_of(held[number]) == 1}
         doubts = self.chains.doubts(archive, sorted(set(numbers) - old))
         untagged = {n for n in old & own if not self.record_keys.tagged(held[n])}
+        aside = doubts.unproved.intersection(unanchored(self._folder, archive)) - used
+        cause = N_("left in the FRAM by an earlier processor; cannot be proved, so is in no report")
+        yield from (_Finding(*span, cause, False) for span in model.spans(aside))
         for faulty, cause in (
             (doubts.forged | untagged, N_("not signed by the device's key")),
             (self.record_keys.unlinked(archive, old), N_("not chained to the neighbouring record")),
             ({n for n in numbers if n > last}, N_("later than the device's statement")),
             (
-                {n for n in doubts.unproved if n <= last},
+                {n for n in doubts.unproved - aside if n <= last},
                 N_("cannot be proved, for the chain from there to a signature is broken"),
             ),
         ):

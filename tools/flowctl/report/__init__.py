@@ -14,7 +14,7 @@ from flowcomputer.records import frames
 from flowctl.errors import InputError
 from flowctl.html import LANGUAGES, Wording
 from flowctl.i18n import _
-from flowctl.records import boards, exports, files, selection
+from flowctl.records import boards, exports, files, selection, succession
 from flowctl.records.folder import Folder
 from flowctl.records.selection import Name, months
 from flowctl.records.verification import Verdict
@@ -69,6 +69,7 @@ def prepare(
     last = last or first
     if Calendar().start(first) >= Calendar().end(last):
         raise InputError(_("--from is later than --to"))
+    folder = succession.joined([folder])
     act = draw_up(folder, first, last, runs)
     named = [fingerprint] if isinstance(fingerprint, str) else list(fingerprint or ())
     act.verdict = boards.verdict_on(folder, key_files, keyless, named, act.scope())

@@ -62,13 +62,15 @@ def download(station: Station, job: Job) -> None:
 def adopt(station: Station, connection: Connection, serial: str, name: str, job: Job) -> Station:
     """Bind the station to that device, and return it.
 
-    A new board cannot continue the old one's archives, and the month's bill needs both. So it
-    becomes a station of its own, with the same site file, and the old one stays for its reports.
+    A new board cannot continue the old one's archives. So it becomes a station of its own, with
+    the same site file, and its reports take in the archives of the old one.
     """
     if station.serial in ("", serial) or not is_download(station.archives):
         station.changed(connection=connection, serial=serial, name=name)
         return station
-    successor = Station(workspace().stations.new_folder(name), name, connection, serial)
+    successor = Station(
+        workspace().stations.new_folder(name), name, connection, serial, replaces=station.key
+    )
     if station.site_file.exists():
         write_whole(successor.site_file, station.site_file.read_bytes())
     successor.save()

@@ -1,0 +1,330 @@
+"""Page 1 has all the gas that the records have, and accounts for the time in which none was."""
+
+import errno
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from flowcomputer.records import codes, frames
+from flowctl import report
+from flowctl.records.folder import Folder
+from flowctl.records.window import Month
+from flowctl.report import marks
+from host_tests.support.commands import flowctl, read_csv, refusal
+from host_tests.support.downloads import (
+    all_gas,
+    download,
+    move_clock,
+    page_of,
+    reflash,
+    report_of,
+)
+from host_tests.support.forging import remove
+from host_tests.support.format_images import unpack
+from host_tests.support.nozzle_sites import HEAD, milliamps, run_text
+from host_tests.support.plant import CYCLE_S, Plant, rates
+from host_tests.support.rig import Rig
+from host_tests.support.station import (
+    FLOW,
+    break_flash,
+    hurry,
+    logged_in,
+    new_rig,
+    restart,
+    site_text,
+    started,
+)
+
+HOUR, DAY = 3600, 86400
+JANUARY = ("--month", "2026-01")
+
+
+def metering(place, hours, start="2026-01-15T09:00:00", **site):
+    place.mkdir(exist_ok=True)
+    rig = started(place, start, cycle=60, **site)
+    hurry(rig, hours * HOUR + 70)
+    return rig
+
+
+def downloaded(rig):
+    download(rig, rig.root.with_name("out"))
+    return rig.root.with_name("out")
+
+
+def hours_of_flow(total):
+    return pytest.approx(float(total["all_vc_m3"]) / FLOW, abs=0.02)
+
+
+def under_the_total(page):
+    return page.partition("MJ")[2].partition("Run Quantity")[0]
+
+
+def marks_of(folder, named=Month(2026, 1)):  # noqa: B008
+    return marks.of(report.prepare(Folder.existing(folder), named))
+
+
+def test_a_renamed_run_is_in_one_total_with_its_fluid(tmp_path):
+    rig = metering(tmp_path, 3, "2026-01-31T08:00:00")
+    reflash(rig, runs=("inlet",))
+    hurry(rig, 2 * HOUR)
+    (total,) = report_of(out := downloaded(rig), *JANUARY)["totals"]
+    assert (total["fluid"], total["runs"]) == ("natural_gas", ["line1", "inlet"])
+    assert hours_of_flow(total) == 5 and page_of(out, *JANUARY).count("All the gas") == 1
+
+
+def test_a_run_that_is_reflashed_for_another_fluid_has_a_total_for_each(tmp_path):
+    rig = Rig(tmp_path, HEAD + 'cycle = "60 s"\n' + run_text(kind="nitrogen"))
+    rig.set(**milliamps(1.25))
+    rig.power_on()
+    hurry(rig, 1.5 * HOUR)
+    rig.power_off(30)
+    rig.install(HEAD + 'cycle = "60 s"\n' + run_text())
+    rig.power_on()
+    hurry(rig, 17 * HOUR)
+    data = report_of(out := downloaded(rig), *JANUARY)
+    hours = [Decimal(row["all_vc_m3"]) for row in read_csv(out / "hourly.csv")]
+    assert {each["fluid"]: each["all_vc_m3"] for each in data["totals"]} == {
+        "nitrogen": hours[0],
+        "nitrogen+natural_gas": hours[1],
+        "natural_gas": sum(hours[2:]),
+    }
+    assert not data["audit"]["beyond"] and data["audit"]["unjudged"] == 1
+    assert "The fluid changed: line1" in page_of(out, *JANUARY)
+
+
+def test_the_closed_hours_of_a_day_that_never_closed_are_in_the_month(tmp_path):
+    out = downloaded(metering(tmp_path, 24))
+    data = report_of(out, *JANUARY)
+    (run,) = data["runs"]
+    assert run["all_vc_m3"] == sum(
+        Decimal(row["all_vc_m3"]) for row in read_csv(out / "hourly.csv")
+    )
+    assert hours_of_flow(run) == 24 and data["end"] == "2026-01-16T09:00:00+03:00"
+    assert run["closing_vc_m3"] - run["opening_vc_m3"] == run["all_vc_m3"]
+
+
+def test_the_hours_of_a_day_whose_totals_were_lost_are_in_the_month(tmp_path):
+    rig = metering(tmp_path, 4)
+    rig.power_off(HOUR - 70)
+    rig.model.fram.memory[:] = bytes(len(rig.model.fram.memory))
+    (rig.root / "data/checkpoint").unlink()
+    rig.power_on()
+    hurry(rig, 21 * HOUR + 70)
+    (run,) = report_of(downloaded(rig), *JANUARY)["runs"]
+    assert hours_of_flow(run) == 25 and run["uncounted_s"] == pytest.approx(HOUR, abs=2)
+
+
+def successor(old, place, start, fram):
+    place.mkdir()
+    rig = new_rig(place, start, cycle=60)
+    rig.pico.unique_id = b"NEWBOARD"
+    if fram:
+        rig.model.fram.memory[:] = old.model.fram.memory
+    rig.power_on()
+    return rig
+
+
+@pytest.mark.parametrize("fram", [True, False], ids=["a new Pico", "a new board"])
+def test_one_report_over_two_boards_has_each_cubic_metre_once(tmp_path, fram, monkeypatch):
+    old = metering(tmp_path / "old", 6, "2026-01-31T06:00:00")
+    new = successor(old, tmp_path / "new", "2026-01-31T13:00:00", fram)
+    hurry(new, 22 * HOUR)
+    folders = downloaded(old), downloaded(new)
+    for order in (folders, folders[::-1]):
+        data = report_of(*order, *JANUARY)
+        (total,) = data["totals"]
+        assert hours_of_flow(total) == 6 + 21 and data["verified"] and data["closed"]
+        assert total["uncounted_s"] == pytest.approx(HOUR, abs=70) and len(data["serials"]) == 2
+    assert ("Do not add a report of the old board" in page_of(folders[1], *JANUARY)) == fram
+
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "buyer"))
+    keys = [f"--fingerprint={rig.app.station.books.notary.fingerprint}" for rig in (new, old)]
+    assert report_of(*folders, *JANUARY, keys[0], status=int(not fram))["key_confirmed"] == fram
+    assert report_of(*folders, *JANUARY, *keys)["key_confirmed"]
+
+
+def test_an_old_board_that_is_read_later_on_a_desk_adds_no_time_and_no_gas(tmp_path):
+    old = metering(tmp_path / "old", 2.5)
+    new = successor(old, tmp_path / "new", "2026-01-15T11:45:00", False)
+    hurry(new, 25 * HOUR)
+    old.set(AI1=4)
+    restart(old, 23 * HOUR)
+    old.doze(120)
+    (total,) = report_of(downloaded(old), downloaded(new), *JANUARY)["totals"]
+    assert hours_of_flow(total) == 2.5 + 70 / HOUR + 24.25
+    assert total["uncounted_s"] == pytest.approx(900 - 70, abs=120)
+
+
+def test_records_that_a_failed_flash_left_in_the_fram_fail_no_report(tmp_path):
+    old = metering(tmp_path / "old", 3)
+    folders = [downloaded(old)]
+    break_flash(old, errno.EIO)
+    restart(old)
+    hurry(old, 2 * HOUR)
+    new = successor(old, tmp_path / "new", "2026-01-15T14:02:00", True)
+    hurry(new, 21 * HOUR)
+    folders.append(downloaded(new))
+    assert "left in the FRAM" in flowctl("verify", folders[1]).stdout
+    assert hours_of_flow(report_of(*folders, *JANUARY)["totals"][0]) == 26
+
+
+def test_two_stations_are_not_taken_for_a_board_and_its_replacement(tmp_path):
+    one, other = metering(tmp_path / "one", 2), metering(tmp_path / "other", 0)
+    other.power_off()
+    other.install(site_text(cycle=60).replace("North", "South"))
+    other.power_on()
+    hurry(other, 3 * HOUR)
+    out = ("--out", tmp_path / "report.json")
+    assert "not a board and its" in refusal("report", downloaded(one), downloaded(other), *out)
+
+
+@pytest.fixture(scope="module")
+def blind(tmp_path_factory):
+    """A day with 12 hours of heat, and with the pressure loop open for five."""
+    plant = Plant(tmp_path_factory.mktemp("blind"), "2026-01-15T10:00:00")
+    plant.run(HOUR)
+    plant.fail("AI1", 5 * HOUR)
+    plant.fail("AI6", 12 * HOUR)
+    plant.run(5 * HOUR)
+    plant.finish()
+    return plant.folders[0]
+
+
+def test_a_linear_run_with_no_pressure_has_its_time_and_its_unconverted_volume(blind):
+    data = report_of(blind, "--day", "2026-01-15", "--run", "turbine")
+    (run,) = data["runs"]
+    assert (
+        run["uncounted_s"] == pytest.approx(5 * HOUR, abs=2 * CYCLE_S) and not data["all_counted"]
+    )
+    assert run["unconverted_v_m3"] == pytest.approx(Decimal(500), abs=Decimal("0.25"))
+    times = ("normal_s", "disturbed_s", "maintenance_s", "idle_s", "uncounted_s")
+    assert sum(run[name] for name in times) == DAY
+    warning = under_the_total(page_of(blind, "--day", "2026-01-15", "--run", "turbine"))
+    assert warning.strip().startswith("Some time was not counted")
+    assert f"measured {run['unconverted_v_m3']:.3f} m³ at line conditions" in warning
+
+
+def test_heat_comes_first_with_its_true_time(blind):
+    page = page_of(blind, "--day", "2026-01-15")
+    assert page.index("All the heat") < page.index("All the gas") < page.index("In all: water")
+    (heat,) = report_of(blind, "--day", "2026-01-15", "--run", "heat")["runs"]
+    assert heat["normal_s"] + heat["disturbed_s"] == pytest.approx(12 * HOUR, abs=2 * CYCLE_S)
+    assert float(heat["all_heat_MJ"]) == pytest.approx(12 * HOUR * rates()["heat"], rel=3e-4)
+    assert "24:00:00" not in page_of(blind, "--day", "2026-01-15", "--run", "heat")
+
+
+def test_an_outage_is_a_warning_under_the_total_and_a_mark_that_is_not_green(tmp_path):
+    rig = metering(tmp_path, 2)
+    assert marks_of(downloaded(rig)).counted == marks.PROVED
+    restart(rig, 48 * HOUR)
+    hurry(rig, HOUR)
+    data = report_of(out := downloaded(rig))
+    assert data["runs"][0]["uncounted_s"] == pytest.approx(48 * HOUR, abs=60)
+    assert sum(day["uncounted_s"] for day in data["runs"][0]["days"]) == data["runs"][0]["outage_s"]
+    assert "Uncounted, h:min:s: line1 – 48:00:" in under_the_total(page_of(out))
+    assert not data["all_counted"] and marks_of(out).counted == marks.DOUBTFUL
+
+
+def test_an_outage_that_stops_the_clock_is_timed_once_the_clock_is_set(tmp_path):
+    rig = metering(tmp_path, 2)
+    rig.model.rtc.stop()
+    restart(rig, 5 * HOUR)
+    hurry(rig, HOUR)
+    assert "an outage of unknown length" in under_the_total(page_of(downloaded(rig)))
+    move_clock(rig, 5 * HOUR)
+    hurry(rig, HOUR)
+    assert report_of(downloaded(rig))["runs"][0]["uncounted_s"] == pytest.approx(5 * HOUR, abs=60)
+
+
+def test_a_device_that_has_lost_its_settings_is_not_taken_to_be_idle(tmp_path):
+    rig = metering(tmp_path, 2)
+    downloaded(rig)
+    for path in rig.root.glob("data/config*"):
+        path.write_bytes(b"ruined")
+    restart(rig)
+    hurry(rig, 2 * HOUR)
+    reflash(rig)
+    hurry(rig, HOUR)
+    (run,) = report_of(downloaded(rig))["runs"]
+    assert run["uncounted_s"] == pytest.approx(2 * HOUR, abs=120)
+
+
+def wrap_the_logs(rig):
+    journal = rig.app.station.books.journal
+    while journal.archives[frames.EVENTS].first < 40:
+        journal.log(codes.EXCEPTION, *["filler" * 60] * 3)
+    while journal.archives[frames.ALARMS].first < 10:
+        journal.log_alarm("filler" * 150, 0, codes.CLEARED, 0)
+
+
+def test_logs_that_have_wrapped_leave_the_times_and_say_that_the_details_are_not_known(tmp_path):
+    rig = metering(tmp_path, 1)
+    restart(rig, 3 * HOUR)
+    rig.set(AI1=0)
+    hurry(rig, 2 * HOUR)
+    rig.set(AI1=12)
+    hurry(rig, 21 * HOUR)
+    wrap_the_logs(rig)
+    page = page_of(out := downloaded(rig), "--day", "2026-01-15")
+    outages = page.partition("Outages, h:min:s")[2].partition("Faults")[0]
+    faults = page.partition("Faults, h:min:s")[2].partition("Flow computer")[0]
+    assert "3:00:" in outages and "details not known" in outages
+    assert "line1: Pressure failed – " in faults and "details not known" in faults
+    assert "None" not in page and marks_of(out, date(2026, 1, 15)).whole == marks.DOUBTFUL
+
+
+@pytest.mark.parametrize("wrapped", [False, True])
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_releases_records_take_an_outage_from_a_whole_log_and_else_give_a_bound(
+    tmp_path, version, wrapped
+):
+    """Each release's image was off for 300 s."""
+    unpack(f"format-{version}", tmp_path)
+    rig = Rig(tmp_path, start="2026-02-01T10:59:00+03:00")
+    rig.model.fram.memory[:] = (tmp_path / "fram.bin").read_bytes()
+    rig.set(AI1=12, AI2=12)
+    rig.power_on()
+    rig.doze(200)
+    if wrapped:
+        wrap_the_logs(rig)
+    options = ("--day", "2026-01-31", "--key", tmp_path / "record.key")
+    run = report_of(out := downloaded(rig), *options)["runs"][0]
+    assert run["uncounted_s"] == pytest.approx(300, abs=11) and run["uncounted_at_most"] == wrapped
+    assert ("line1, Нитка 2 – at most 0:05:" in page_of(out, *options)) == wrapped
+
+
+def test_todays_alarms_and_changes_are_in_the_months_journal(tmp_path):
+    rig = metering(tmp_path, 2)
+    logged_in(rig, "operator").set({"site.atmospheric_pressure": 98700.0})
+    for signal in (0, 12) * 4:
+        rig.set(AI1=signal)
+        rig.doze(240)
+    journal = page_of(downloaded(rig), *JANUARY).partition("Journal")[2]
+    assert "It stops on 2026-01-15 11:3" in journal and "98.7 kPa" in journal
+    assert journal.count("Pressure failed") == 4
+    assert "intermittent" in journal and "still active" not in journal
+
+
+def test_an_audit_of_a_few_of_the_hours_is_not_green(tmp_path):
+    out = downloaded(metering(tmp_path, 26))
+    assert marks_of(out).audit == marks.PROVED
+    remove(out, "hourly", slice(3, None), "wanted")
+    assert marks_of(out).audit == marks.DOUBTFUL
+    assert "Agrees in part" in page_of(out, status=1)
+
+
+def test_a_base_in_fahrenheit_is_shown_as_it_was_entered(tmp_path):
+    rig = metering(tmp_path, 1, reference_temperature='"60 F"')
+    assert "Standard conditions 60 °F (15.56 °C), 101.325 kPa" in page_of(downloaded(rig))
+
+
+def test_all_the_time_in_maintenance_is_maintenance(tmp_path):
+    rig = metering(tmp_path, 1)
+    before = all_gas(rig)
+    logged_in(rig).set({"site.maintenance": True})
+    rig.set(AI1=4)
+    hurry(rig, 2 * HOUR)
+    (run,) = report_of(downloaded(rig))["runs"]
+    assert run["maintenance_s"] == pytest.approx(2 * HOUR, abs=130) and run["idle_s"] < 2
+    assert run["all_vc_m3"] == pytest.approx(before, abs=20)
