@@ -10,7 +10,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from flowctl import i18n, manual
+from flowctl import alarm_advice, i18n, manual
 from host_tests.support.browser import User, chromium, served
 
 PASSPORTS = {
@@ -89,9 +89,11 @@ def tour(user, linger=lambda: None):
     user.follow("Simulator")
     user.reach(page.get_by_role("checkbox"))
     page.keyboard.press("Space")
-    user.sees("Pressure failed")
+    with i18n.speaking(user.language):
+        alarm = alarm_advice.title("pressure_failed")
+    user.sees(alarm)
     user.follow("Live values")
-    user.sees("Pressure failed")
+    user.sees(alarm)
     yield "alarm"
     user.follow("Raw inputs")
     user.sees("Not working:")

@@ -10,7 +10,7 @@ from flowctl.site import starters
 from flowctl.ui import routine, words
 from flowctl.ui.stations import Connection, Station
 from host_tests.support import every_run
-from host_tests.support.commands import read_csv, wired_to
+from host_tests.support.commands import flowctl, read_csv, wired_to
 from host_tests.support.downloads import put_records, records_in, with_history
 from host_tests.support.pages import Visitor, words_of
 from host_tests.support.rig import Rig
@@ -95,6 +95,8 @@ def test_another_device_on_the_port_gets_no_gas_and_a_new_board_keeps_the_old_ar
         visitor.does(f"{AT}-2/archives")
     new, old = visitor.workspace.stations.all()
     assert [len(read_csv(each.archives / "hourly.csv")) for each in (new, old)] == [1, 3]
+    page = visitor.does(f"{AT}-2/report", first="2026-01")
+    assert old.serial in page and new.serial in page
     assert new.site_file.read_text() == old.site_file.read_text()
     assert "on the list already" in visitor.fails(f"{AT}-2/connection", port="usb")
 
@@ -185,3 +187,25 @@ def test_a_damaged_station_is_named_and_the_others_are_still_listed(visitor):
     (home / "torn" / "station.json").write_text('{"name": "The t')
     page = visitor.reads("/")
     assert "The good one" in page and "station.json is damaged" in page
+
+
+@pytest.mark.parametrize("name", ["monthly.csv", "daily.csv"])
+def test_the_reports_page_fails_a_folder_that_the_command_fails(visitor, rig, name):
+    visitor.does(f"{AT}/report/refresh")
+    path = visitor.workspace.stations.all()[0].archives / name
+    path.unlink() if name == "daily.csv" else path.write_bytes(path.read_bytes() + b"1,2\r\n")
+    said = flowctl("verify", path.parent, status=1).stdout.splitlines()[0].removeprefix("FAILED: ")
+    page = visitor.does(f"{AT}/report", first="2026-01")
+    assert said in page and "Not verified" in page and "Signatures verified" not in page
+
+
+def test_the_other_party_confirms_the_key_on_the_reports_page(visitor, rig, tmp_path, monkeypatch):
+    assert "All time is counted" in visitor.does(f"{AT}/report/refresh")
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "buyer"))
+    page = visitor.does(f"{AT}/report", first="2026-01")
+    assert "The key is not confirmed" in page and "Signatures verified" not in page
+    for key, mark in (
+        ("0" * 32, "Not verified"),
+        (rig.app.station.books.notary.fingerprint, "Signatures verified"),
+    ):
+        assert mark in visitor.does(f"{AT}/report", first="2026-01", fingerprint=key)

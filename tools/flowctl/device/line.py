@@ -5,8 +5,8 @@ and noise need no setting. pymodbus's client has to be told of the first and stu
 """
 
 import time
-from collections.abc import Callable
-from typing import Protocol
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol
 
 from flowcomputer.crc import crc16, framed
 from flowctl.device.ports import why_lost
@@ -82,6 +82,21 @@ class Line:
             self._attempts(address, _MARKER, 4, lambda reply: True)
             self._owing.discard(address)
         return self._attempts(address, request, reply_size, expected)
+
+    def retune(self, port: Mapping[str, Any]) -> None:
+        """Take any `baud`, `parity` and `stop_bits` that these settings of a port have."""
+        names = {"baud": "baudrate", "parity": "parity", "stop_bits": "stopbits"}  # pyserial's
+        for key in names.keys() & port.keys():
+            setattr(self._link, names[key], port[key][0].upper() if key == "parity" else port[key])
+
+    def wait(self, seconds: float) -> None:
+        """What arrives meanwhile is dropped."""
+        end = self._clock() + seconds
+        try:
+            while self._clock() < end:
+                self._link.read(1)
+        except OSError as error:
+            raise LostLine(why_lost(self.name)) from error
 
     def _attempts(
         self, address: int, request: bytes, size: int, expected: Callable[[bytes], bool]
