@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from flowctl import gases
-from flowctl.device import settings
+from flowctl.device import live, settings
 from flowctl.device.client import Device
 from flowctl.device.line import LostLine, SilentDevice
 from flowctl.device.session import Session
-from flowctl.i18n import _
+from flowctl.errors import FlowctlError
+from flowctl.gases import natural
+from flowctl.gases.direct import DirectGas
+from flowctl.i18n import _, from_firmware
 from flowctl.site import changes
 from flowctl.site.tree import Settings
 
@@ -98,3 +101,67 @@ def _follow(device: Device, moved: Mapping[str, Any]) -> bool:
         except SilentDevice:
             return False
     return True
+
+
+def _await_gas(
+    device: Device, new: Settings, runs: list[str], judges_gas: bool, waiting: Callable[[], object]
+) -> None:
+    pause, waited = _FIRST_PAUSE_S, 0.0
+    while _preparing(device, runs) if judges_gas else not _all_in_use(device, new, runs):
+        if waited > _PATIENCE_S:
+            raise FlowctlError(
+                _(
+                    "the device has stored the new gas, but still meters by the old one; "
+                    "see its alarms"
+                )
+            )
+        if waited < 1 <= waited + pause:
+            waiting()
+        device.line.wait(pause)
+        pause, waited = min(2 * pause, _LONGEST_PAUSE_S), waited + pause
+
+
+def _preparing(device: Device, runs: list[str]) -> bool:
+    identity = device.identification()
+    unusable = [name for name in runs if name in identity["unusable"]]
+    if unusable and not identity["preparing"]:
+        message = _(
+            'the device has stored the gas of run "{name}", but cannot use it: {cause}. '
+            "The run counts by the old gas, as disturbed, until another is entered"
+        )
+        cause = from_firmware(identity["unusable"][unusable[0]])
+        raise FlowctlError(message.format(name=unusable[0], cause=cause))
+    return identity["preparing"]
+
+
+def _all_in_use(device: Device, tree: Settings, runs: list[str]) -> bool:
+    """By the live values, which are all that an earlier firmware tells."""
+    return all(_in_use(device, tree, name) for name in reversed(runs))
+
+
+def _in_use(device: Device, tree: Settings, name: str) -> bool:
+    run, site = tree["run"][name], tree["site"]
+    if "chromatograph" in run["gas"]:
+        return True
+    if device.protocol >= 2:
+        shown = live.composition(device, device.run_index(name) + 1)
+        wanted = dict(natural.composition(run["gas"], site["reference_temperature"]))
+        wanted["isopentane"] = wanted.get("isopentane", 0) + wanted.pop("neopentane", 0)
+        scale = 100 / sum(wanted.values())
+        errors = (abs(shown.get(key, 0) - scale * wanted.get(key, 0)) for key in shown | wanted)
+        return max(errors) < _SAME_PERCENT
+    density = device.details(name).get("standard_density_kg_m3")
+    if not density or "standard_density" in run:
+        return True  # nothing that it shows depends on the gas alone
+    return abs(density / DirectGas(run, site).standard_density - 1) < _SAME_DENSITY
+
+
+def _not_taken(device: Device, present: Settings, differing: list[str]) -> FlowctlError:
+    if refusal := device.identification().get("refusal"):
+        place, _colon, cause = refusal.rpartition(".gas: ")
+        message = _("the device refuses the gas of {place}, and keeps its settings: {cause}")
+        return FlowctlError(message.format(place=place, cause=from_firmware(cause)))
+    has = changes.flatten(present)
+    found = "; ".join(f"{key} = {changes.shown(present, key, has.get(key))}" for key in differing)
+    message = _("the device does not have what was sent; it has {values}")
+    return FlowctlError(message.format(values=found))
