@@ -24,6 +24,7 @@ from types import CodeType, ModuleType
 from typing import Any
 
 import flowcomputer
+from flowctl import compat
 
 _cell = array("f", [0.0])  # A store rounds to nearest, and overflows to infinity.
 _EXACT_INT = 1 << 24
@@ -228,9 +229,10 @@ class Runtime:
         """Import the module with this dotted name, and return it."""
         if name in self.modules:
             return self.modules[name]
+        name = compat.current(name)
         parent_name, _, leaf = name.rpartition(".")
         parent = self.load(parent_name) if parent_name else None
-        if name in self.modules:  # The package imported it.
+        if name in self.modules:  # under its new name, or the package imported it
             return self.modules[name]
         source = self._find(name, parent)
         if source is None:
@@ -250,6 +252,7 @@ class Runtime:
         except BaseException:
             self.modules.pop(name, None)
             raise
+        compat.add_old_names(module, self.load)
         if parent is not None:
             setattr(parent, leaf, module)
         return module
