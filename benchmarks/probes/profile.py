@@ -12,7 +12,7 @@ def run(carrier: "Any", digest: bytes) -> None:
 
     application = started(carrier, digest)  # noqa: F821
     station: Any = application.station
-    while application.scheduler.cycles < 24 or station.books.busy():
+    while application.scheduler.cycles < 24 or station.storage.busy():
         application.scheduler.step()
     found = {}
 
@@ -30,7 +30,7 @@ def run(carrier: "Any", digest: bytes) -> None:
     found["garbage_kb"] = (littered - gc.mem_alloc()) / 1000
     timed("collection_ms", lambda: (gc.collect(), gc.mem_free()))
     timed("counting_ms", station._count, 250)
-    timed("fram_ms", station.books.ledger.commit)
+    timed("fram_ms", station.storage.ledger.commit)
     gc.collect()
     found["free_kb"] = gc.mem_free() / 1000
     print(json.dumps(found))

@@ -10,11 +10,11 @@ from flowcomputer.panel.home import Home
 from flowcomputer.panel.task import Panel
 from flowcomputer.ports.host import HostPorts
 from flowcomputer.records.archive import Archive
-from flowcomputer.records.books import Books
-from flowcomputer.records.counters import Tally
+from flowcomputer.records.counters import Totalizer
 from flowcomputer.records.journal import Journal
 from flowcomputer.records.ledger import Ledger
-from flowcomputer.records.notary import Notary
+from flowcomputer.records.signer import StatementSigner
+from flowcomputer.records.storage import Storage
 from flowcomputer.scheduler import Scheduler
 from flowcomputer.station import Station
 
@@ -22,7 +22,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from flowcomputer import hardware
 
-# Left by `flowctl flash`, from `[parts]`. The books are opened before the settings can be read.
+# Left by `flowctl flash`, from `[parts]`. Storage is opened before the settings can be read.
 _ABSENT = "data/absent"
 
 _UNCONFIGURED_CYCLE_MS = const(1000)
@@ -43,8 +43,8 @@ class Application:
             self.outputs = Outputs(carrier, station)
             scheduler.add(self.outputs)
             cycle = self._cycle_with_outputs
-        elif station.books.ledger.notes.get("pulses"):
-            station.books.ledger.note("pulses", None)  # an output that returns owes nothing
+        elif station.storage.ledger.notes.get("pulses"):
+            station.storage.ledger.note("pulses", None)  # an output that returns owes nothing
         modules.settle()
         scheduler.start(cycle, station.health.report, station.inputs.ready, _FIRST_READINGS_MS)
 
@@ -58,10 +58,16 @@ def started(carrier: "hardware.Board", digest: bytes) -> Application:
     """The application, less the code that only a start needs, which makes room for a rebuild."""
     application = Application(carrier, digest)
     del Application.__init__, Station.__init__, Station._start, Panel.__init__, HostPorts.__init__
-    del Books.__init__, Books.open, Books._account_for_ledger, Books._account_for_time
+    del Storage.__init__, Storage.open, Storage._account_for_ledger, Storage._account_for_time
     del Journal.__init__, Journal.open, Archive.__init__, Archive.open, Archive.chain
-    del Ledger.__init__, Ledger.load, Clock.__init__, Tally.__init__
-    del Home.__init__, Scheduler.__init__, Scheduler.start, Editor.__init__, Notary.__init__
+    del Ledger.__init__, Ledger.load, Clock.__init__, Totalizer.__init__
+    del (
+        Home.__init__,
+        Scheduler.__init__,
+        Scheduler.start,
+        Editor.__init__,
+        StatementSigner.__init__,
+    )
     return application
 
 

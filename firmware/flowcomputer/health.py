@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Sized
     from typing import Protocol
 
-    from flowcomputer.records.books import Books
+    from flowcomputer.records.storage import Storage
     from flowcomputer.scheduler import Scheduler
 
     class Lockout(Protocol):
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
         def active(self) -> bool: ...
 
     class Watched(Protocol):
-        books: Books
+        storage: Storage
         scheduler: Scheduler
         uptime_ms: int
         maintenance: bool
@@ -46,7 +46,7 @@ class Health:
     def __init__(self, station: "Watched") -> None:
         self.alarms = 0
         self._station = station
-        self._log = AlarmLog("", station.books.ledger, station.books.journal)
+        self._log = AlarmLog("", station.storage.ledger, station.storage.journal)
         self._late_cycles = 0
         self._late_ms = self._failed_ms = 0
         self._reported: dict[str, int] = {}  # the uptime of each task's last exception
@@ -56,28 +56,28 @@ class Health:
 
     def update(self, elapsed_ms: int) -> None:
         station = self._station
-        books = station.books
+        storage = station.storage
         self.watch_seal(elapsed_ms)
         if station.scheduler.late_cycles != self._late_cycles:
             self._late_cycles = station.scheduler.late_cycles
             self._late_ms = _HELD_MS
         self.alarms = (
-            alarms.FRAM_FAILED * (books.ledger.fram_failed and books.ledger.fram is not None)
-            | alarms.FLASH_FAILED * books.journal.flash_failed
-            | alarms.CLOCK_FAILED * books.clock.failed
+            alarms.FRAM_FAILED * (storage.ledger.fram_failed and storage.ledger.fram is not None)
+            | alarms.FLASH_FAILED * storage.journal.flash_failed
+            | alarms.CLOCK_FAILED * storage.clock.failed
             | alarms.NOT_CONFIGURED * (not station.runs)
             | alarms.LATE_CYCLE * (self._late_ms > 0)
             | alarms.TASK_FAILED * (self._failed_ms > 0)
-            | alarms.EVENT_LOG_FULL * books.journal.events_full()
+            | alarms.EVENT_LOG_FULL * storage.journal.events_full()
             | alarms.LOCKED_OUT * station.lockout.active
-            | alarms.CORRUPT_RECORD * books.journal.corrupt()
+            | alarms.CORRUPT_RECORD * storage.journal.corrupt()
             | alarms.MAINTENANCE * station.maintenance
-            | alarms.KEY_FAILED * books.notary.failed
+            | alarms.KEY_FAILED * storage.signer.failed
             | alarms.PULSES_BEHIND * self.pulses_behind
         )
         self._late_ms = max(0, self._late_ms - elapsed_ms)
         self._failed_ms = max(0, self._failed_ms - elapsed_ms)
-        books.watch_clock()
+        storage.watch_clock()
         self._log.update(self.alarms, elapsed_ms)
 
     def watch_seal(self, elapsed_ms: int) -> None:
@@ -86,7 +86,7 @@ class Health:
         Each opening doubles how long that is, so a loose switch cannot flood the event log.
         """
         station = self._station
-        ledger = station.books.ledger
+        ledger = station.storage.ledger
         logged = ledger.notes.get("sealed")
         if station.sealed:
             self._closed_ms = min(self._closed_ms + elapsed_ms, _HOUR_MS)
@@ -110,4 +110,4 @@ class Health:
         self._reported[task] = station.uptime_ms
         if last is None or station.uptime_ms - last > _HOUR_MS:
             station.log(codes.EXCEPTION, task, "", ("%s: %s" % (type(error).__name__, error))[:120])
-            station.books.ledger.commit()
+            station.storage.ledger.commit()

@@ -19,16 +19,16 @@ if TYPE_CHECKING:
     from flowcomputer import hardware
     from flowcomputer.config.schema import Settings
     from flowcomputer.health import Health
-    from flowcomputer.records.books import Books
-    from flowcomputer.records.counters import Tally
+    from flowcomputer.records.counters import Totalizer
+    from flowcomputer.records.storage import Storage
     from flowcomputer.runs.base import BaseRun
 
     class Metering(Protocol):
         settings: Settings
         runs: list[BaseRun]
-        tallies: list[Tally]
+        totalizers: list[Totalizer]
         health: Health
-        books: Books
+        storage: Storage
 
         def run_named(self, name: str) -> BaseRun: ...
 
@@ -60,8 +60,8 @@ class Outputs:
             if settings["type"] == "alarm":
                 self._alarms.append((board.output(name), runs))
             else:
-                tally = station.tallies[station.runs.index(runs[0])]
-                pulses = _Pulses(board.output(name), name, settings, runs[0], tally)
+                totalizer = station.totalizers[station.runs.index(runs[0])]
+                pulses = _Pulses(board.output(name), name, settings, runs[0], totalizer)
                 pulses.address = _FRAM_START + 2 * _PLACE_SIZE * len(self._pulses)
                 self._pulses.append(pulses)
         self._resume()
@@ -89,7 +89,7 @@ class Outputs:
         return wait
 
     def _resume(self) -> None:
-        ledger, fram = self._station.books.ledger, self._fram
+        ledger, fram = self._station.storage.ledger, self._fram
         notes = ledger.notes.get(NOTE) or {}
         if fram and not ledger.fram_failed:
             resumed = [each.resume(fram, notes.get(each.name)) for each in self._pulses]
@@ -99,7 +99,7 @@ class Outputs:
 
     def _keep(self) -> None:
         """Numbers that missed some pulses, while the FRAM had failed, must never be resumed."""
-        ledger = self._station.books.ledger
+        ledger = self._station.storage.ledger
         kept = bool(self._fram) and not ledger.fram_failed
         if kept != self._kept:
             self._kept = kept
@@ -114,12 +114,12 @@ class _Pulses:
         name: str,
         settings: "Settings",
         run: "BaseRun",
-        tally: "Tally",
+        totalizer: "Totalizer",
     ) -> None:
         self.name = name
         self.address = 0
         self._output = output
-        self._tally = tally
+        self._totalizer = totalizer
         self._run = run
         self._behind = False
         # Water and steam have no standard volume, so their pulses never come.
@@ -138,7 +138,7 @@ class _Pulses:
         self.given = self.due = self.reached()
 
     def reached(self) -> int:
-        total, quantity = self._tally.total, self._quantity
+        total, quantity = self._totalizer.total, self._quantity
         return (total(kinds.PLAIN + quantity) + total(kinds.DISTURBED + quantity)) // self._size
 
     def is_behind(self) -> bool:

@@ -8,8 +8,8 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     from flowcomputer.config.schema import Settings
-    from flowcomputer.records.books import Books
-    from flowcomputer.records.counters import Tally
+    from flowcomputer.records.counters import Totalizer
+    from flowcomputer.records.storage import Storage
     from flowcomputer.runs.base import BaseRun
     from flowcomputer.runs.gases import Gas, Gases
 
@@ -19,10 +19,10 @@ if TYPE_CHECKING:
     class Metered(Protocol):
         """What the station offers to whatever only reads it."""
 
-        books: Books
+        storage: Storage
         gases: Gases
         runs: list[BaseRun]
-        tallies: list[Tally]  # one for each run
+        totalizers: list[Totalizer]  # one for each run
         settings: Settings  # the tables outside the runs
 
         @property
@@ -60,9 +60,9 @@ class Readout:
 
     def __init__(self, station: "Metered", indexes: "Sequence[int]") -> None:
         self.indexes = indexes
-        self._books = station.books
+        self._storage = station.storage
         self.runs = [station.runs[index] for index in indexes]
-        self.tallies = [station.tallies[index] for index in indexes]
+        self.totalizers = [station.totalizers[index] for index in indexes]
         self.fluid = fluid_of(self.runs[0])
         self.quantities = kinds.QUANTITY_NAMES[self.runs[0].kind].split()
         self._gases = station.gases.gases
@@ -81,7 +81,7 @@ class Readout:
         return [at for at in range(len(names)) if names[at] != "vc_m3" or self.main()]
 
     def total(self, counter: int) -> int:
-        return sum([tally.total(counter) for tally in self.tallies])
+        return sum([totalizer.total(counter) for totalizer in self.totalizers])
 
     def billed(self, quantity: int) -> int:
         """The normal total and the disturbed one together."""
@@ -91,8 +91,8 @@ class Readout:
         """The same since the contract day began."""
         return sum(
             [
-                self._books.so_far(frames.DAILY, tally.slot, group + quantity)
-                for tally in self.tallies
+                self._storage.so_far(frames.DAILY, totalizer.slot, group + quantity)
+                for totalizer in self.totalizers
                 for group in (kinds.PLAIN, kinds.DISTURBED)
             ]
         )

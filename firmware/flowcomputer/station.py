@@ -1,4 +1,4 @@
-"""The metering station: its runs, and the cycle that counts them into the books."""
+"""The metering station: its runs, and the cycle that adds them to the stored totals."""
 
 import gc
 from binascii import hexlify
@@ -12,8 +12,8 @@ from flowcomputer.health import Health
 from flowcomputer.inputs.bank import Inputs
 from flowcomputer.records import archive, codes, counters, frames, kinds, notes
 from flowcomputer.records.alarm_log import AlarmLog
-from flowcomputer.records.books import Books
 from flowcomputer.records.memory import Memory
+from flowcomputer.records.storage import Storage
 from flowcomputer.runs import base
 from flowcomputer.runs.gases import Gases
 
@@ -27,12 +27,12 @@ if TYPE_CHECKING:
 # With more runs than these the start collects its garbage often, so that what it keeps lies close.
 _FEW_RUNS = const(4)
 _CROWDED_GARBAGE = const(7000)
-_BOOKS_BYTES = const(16_000)  # what the solver leaves free for closing a period, or for signing
+_STORAGE_BYTES = const(16_000)  # what the solver leaves free for closing a period, or for signing
 _MS_PER_ENTRY = const(200)  # of the cycle's period, for each alarm that it may log
 
 
 class Station:
-    """With no sound configuration it has no runs, and still keeps its books and answers."""
+    """With no sound configuration it has no runs, and still keeps its records and answers."""
 
     def __init__(
         self, carrier: "Board", scheduler: "Scheduler", board: "Budgets", digest: bytes
@@ -44,7 +44,7 @@ class Station:
         self.uptime_ms = 0
         self.settings: Settings = {}  # the tables outside the runs
         self.runs: list[BaseRun] = []
-        self.tallies: list[counters.Tally] = []  # one for each run
+        self.totalizers: list[counters.Totalizer] = []  # one for each run
         self.reference_temperature = 293.15
         self.maintenance = False
         self._alarm_logs: list[AlarmLog] = []
@@ -52,42 +52,42 @@ class Station:
 
         from flowcomputer.config import opening
 
-        self.books = books = Books(carrier, board.ARCHIVE_BYTES)
-        books.notary.wake = self._wake_busy_tasks
-        books.has_time = scheduler.has_time
-        opening.open_books(books)
+        self.storage = storage = Storage(carrier, board.ARCHIVE_BYTES)
+        storage.signer.wake = self._wake_busy_tasks
+        storage.has_time = scheduler.has_time
+        opening.open_storage(storage)
         self.health = Health(self)
-        self.lockout = Lockout(books)
+        self.lockout = Lockout(storage)
         self.editor = Editor(self)
         self.gases = Gases(self._log_at_once, self._room)
-        books.notice("firmware", self.firmware[:16], codes.FIRMWARE_CHANGED, VERSION)
-        self._start(opening.stored_settings(books, self.health.report))
-        hours = books.journal.archives[frames.HOURLY]
+        storage.notice("firmware", self.firmware[:16], codes.FIRMWARE_CHANGED, VERSION)
+        self._start(opening.stored_settings(storage, self.health.report))
+        hours = storage.journal.archives[frames.HOURLY]
         hours.allow(archive.hourly_budget(board.ARCHIVE_BYTES[frames.HOURLY], len(self.runs)))
-        books.ledger.commit()
-        modules.unload("config.opening config.adoption records.roster")
+        storage.ledger.commit()
+        modules.unload("config.opening config.commit records.run_slots")
 
     @property
     def sealed(self) -> bool:
         return self.carrier.sealed()
 
     def log(self, code: int, subject: str = "", old: str = "", new: str = "") -> None:
-        self.books.journal.log(code, subject, old, new)
+        self.storage.journal.log(code, subject, old, new)
 
     def _log_at_once(self, code: int, subject: str, old: str, new: str) -> None:
         self.log(code, subject, old, new)
-        self.books.commit_durably()
+        self.storage.commit_durably()
 
     def _room(self) -> "tuple[int, int]":
-        books, free = self.books, self.scheduler.free_heap
-        if books.periods.busy() or books.notary.busy():
-            free -= _BOOKS_BYTES
+        storage, free = self.storage, self.scheduler.free_heap
+        if storage.periods.busy() or storage.signer.busy():
+            free -= _STORAGE_BYTES
         return 0 if self.editor.busy() else free, self.uptime_ms
 
     def require_changeable(self) -> None:
         """Raises ValueError unless a change can be logged."""
         self.health.watch_seal(0)
-        journal = self.books.journal
+        journal = self.storage.journal
         if journal.events_full():
             raise ValueError("the event log is full; download and acknowledge it")
         if journal.flash_failed:
@@ -99,8 +99,8 @@ class Station:
         site = tree["site"]
         self.reference_temperature = site["reference_temperature"]
         self.maintenance = site["maintenance"]
-        self.books.periods.use_reference(self.reference_temperature)
-        self.books.periods.configure(site, self.books.ledger.seconds)
+        self.storage.periods.use_reference(self.reference_temperature)
+        self.storage.periods.configure(site, self.storage.ledger.seconds)
         self.gases.configure(site)
         self.inputs.configure(tree)
         self.adopt_tasks()
@@ -147,12 +147,12 @@ class Station:
             run.watchers = kept
 
     def _follow_composition(self, run: "BaseRun", settings: "Settings") -> None:
-        gas, periods = self.gases.gases.get(run.name), self.books.periods
+        gas, periods = self.gases.gases.get(run.name), self.storage.periods
         if gas and gas.composition():
             from flowcomputer.records.mixtures import Mixtures
 
-            periods.mixtures = periods.mixtures or Mixtures(self.books.ledger)
-            slot = self.tallies[self.runs.index(run)].slot
+            periods.mixtures = periods.mixtures or Mixtures(self.storage.ledger)
+            slot = self.totalizers[self.runs.index(run)].slot
             periods.mixtures.follow(slot, gas, settings["gas"].get("chromatograph"))
 
     def run_named(self, name: str) -> "BaseRun":
@@ -163,7 +163,7 @@ class Station:
 
     def total(self, counter: int) -> int:
         """The station's total: that of all nozzle runs, with any that have been removed."""
-        ledger = self.books.ledger
+        ledger = self.storage.ledger
         return sum(
             counters.value(ledger.counters, slot, counter)
             for slot, entry in enumerate(ledger.notes.get("runs", ()))
@@ -174,21 +174,21 @@ class Station:
         return sum((run.rates[index] for run in self.runs if run.kind == kinds.NOZZLE), 0.0)
 
     def cycle(self) -> None:
-        books = self.books
-        clock, ledger = books.clock, books.ledger
+        storage = self.storage
+        clock, ledger = storage.clock, storage.ledger
         elapsed = clock.advance()
         self.uptime_ms += elapsed
         self.inputs.begin_cycle(elapsed)
-        for run, tally in zip(self.runs, self.tallies):
-            self._measure(run, tally, elapsed)
+        for run, totalizer in zip(self.runs, self.totalizers):
+            self._measure(run, totalizer, elapsed)
 
         # A cycle that spans the end of an hour is shared between the two hours.
-        remaining, end = elapsed, books.periods.next_close
+        remaining, end = elapsed, storage.periods.next_close
         if clock.seconds >= end:
             remaining = min(elapsed, (clock.seconds - end) * 1000 + clock.ms)
             self._count(elapsed - remaining)
             ledger.seconds, ledger.ms = end, 0
-            books.periods.close(end, end)
+            storage.periods.close(end, end)
         self._count(remaining)
         ledger.seconds, ledger.ms = clock.seconds, clock.ms
 
@@ -201,62 +201,62 @@ class Station:
         ledger.commit()
         self._wake_busy_tasks()
 
-    def _measure(self, run: "BaseRun", tally: counters.Tally, elapsed: int) -> None:
+    def _measure(self, run: "BaseRun", totalizer: counters.Totalizer, elapsed: int) -> None:
         """A run that fails counts nothing, and does not stop the others."""
         try:
             if run not in self._broken:
                 run.measure(elapsed)
                 for watcher in run.watchers:
                     watcher.watch(run, elapsed)
-                tally.take(run.rates, run.means, run.extras)
+                totalizer.take(run.rates, run.means, run.extras)
                 return
         except Exception as error:
             self.health.report(run.name, error)
         run.state, run.alarms = base.STOPPED, alarms.CALCULATION_FAILED
         for values in (run.rates, run.means, run.extras):
             base.fill(values, (0.0,) * len(values))
-        tally.drop()
+        totalizer.drop()
 
     def _count(self, ms: int) -> None:
         if not self.runs:  # the settings are lost, and the gas flows on
-            self.books.periods.add_downtime((self.books.ledger.ms + ms) // 1000)
-        for run, tally in zip(self.runs, self.tallies):
+            self.storage.periods.add_downtime((self.storage.ledger.ms + ms) // 1000)
+        for run, totalizer in zip(self.runs, self.totalizers):
             group: int | None = None
             if self.maintenance:  # its signals say nothing of the line, even if they show no flow
                 group = kinds.MAINTENANCE
             elif run.state != base.STOPPED:
                 group = kinds.PLAIN if run.state == base.FLOWING else kinds.DISTURBED
-            tally.add(group, ms, run.known, self.maintenance or run.counting())
+            totalizer.add(group, ms, run.known, self.maintenance or run.counting())
             if run.alarms:
-                tally.count_alarms(run.alarms, ms)
+                totalizer.count_alarms(run.alarms, ms)
 
     def _start(self, tree: "Settings | None") -> None:
-        books, scheduler = self.books, self.scheduler
+        storage, scheduler = self.storage, self.scheduler
         if tree:
             scheduler.period_ms = round(tree["site"]["cycle"] * 1000)
-        self.inputs = Inputs(self.carrier, scheduler.period_ms, Memory(books.ledger))
-        scheduler.add(books.clock)
-        for writer in (books, self.editor, self.gases):
+        self.inputs = Inputs(self.carrier, scheduler.period_ms, Memory(storage.ledger))
+        scheduler.add(storage.clock)
+        for writer in (storage, self.editor, self.gases):
             scheduler.add_flash_writer(writer)
         if not tree:
             return
         self.configure(tree)
-        from flowcomputer.records import roster
+        from flowcomputer.records import run_slots
 
         runs = tree["run"]
         if len(runs) > _FEW_RUNS:
             gc.threshold(_CROWDED_GARBAGE)
         wanted = [[name, kinds.TYPES.index(runs[name]["type"])] for name in runs]
-        slots = roster.assign(wanted, books.ledger, books.journal, books.periods)
+        slots = run_slots.assign(wanted, storage.ledger, storage.journal, storage.periods)
         for name, slot in zip(runs, slots):
             kind = kinds.TYPES.index(runs[name]["type"])
             module = __import__("flowcomputer.runs." + kinds.TYPES[kind], None, None, ["Run"])
             run = module.Run(name)
             self.runs.append(run)
-            self.tallies.append(
-                counters.Tally(books.ledger.counters, slot, kind, books.ledger.hour)
+            self.totalizers.append(
+                counters.Totalizer(storage.ledger.counters, slot, kind, storage.ledger.hour)
             )
-            self._alarm_logs.append(AlarmLog(name, books.ledger, books.journal, run))
+            self._alarm_logs.append(AlarmLog(name, storage.ledger, storage.journal, run))
         for run in self.runs:
             self.configure_run(run.name, runs.pop(run.name))
 
@@ -266,7 +266,7 @@ class Station:
         self._wake_busy_tasks()
 
     def _wake_busy_tasks(self) -> None:
-        if self.books.busy():
-            self.scheduler.wake(self.books)
+        if self.storage.busy():
+            self.scheduler.wake(self.storage)
         if self.gases.busy():
             self.scheduler.wake(self.gases)

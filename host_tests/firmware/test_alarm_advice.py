@@ -104,7 +104,7 @@ def flash_fails(rig):
 
 
 def event_log_fills(rig):
-    archive = rig.app.station.books.journal.archives[frames.EVENTS]
+    archive = rig.app.station.storage.journal.archives[frames.EVENTS]
     archive.most_segments = 3
     engineer = logged_in(rig)
     with pytest.raises(FlowctlError, match="the event log is full"):
@@ -242,7 +242,7 @@ def test_a_device_that_is_not_configured_counts_nothing(tmp_path):
     rig.power_on()
     rig.run(3)
     assert "not_configured" in device_alarms(rig) and claims("not_configured") == {"nothing"}
-    assert not any(rig.app.station.books.ledger.counters)
+    assert not any(rig.app.station.storage.ledger.counters)
 
 
 def test_every_claim_of_every_alarms_advice_is_tried():

@@ -153,8 +153,8 @@ class WholeStation(RuleBasedStateMachine):
         """By run: its normal and its disturbed total, in kg or MJ."""
         station = self.rig.app.station
         return {
-            run.name: (tally.total(kinds.PLAIN) / 1e6, tally.total(kinds.DISTURBED) / 1e6)
-            for run, tally in zip(station.runs, station.tallies, strict=True)
+            run.name: (totalizer.total(kinds.PLAIN) / 1e6, totalizer.total(kinds.DISTURBED) / 1e6)
+            for run, totalizer in zip(station.runs, station.totalizers, strict=True)
         }
 
     def watch(self, duration):

@@ -51,7 +51,7 @@ def test_the_wrap_of_the_tick_counter_changes_nothing(tmp_path, before_wrap_ms):
         rig.power_on()
         rig.after(3, AI1=0)  # the hold of a failed loop is a time-out too
         rig.run(30)
-        counters = list(rig.app.station.books.ledger.counters)
+        counters = list(rig.app.station.storage.ledger.counters)
         results.append((counters, rig.app.scheduler.cycles, device_alarms(rig), rig.resets))
     assert results[0] == results[1] and any(results[0][0])
 

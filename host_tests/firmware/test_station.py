@@ -48,9 +48,9 @@ def test_the_clock_chip_and_not_the_crystal_measures_the_hour(tmp_path, ppm):
     rig.pico.crystal_ppm = ppm
     rig.power_on()
     rig.run(10 * 3600)
-    ledger = rig.app.station.books.ledger
+    ledger = rig.app.station.storage.ledger
     # The crystal alone would be 3.6 s out by now.
-    assert abs(rig.app.station.books.clock.now() - rig.model.rtc.time()) <= 1
+    assert abs(rig.app.station.storage.clock.now() - rig.model.rtc.time()) <= 1
     counted_ms = (ledger.seconds - seconds("2026-01-15T09:00")) * 1000 + ledger.ms
     assert total(rig, kinds.FLOW_TIME) == pytest.approx(counted_ms, abs=1000)
 

@@ -53,7 +53,7 @@ class Computer:
             file.write(self.flash.store.getvalue())
 
     def total(self, counter=1):
-        return self.station.tallies[0].total(counter)
+        return self.station.totalizers[0].total(counter)
 
     def archive(self, name, newest=100):
         """The bytes of its `newest` files, oldest first."""

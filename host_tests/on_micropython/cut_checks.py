@@ -37,7 +37,7 @@ def check_archives(computer, history):
             if frames.format_of(frame) == 2:
                 assert frames.anchor_of(frame) in ((chain, b"") if chain else (frame[18:50],))
                 chain = sha256((chain or frame[18:50]) + frame).digest()
-        head = computer.station.books.ledger.notes["heads"][index]
+        head = computer.station.storage.ledger.notes["heads"][index]
         assert head[notes.LAST] == (frames.number_of(found[-1]) if found else 0), (name, head)
         assert chain is None or chain.hex() == head[notes.CHAIN], name + " has a broken chain"
         records.append(found)
@@ -48,19 +48,21 @@ def check_signing(computer, events):
     from flowcomputer import files, signing
     from flowcomputer.records import codes
 
-    books = computer.station.books
+    storage = computer.station.storage
     keys = [event[4] for event in events if event[0] == codes.SIGNING_KEY]
-    assert len(set(keys)) == len(keys) and keys[-1] == books.notary.public_key().hex()
+    assert len(set(keys)) == len(keys) and keys[-1] == storage.signer.public_key().hex()
     first, second = (files.read_checked(path) for path in signing.SIGNING_FILES)
     assert first and first == second
-    assert books.ledger.notes.get("stated", 0) == books.journal.archives[1].last, "a day unsigned"
+    assert storage.ledger.notes.get("stated", 0) == storage.journal.archives[1].last, (
+        "a day unsigned"
+    )
 
 
 def check_periods(computer, records, went_back):
     from flowcomputer.records import counters, entries
 
-    books = computer.station.books
-    now = books.clock.seconds
+    storage = computer.station.storage
+    now = storage.clock.seconds
     for kind in range(3):
         read = [(each, list(each.entries())) for each in map(entries.Period, records[kind])]
         entries.complete(read)
@@ -77,7 +79,7 @@ def check_periods(computer, records, went_back):
             drive = DRIVE * values[FLOW_TIME] / 1000
             assert abs(run.drive - drive) <= 1e-5 * drive, "a sheet is lost or doubled"
             end, closing = period.time, run.closing[VC]
-        assert counters.value(books.ledger.snapshots[kind], 0, VC) == (closing or 0)
+        assert counters.value(storage.ledger.snapshots[kind], 0, VC) == (closing or 0)
         assert now < MIDNIGHT or (end == MIDNIGHT if kind else end >= MIDNIGHT)
         assert kind or went_back or end == now - now % HOUR
 
@@ -89,12 +91,12 @@ def check(computer, least, most, history):
     from flowcomputer.records.reading import Record
 
     station = computer.station
-    ledger = station.books.ledger
+    ledger = station.storage.ledger
     assert least <= computer.total() <= most, "more than the cycle in progress was lost"
     assert not station.health.alarms, alarms.names(station.health.alarms, alarms.DEVICE_NAMES)
     assert not station.runs[0].alarms and not ledger.outbox
 
-    now = station.books.clock.seconds
+    now = station.storage.clock.seconds
     went_back = now < MIDNIGHT - 8 * HOUR
     records = check_archives(computer, history)
     check_periods(computer, records, went_back)

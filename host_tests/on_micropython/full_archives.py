@@ -9,10 +9,10 @@ def fill(computer, turns):
     """With events of 2 kB, which fill a file to its last block as small records do."""
     from flowcomputer.records import frames
 
-    journal = computer.station.books.journal
+    journal = computer.station.storage.journal
     for index, archive in enumerate(journal.archives):
         for _ in range(turns * archive.most_segments * (archive.segment_size // 2040)):
-            journal.add(index, computer.station.books.clock.seconds, bytes(2030 - 20))
+            journal.add(index, computer.station.storage.clock.seconds, bytes(2030 - 20))
             journal._checkpoint_due = False
             journal.step(0)
             assert not journal.flash_failed, frames.ARCHIVES[index]
@@ -20,7 +20,7 @@ def fill(computer, turns):
 
 def cost(computer):
     """Flash reads and writes for 200 hourly records, each appended and then fetched."""
-    journal, flash = computer.station.books.journal, computer.flash
+    journal, flash = computer.station.storage.journal, computer.flash
     before = flash.reads, flash.operations
     for _ in range(200):
         journal.add(0, 0, bytes(250))
@@ -50,11 +50,11 @@ def main(flash_file, seconds=1768456800):
     for turns in (1, 5):
         fill(computer, turns)
         costs.append(cost(computer))
-    archives = computer.station.books.journal.archives
-    books = computer.station.books
-    books.ledger.note("acknowledged", archives[3].last)
-    books.ledger.commit()
-    books.ledger.checkpoint()
+    archives = computer.station.storage.journal.archives
+    storage = computer.station.storage
+    storage.ledger.note("acknowledged", archives[3].last)
+    storage.ledger.commit()
+    storage.ledger.checkpoint()
     computer.save(flash_file)
     result = {
         "costs": costs,

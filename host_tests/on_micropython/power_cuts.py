@@ -35,7 +35,7 @@ def wrap(computer):
     hours = 400
     while True:
         metering(computer, hours * HOUR + 1)
-        hourly = computer.station.books.journal.archives[0]
+        hourly = computer.station.storage.journal.archives[0]
         room = 8188 * (3 - len(hourly.segments)) - hourly._size
         if room < 70:
             break
@@ -72,7 +72,7 @@ def clock(computer):
     metering(computer, 100)
 
     def action():
-        computer.station.books.set_clock(MIDNIGHT + 100, 2)
+        computer.station.storage.set_clock(MIDNIGHT + 100, 2)
         computer.run(1)
 
     return action
@@ -83,7 +83,7 @@ def setback(computer):
     metering(computer, 100)
 
     def action():
-        computer.station.books.set_clock(MIDNIGHT - 9 * HOUR, 2)
+        computer.station.storage.set_clock(MIDNIGHT - 9 * HOUR, 2)
         computer.run(1)
 
     return action
@@ -114,9 +114,9 @@ def recovery(computer):
     metering(computer, 100)
     station = computer.station
     change = station.editor.submit(1, CHANGE)
-    while not station.books.ledger.notes.get("change"):
+    while not station.storage.ledger.notes.get("change"):
         assert not change.done
-        station.books.step(0)  # not by the scheduler, whose one turn could hold the whole change
+        station.storage.step(0)  # not by the scheduler, whose one turn could hold the whole change
         station.editor.step(0)
     computer.model.fram.cut_power_after(300)
     try:

@@ -79,13 +79,13 @@ class Remote:
         return binascii.hexlify(self.computer.pico.usb_take()).decode()
 
     def time(self):
-        return self.computer.station.books.clock.now()
+        return self.computer.station.storage.clock.now()
 
     def totals(self, counters):
         station = self.computer.station
         return {
-            run.name: [tally.total(counter) for counter in counters]
-            for run, tally in zip(station.runs, station.tallies)
+            run.name: [totalizer.total(counter) for counter in counters]
+            for run, totalizer in zip(station.runs, station.totalizers)
         }
 
     def heap(self):

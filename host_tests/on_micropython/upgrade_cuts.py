@@ -32,9 +32,9 @@ def check(computer, totals, files, history, waiting):
     from flowcomputer.records.reading import Record
 
     station = computer.station
-    ledger = station.books.ledger
-    while station.books.busy():  # the next cycle, which would wake it, is far off
-        station.books.step(0)
+    ledger = station.storage.ledger
+    while station.storage.busy():  # the next cycle, which would wake it, is far off
+        station.storage.step(0)
     for slot, expected in enumerate(totals):
         assert [counters.value(ledger.counters, slot, at) for at in range(9)] == expected[:9]
         for at in range(13, COUNTERS):  # the times, which gain this start's one cycle at most
@@ -72,7 +72,7 @@ def check(computer, totals, files, history, waiting):
     if frames.format_of(released[-1]) == 1:
         check_signing(computer, events)
     else:
-        assert "signing_key" not in names and station.books.notary.public_key()
+        assert "signing_key" not in names and station.storage.signer.public_key()
 
 
 def main(flash_file, fram_file, waiting, sample, seed=1):

@@ -2,7 +2,7 @@
 
 import json
 
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowctl import analyses
 from flowctl.errors import InputError
 from host_tests.support.passports import BARE, CERTIFICATE
@@ -25,6 +25,6 @@ def read_analysis(data):
         found = analyses.assess(analyses.parse(data))
     except InputError:
         return
-    recipe.check_composition(found.mole_percent, empirical=False)
+    table_spec.check_composition(found.mole_percent, empirical=False)
     json.dumps(found.figures, allow_nan=False)
     assert found.lines() and all(found.comparisons)

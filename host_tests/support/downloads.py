@@ -70,8 +70,8 @@ def put_records(folder, archive, records):
 
 def move_clock(rig, seconds):
     """As the engineer does, with the seal open."""
-    books = rig.app.station.books
-    books.set_clock(books.clock.now() + seconds, codes.ENGINEER)
+    storage = rig.app.station.storage
+    storage.set_clock(storage.clock.now() + seconds, codes.ENGINEER)
     rig.doze(1)
 
 

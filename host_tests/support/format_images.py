@@ -53,10 +53,10 @@ def crowded(folder, image):
     rig.power_off()
     rig.install(site_text(cycle=60, runs=names[2:]))
     restart(rig)
-    while min(each.first for each in rig.app.station.books.journal.archives[:3]) == 1:
+    while min(each.first for each in rig.app.station.storage.journal.archives[:3]) == 1:
         rig.doze(180)
         restart(rig, 6 * 86400)
-    journal = rig.app.station.books.journal
+    journal = rig.app.station.storage.journal
     while journal.archives[3].first == 1:
         journal.log(codes.EXCEPTION, "filler", "", "x" * 400)
     while journal.archives[4].first == 1:
@@ -72,7 +72,7 @@ def crowded(folder, image):
 
     rig.builtins["open"] = opened
     restart(rig)
-    ledger = rig.app.station.books.ledger
+    ledger = rig.app.station.storage.ledger
     while len(ledger.outbox) < 4 or not ledger.notes.get("closing"):
         rig.doze(3600)
         rig.doze(5)

@@ -28,7 +28,7 @@ class Server:
 
     def _protected(self):
         station = self.rig.app.station
-        notes = station.books.ledger.notes
+        notes = station.storage.ledger.notes
         state = [notes.get(key) for key in ("config", "secrets", "acknowledged", "corrected")]
         return json.dumps([state, station.settings, notes["heads"][frames.EVENTS]])
 

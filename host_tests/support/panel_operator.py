@@ -32,12 +32,12 @@ def at_rig(folder, text, pin=None, **options):
 
 
 def set_total(operator, counter, millionths, slot=0):
-    _put(operator, operator.station.books.ledger.counters, counter, millionths, slot)
+    _put(operator, operator.station.storage.ledger.counters, counter, millionths, slot)
 
 
 def add_history(operator, counter, millionths, slot=0):
     """As if that much had been counted before the open periods began."""
-    ledger, counters = operator.station.books.ledger, operator.rig.load(_COUNTERS)
+    ledger, counters = operator.station.storage.ledger, operator.rig.load(_COUNTERS)
     for words in (ledger.counters, *ledger.snapshots):
         _put(operator, words, counter, counters.value(words, slot, counter) + millionths, slot)
 

@@ -60,7 +60,7 @@ def screens(folder, language):
     operator.wait(130)
     # Metering is held from here on, so that no picture depends on how long the tour takes.
     station.scheduler._cycle = lambda: None
-    station.books.clock.now = lambda: station.books.clock.seconds
+    station.storage.clock.now = lambda: station.storage.clock.seconds
     take("home_alarm", "back back")
     take("alarms", "ok ok")
     operator.press("back back")
@@ -107,7 +107,7 @@ def screens(folder, language):
     operator.give_pin()
     take("clock", "ok ok ok up up up up up")
     operator.press("back back back back")
-    station.books.ledger.notes["signer"] = "7d1c40b2e95a33f08c6e21d4a7b9f058"
+    station.storage.ledger.notes["signer"] = "7d1c40b2e95a33f08c6e21d4a7b9f058"
     go("about")
     take("about")
     return taken

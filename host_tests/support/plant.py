@@ -160,7 +160,7 @@ class Plant:
 
     def wrap(self, archive):
         """Until that log has lost all that it has now."""
-        journal = self.rig.app.station.books.journal
+        journal = self.rig.app.station.storage.journal
         last = journal.archives[archive].last
         while journal.archives[archive].first <= last + 20:
             if archive == frames.EVENTS:

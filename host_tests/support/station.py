@@ -90,7 +90,7 @@ def logged_in(rig, role="engineer", port="usb"):
 
 
 def total(rig, counter=kinds.PLAIN + VC, run=0):
-    return rig.app.station.tallies[run].total(counter)
+    return rig.app.station.totalizers[run].total(counter)
 
 
 def device_alarms(rig):

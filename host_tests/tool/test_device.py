@@ -162,7 +162,9 @@ def test_on_a_terminal_a_large_step_of_the_clock_is_asked_about(
         arguments = ("clock", PORT, "--set", wanted, *options)
         result = flowctl(*arguments, env=AS_ENGINEER, input=answer, status=int(not done))
     assert ("from 2026-01-15 09:00 to 2027-01-15 09:00" in result.stderr) == asked
-    assert rig.app.station.books.clock.now() > 1768456850 if done else not events(rig, "clock_set")
+    assert (
+        rig.app.station.storage.clock.now() > 1768456850 if done else not events(rig, "clock_set")
+    )
 
 
 @pytest.mark.parametrize(
@@ -260,7 +262,7 @@ def test_status_shows_the_difference_the_energy_and_the_gas_of_an_orifice(tmp_pa
         shown = flowctl("--lang", language, "status", PORT).stdout
     assert f"{name}: {'flowing' if language == 'en' else 'идёт учёт'}" in shown
     assert all(word in shown for word in ("dp_kPa", "energy_MJ", "wobbe_MJ_m3", "methane=9"))
-    assert rig.app.station.books.notary.fingerprint in shown.split()
+    assert rig.app.station.storage.signer.fingerprint in shown.split()
 
 
 def test_a_device_of_protocol_1_takes_a_gas_run_by_run_and_in_the_names_that_it_knows(tmp_path):

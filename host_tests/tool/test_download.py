@@ -107,7 +107,7 @@ def test_a_period_that_closes_meanwhile_is_fetched_too(tmp_path):
 
 def test_records_that_the_device_has_overwritten_stay_on_the_pc(tmp_path):
     rig = with_history(tmp_path, 50)
-    rig.app.station.books.journal.archives[0].allow(16 * 1024)
+    rig.app.station.storage.journal.archives[0].allow(16 * 1024)
     download(rig, tmp_path / "early")
     hurry(rig, 210 * 3600)
     assert segments(rig, "hourly")[0].name != "1"

@@ -38,7 +38,7 @@ def sound(tmp_path_factory):
         rig.after(2.7 * HOUR, AI1=12)
         rig.doze(4 * HOUR)
         download(rig, out)
-        keys = [rig.app.station.books.notary.fingerprint]
+        keys = [rig.app.station.storage.signer.fingerprint]
         for name in signing.SIGNING_FILES:
             (rig.root / name).unlink()
         reflash(rig, runs=("renamed",))
@@ -47,7 +47,7 @@ def sound(tmp_path_factory):
             restart(rig, off)
         hurry(rig, 3 * HOUR)
         download(rig, out)
-        keys.append(rig.app.station.books.notary.fingerprint)
+        keys.append(rig.app.station.storage.signer.fingerprint)
         told = [what_it_tells(out, period, keys[1]) for period in PERIODS]
     assert all(told)
     return out, keys, told

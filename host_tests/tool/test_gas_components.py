@@ -5,7 +5,7 @@ import json
 import pytest
 from CoolProp.CoolProp import PropsSI
 
-from flowcomputer.fluids import iso6976, recipe
+from flowcomputer.fluids import iso6976, table_spec
 from flowctl import analyses, i18n
 from flowctl.analyses import names
 from host_tests.support import nozzle_reference, nozzle_sites
@@ -33,7 +33,7 @@ def test_the_reference_meets_annex_d():
 
 
 def test_the_firmwares_rows_are_those_of_the_whole_table():
-    for at, name in enumerate(recipe.NAMES.split()):
+    for at, name in enumerate(table_spec.NAMES.split()):
         for metering, kelvins in zip((0, 15, 15.55, 20, 20), iso6976.TEMPERATURES, strict=True):
             burnt = 25 if kelvins > 298 else metering
             gas = iso6976.Properties([0] * at + [1], kelvins, min(kelvins, 293.15))
@@ -53,7 +53,7 @@ def test_each_of_the_60_components_is_read_and_billed_by_its_own_row(language):
         for heat in ("gross", "net"):
             found = analyses.assess(analysis, net=heat == "net")
             assert [found.ours[x] for x in KEYS] == pytest.approx([true[x] for x in KEYS]), name
-            recipe.check_composition(found.mole_percent, empirical=False)
+            table_spec.check_composition(found.mole_percent, empirical=False)
             sent = properties(found.mole_percent)
             for key in ("density", heat):
                 assert sent[key] == pytest.approx(true[key], rel=4e-4), name

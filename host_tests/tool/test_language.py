@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from flowcomputer import alarms
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowctl import alarm_advice, i18n, terminal
 from host_tests.support.commands import flowctl, refusal
 
@@ -90,7 +90,7 @@ def test_a_progress_bar_is_drawn_only_on_a_terminal(on_terminal):
 
 def test_a_refusal_of_the_firmware_is_translated_with_its_place_and_its_numbers():
     with pytest.raises(ValueError) as raised:
-        recipe.check_composition({"methane": 91.2}, False)
+        table_spec.check_composition({"methane": 91.2}, False)
     text = f"run.line1.gas.mole_percent {raised.value}"
     assert i18n.from_firmware(text) == text
     with i18n.speaking("ru"):

@@ -104,14 +104,14 @@ def set_clock(rig, turn):
     before, wanted = logged(rig, "clock_set"), f"2026-01-15T09:{10 + turn % 2 * 20}"
     assert flowctl("clock", PORT, "--set", wanted, env=ENGINEER).stdout.startswith(wanted)
     assert logged(rig, "clock_set") == before + 1
-    assert rig.app.station.books.clock.now() % 3600 // 60 == 10 + turn % 2 * 20
+    assert rig.app.station.storage.clock.now() % 3600 // 60 == 10 + turn % 2 * 20
 
 
 def set_password(rig, turn, *options):
     new = f"password number {turn}"
     environment = ENGINEER | {"FLOWCTL_NEW_PASSWORD": new}
     assert "is set" in flowctl("password", "operator", PORT, *options, env=environment).stderr
-    secret = bytes.fromhex(rig.app.station.books.ledger.notes["secrets"][str(codes.OPERATOR)])
+    secret = bytes.fromhex(rig.app.station.storage.ledger.notes["secrets"][str(codes.OPERATOR)])
     assert secret[16:] == session._password_key(secret[:16], new)
 
 
@@ -140,7 +140,7 @@ def acknowledge(rig, turn):
     rig.run(1)
     last = len(events(rig))
     flowctl("download", PORT, "--out", rig.root.parent / "folder", "--acknowledge", env=OPERATOR)
-    assert rig.app.station.books.ledger.notes["acknowledged"] >= last
+    assert rig.app.station.storage.ledger.notes["acknowledged"] >= last
 
 
 COMMANDS = (
@@ -174,7 +174,7 @@ def survives(tmp_path, command, chosen):
         link = Faulty(rig, *fault)
         with wired_to(rig, link):
             command(rig, next(turns))
-        notes = rig.app.station.books.ledger.notes
+        notes = rig.app.station.storage.ledger.notes
         assert not any(notes["failures"]), fault
         notes["acknowledged"] = notes["heads"][frames.EVENTS][LAST]  # or the log would fill
         return link.frames

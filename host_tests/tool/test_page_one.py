@@ -139,7 +139,7 @@ def test_one_report_over_two_boards_has_each_cubic_metre_once(tmp_path, fram, mo
     assert ("Do not add a report of the old board" in page_of(folders[1], *JANUARY)) == fram
 
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "buyer"))
-    keys = [f"--fingerprint={rig.app.station.books.notary.fingerprint}" for rig in (new, old)]
+    keys = [f"--fingerprint={rig.app.station.storage.signer.fingerprint}" for rig in (new, old)]
     assert report_of(*folders, *JANUARY, keys[0], status=int(not fram))["key_confirmed"] == fram
     assert report_of(*folders, *JANUARY, *keys)["key_confirmed"]
 
@@ -251,7 +251,7 @@ def test_a_device_that_has_lost_its_settings_is_not_taken_to_be_idle(tmp_path):
 
 
 def wrap_the_logs(rig):
-    journal = rig.app.station.books.journal
+    journal = rig.app.station.storage.journal
     while journal.archives[frames.EVENTS].first < 40:
         journal.log(codes.EXCEPTION, *["filler" * 60] * 3)
     while journal.archives[frames.ALARMS].first < 10:

@@ -43,7 +43,7 @@ def station(tmp_path_factory):
         rig = with_history(folder, 3)
         download(rig, folder / "out")
         shutil.copytree(folder / "out", folder / "early")
-        keys = [rig.app.station.books.notary.fingerprint]
+        keys = [rig.app.station.storage.signer.fingerprint]
         secret = int.from_bytes((rig.root / signing.SIGNING_FILES[0]).read_bytes()[:32])
         for name in signing.SIGNING_FILES:
             (rig.root / name).unlink()
@@ -51,7 +51,7 @@ def station(tmp_path_factory):
             restart(rig, off)
             hurry(rig, 2 * HOUR)
         download(rig, folder / "out")
-    keys.append(rig.app.station.books.notary.fingerprint)
+    keys.append(rig.app.station.storage.signer.fingerprint)
     return rig, folder, keys, ec.derive_private_key(secret, ec.SECP256R1())
 
 
@@ -156,7 +156,7 @@ def test_files_that_are_not_ours_are_ignored(folder):
 
 def test_hours_that_were_skipped_and_have_since_been_overwritten_are_only_a_note(tmp_path):
     rig, out = started(tmp_path, cycle=60, runs=[f"line{n}" for n in range(12)]), tmp_path / "out"
-    hours = rig.app.station.books.journal.archives[frames.HOURLY]
+    hours = rig.app.station.storage.journal.archives[frames.HOURLY]
     hours.allow(32 * 1024)  # a day and a half of twelve runs, in place of three weeks
     hurry(rig, 28 * HOUR)
     assert hours.first == 1

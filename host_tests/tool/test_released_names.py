@@ -3,10 +3,12 @@
 import importlib
 import inspect
 from operator import attrgetter
+from unittest import mock
 
 import pytest
 
 from flowctl import bundle, paths
+from flowctl.site import starters
 from host_tests.support import released_names
 from host_tests.support.released_names import BOARD
 from host_tests.support.rig import Rig
@@ -67,6 +69,31 @@ def test_every_released_module_of_the_firmware_loads_on_a_simulated_device(rig):
     for name in RELEASED:
         if name.startswith("flowcomputer."):
             assert rig.load(name).__runtime__ is rig.runtime
+
+
+def test_an_old_module_is_the_new_one_and_its_functions_take_their_old_arguments():
+    import flowcomputer.records.books
+
+    from flowcomputer.fluids import recipe, table_spec
+    from flowcomputer.records.counters import Tally, Totalizer
+
+    assert recipe is table_spec and Tally is Totalizer
+    assert flowcomputer.records.books.Books is flowcomputer.records.storage.Storage
+    assert recipe.method_of(order=[0, recipe.EMPIRICAL]) == recipe.EMPIRICAL
+    with pytest.raises(ImportError):
+        from flowcomputer.records.counters import Talley  # noqa: F401
+
+
+def test_a_running_device_has_its_old_attributes(tmp_path):
+    rig = Rig(tmp_path, starters.text("natural-gas"))
+    rig.power_on()
+    station = rig.app.station
+    assert isinstance(station.books, rig.load("flowcomputer.records.books").Books)
+    assert station.books.notary is station.storage.signer
+    assert isinstance(station.tallies[0], rig.load("flowcomputer.records.counters").Tally)
+    with mock.patch.object(station, "tallies", []):
+        assert station.totalizers == []
+    assert len(station.totalizers) == 1
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def folder(station, tmp_path, monkeypatch):
 
 @pytest.fixture
 def fingerprint(station):
-    return station[0].app.station.books.notary.fingerprint
+    return station[0].app.station.storage.signer.fingerprint
 
 
 def problems(folder, *options):
@@ -185,7 +185,7 @@ def test_a_new_key_is_taken_from_the_device_and_its_old_records_still_verify(tmp
     flowctl("verify", out)
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "clerk"))
     assert "if the device has a new key" in problems(out)
-    flowctl("verify", out, "--fingerprint", rig.app.station.books.notary.fingerprint)
+    flowctl("verify", out, "--fingerprint", rig.app.station.storage.signer.fingerprint)
     flowctl("verify", out)
 
 

@@ -206,6 +206,6 @@ def test_the_other_party_confirms_the_key_on_the_reports_page(visitor, rig, tmp_
     assert "The key is not confirmed" in page and "Signatures verified" not in page
     for key, mark in (
         ("0" * 32, "Not verified"),
-        (rig.app.station.books.notary.fingerprint, "Signatures verified"),
+        (rig.app.station.storage.signer.fingerprint, "Signatures verified"),
     ):
         assert mark in visitor.does(f"{AT}/report", first="2026-01", fingerprint=key)

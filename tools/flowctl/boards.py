@@ -94,7 +94,7 @@ def absent(tree: Mapping[str, Any]) -> frozenset[str]:
     return of(tree).absent | left_out
 
 
-def doubts(tree: Mapping[str, Any]) -> list[str]:
+def warnings(tree: Mapping[str, Any]) -> list[str]:
     """Warnings about a site's use of its board. Raises ValueError for what the board cannot do."""
     from flowctl.site import fitting
 

@@ -33,7 +33,7 @@ _DISPLAY_LIBRARY = Path(__file__).parent / "sim" / "fake" / "ssd1306.py"
 # What every start imports and keeps; and then, in its order, what a usual start imports besides.
 _ENTRIES = ("carrier", "flowcomputer.app", "flowcomputer.inputs.source", "flowcomputer.runs.idle")
 _AT_START = (
-    "config.opening records.loading records.roster runs.nozzle fluids.iso6976 inputs.loop "
+    "config.opening records.loading records.run_slots runs.nozzle fluids.iso6976 inputs.loop "
     "drivers.ads1220 records.mixtures readout"
 )
 _DIGEST_BYTES = 32

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import count
 
-from flowcomputer.fluids import recipe
-from flowcomputer.records import closing, codes, fields, frames, kinds, sheets
+from flowcomputer.fluids import table_spec
+from flowcomputer.records import closing, codes, fields, frames, kinds, statistics
 from flowcomputer.records.archive import hourly_budget, layout
 from flowctl import boards
 from flowctl.gases import natural
@@ -101,17 +101,17 @@ def _entry(number: int, run: Settings, archive: int, disturbed: int) -> bytes:
         ]
         for side in (0.02, -1, 1)
     ]
-    sheet = [1000 * mass, mass, *(mass * value for value in states[0]), *states[1], *states[2]]
+    stats = [1000 * mass, mass, *(mass * value for value in states[0]), *states[1], *states[2]]
     if archive == frames.HOURLY:
         gas = [1.000001, _CALORIFIC_VALUE * 1.000001 * ("gas" in run)]
-        sheet += [mass * value for value in gas] + [
+        stats += [mass * value for value in gas] + [
             *states[2],
             1050 * mass / 3600,
             mass / 3600,
             *gas,
         ]
-    assert len(sheet) in (sheets.WORDS, sheets.SHORT_WORDS)
-    return closing.entry(number, kind, grown, sheet, 3600 * hours)
+    assert len(stats) in (statistics.WORDS, statistics.SHORT_WORDS)
+    return closing.entry(number, kind, grown, stats, 3600 * hours)
 
 
 def _quantities(run: Settings, hours: int, disturbed: int) -> list[int]:
@@ -143,7 +143,7 @@ def _gases(tree: Settings, analysed_only: bool = False) -> bytes:
         if analysed_only and "chromatograph" not in gas:
             continue
         if percent := natural.composition(gas, tree["site"]["reference_temperature"]):
-            ordered = list(recipe.in_order(percent))
+            ordered = list(table_spec.in_order(percent))
             key = gas.get("chromatograph") or tuple(ordered)
             gases.setdefault(key, ([], ordered))[0].append(number)
     return b"".join(closing.gas(*each) for each in gases.values())

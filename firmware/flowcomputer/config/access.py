@@ -17,12 +17,12 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     from flowcomputer.config.lockout import Lockout
-    from flowcomputer.records.books import Books
+    from flowcomputer.records.storage import Storage
 
     class Guarded(Protocol):
         """What access control asks of the station."""
 
-        books: Books
+        storage: Storage
         lockout: Lockout
         uptime_ms: int
 
@@ -44,7 +44,7 @@ def pin_key(salt: bytes, pin: str) -> bytes:
 
 def secret(station: "Guarded", role: int) -> bytes:
     """A role's salt and key. Raises ValueError if it has none."""
-    text = station.books.ledger.notes.get("secrets", {}).get(str(role))
+    text = station.storage.ledger.notes.get("secrets", {}).get(str(role))
     if text is None:
         raise ValueError("no password is set for this role")
     return unhexlify(text)
@@ -57,11 +57,11 @@ def set_secret(station: "Guarded", role: int, salt_and_key: bytes, who: int) -> 
     if who != codes.FLASHER:
         station.require_changeable()
     station.lockout.succeed(role)
-    books = station.books
-    books.journal.log(codes.PASSWORD_CHANGED, codes.WHO_NAMES.split()[role], who=who)
-    books.ledger.notes.setdefault("secrets", {})[str(role)] = hexlify(salt_and_key).decode()
-    books.journal.want_checkpoint()
-    books.commit_durably()
+    storage = station.storage
+    storage.journal.log(codes.PASSWORD_CHANGED, codes.WHO_NAMES.split()[role], who=who)
+    storage.ledger.notes.setdefault("secrets", {})[str(role)] = hexlify(salt_and_key).decode()
+    storage.journal.want_checkpoint()
+    storage.commit_durably()
 
 
 def check_pin(station: "Guarded", pin: str) -> None:

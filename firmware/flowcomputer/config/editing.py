@@ -2,7 +2,7 @@
 
 import json
 
-from flowcomputer.config import adoption, schema, store
+from flowcomputer.config import commit, schema, store
 from flowcomputer.records import codes
 
 TYPE_CHECKING = False
@@ -11,14 +11,14 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     from flowcomputer.config.schema import Declarations, Parameter, Settings, Table
-    from flowcomputer.records.books import Books
+    from flowcomputer.records.storage import Storage
 
     Undoing = tuple[dict[str, str], list[str]]  # the `texts` and `entered` that undo a change
 
     class Configured(Protocol):
         """What a change asks of the station."""
 
-        books: Books
+        storage: Storage
 
         @property
         def sealed(self) -> bool: ...
@@ -39,10 +39,10 @@ def change(
     `entered` has the keys whose values are an operator's; all are, if it is None.
     Raises ValueError with the key and the cause.
     """
-    books = station.books
-    if books.ledger.notes.get("change"):
-        yield from adoption.complete(books)
-    yield from adoption.mend(books)  # or a flipped bit would be copied, under a sound digest
+    storage = station.storage
+    if storage.ledger.notes.get("change"):
+        yield from commit.complete(storage)
+    yield from commit.mend(storage)  # or a flipped bit would be copied, under a sound digest
     if not store.digest_of(store.CURRENT):
         raise ValueError("the stored configuration is damaged; flash it again")
     tables: dict[str, dict[str, str]] = {}
@@ -63,7 +63,7 @@ def change(
             _note_replaced(replaced, table, edited.get(table, b""), tables[table])
             edited[table] = _edit(table, edited.get(table), tables[table], who, station.sealed)
             yield
-        yield from adoption.write_next(_merged(edited))
+        yield from commit.write_next(_merged(edited))
         runs = {table.split(".")[1] for table in tables if table.startswith("run.")}
         for run in runs:
             tree = yield from _next_settings(run)
@@ -78,14 +78,14 @@ def change(
         yield
         if store.digest_of(store.ENTERED):
             keys = _entered_keys(replaced, texts if entered is None else entered, were_entered)
-            yield from adoption.write_next(keys, store.ENTERED_NEXT)
+            yield from commit.write_next(keys, store.ENTERED_NEXT)
     except Exception:
-        adoption.discard()
+        commit.discard()
         raise
     finally:
         schema.unload()
     yield
-    if adoption.commit(books, who):
+    if commit.make(storage, who):
         station.configure(tree)
         gas_only = all(".gas.mole_percent" in key or ".gas.passport." in key for key in texts)
         for run in runs:
@@ -93,7 +93,7 @@ def change(
             station.configure_run(run, tree["run"][run], gas_only)
         tree.clear()
         yield
-        yield from adoption.complete(books)
+        yield from commit.complete(storage)
     return replaced, were_entered
 
 

@@ -92,10 +92,10 @@ class Editor:
     def inspect(self, path: str) -> None:
         """Begin to mend the configuration or its copy, if it is damaged."""
         station = self._station
-        books = station.books
-        if self._work or not station.settings or books.journal.flash_failed:
+        storage = station.storage
+        if self._work or not station.settings or storage.journal.flash_failed:
             return
-        if not books.ledger.notes.get("change") and not store.digest_of(path):
+        if not storage.ledger.notes.get("change") and not store.digest_of(path):
             self._change = Change()
             self._work = self._mend()
             station.scheduler.wake(self)
@@ -141,11 +141,11 @@ class Editor:
         self, texts: "dict[str, str]", entered: "Container[str] | None", judged: bool = False
     ) -> "Iterator[int | None]":
         station, change = self._station, self._change
-        books = station.books
-        while books.periods.busy() or books.notary.busy():
+        storage = station.storage
+        while storage.periods.busy() or storage.signer.busy():
             yield _WAIT_MS
-        books.paused = True  # twelve runs leave heap for a change or for those, but not for both
-        for name in ("schema", "adoption"):  # an import a slice
+        storage.paused = True  # twelve runs leave heap for a change or for those, but not for both
+        for name in ("schema", "commit"):  # an import a slice
             __import__("flowcomputer.config." + name)
             yield None
         from flowcomputer.config import editing
@@ -160,14 +160,14 @@ class Editor:
             change.undoing = undoing
 
     def _mend(self) -> "Iterator[None]":
-        from flowcomputer.config import adoption
+        from flowcomputer.config import commit
 
-        yield from adoption.mend(self._station.books)
+        yield from commit.mend(self._station.storage)
 
     def _end(self, error: str) -> None:
         self._work = None
-        self._station.books.paused = False
+        self._station.storage.paused = False
         self._change.done, self._change.error = True, error
         self._next_inspected = ""
-        modules.unload("config.editing config.adoption config.schema")
+        modules.unload("config.editing config.commit config.schema")
         self._station.scheduler.wake(self._station.gases)

@@ -4,7 +4,7 @@ from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from flowcomputer.records.books import Books
+    from flowcomputer.records.storage import Storage
 
 _FREE_ATTEMPTS = const(5)
 _LOCKED_MS = const(900_000)
@@ -13,9 +13,9 @@ _LOCKED_MS = const(900_000)
 class Lockout:
     """After five failures in a row a role gets one attempt every fifteen minutes."""
 
-    def __init__(self, books: "Books") -> None:
-        self._books = books
-        self._failures = books.ledger.notes.setdefault("failures", [0, 0, 0, 0])
+    def __init__(self, storage: "Storage") -> None:
+        self._storage = storage
+        self._failures = storage.ledger.notes.setdefault("failures", [0, 0, 0, 0])
         self._remaining_ms = [_LOCKED_MS * (count >= _FREE_ATTEMPTS) for count in self._failures]
         self.active = any(self._remaining_ms)
 
@@ -37,5 +37,5 @@ class Lockout:
         self._failures[role] = failures
         self._remaining_ms[role] = _LOCKED_MS * (failures >= _FREE_ATTEMPTS)
         self.active = any(self._remaining_ms)
-        self._books.ledger.changed = True
-        self._books.ledger.commit()
+        self._storage.ledger.changed = True
+        self._storage.ledger.commit()

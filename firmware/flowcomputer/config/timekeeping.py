@@ -9,10 +9,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Protocol
 
-    from flowcomputer.records.books import Books
+    from flowcomputer.records.storage import Storage
 
     class Timed(Protocol):
-        books: Books
+        storage: Storage
 
         @property
         def sealed(self) -> bool: ...
@@ -28,13 +28,13 @@ def set_clock(station: "Timed", seconds: int, who: int) -> None:
 
     Otherwise the corrections of one day may add up to `DAILY_CORRECTION_S`. Raises ValueError.
     """
-    books = station.books
+    storage = station.storage
     if not clock.EARLIEST <= seconds < clock.LATEST:
         raise ValueError("the clock holds the years 2000 to 2099")
     station.require_changeable()
-    if who != codes.ENGINEER or (station.sealed and books.clock.sure):
-        now = books.clock.now()
-        since, used = books.ledger.notes.get("corrected", (0, 0))
+    if who != codes.ENGINEER or (station.sealed and storage.clock.sure):
+        now = storage.clock.now()
+        since, used = storage.ledger.notes.get("corrected", (0, 0))
         if abs(now - since) >= 86400:
             since, used = now, 0
         if used + abs(seconds - now) > DAILY_CORRECTION_S:
@@ -43,8 +43,8 @@ def set_clock(station: "Timed", seconds: int, who: int) -> None:
                 "more takes the engineer and an open seal"
                 % (DAILY_CORRECTION_S, DAILY_CORRECTION_S - used)
             )
-        books.ledger.note("corrected", [since, used + abs(seconds - now)])
+        storage.ledger.note("corrected", [since, used + abs(seconds - now)])
     try:
-        books.set_clock(seconds, who)
+        storage.set_clock(seconds, who)
     except OSError:
         raise ValueError("the clock chip is silent, so the new time lasts only until a restart")

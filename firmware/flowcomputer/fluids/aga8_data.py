@@ -1,7 +1,7 @@
 """Parameters of the AGA8 DETAIL equation (ISO 20765-1), as NIST publishes them.
 
 They are kept as text, which takes a third of the heap that tuples of floats would.
-Components are numbered in the order of `recipe.COMPONENTS`.
+Components are numbered in the order of `table_spec.COMPONENTS`.
 """
 
 # One component a line: M in g/mol, E, K, G, Q, F, S, W.

@@ -4,7 +4,7 @@ from math import exp, log, sqrt
 
 from micropython import const
 
-from flowcomputer.fluids.recipe import GAS_CONSTANT, STANDARD_PRESSURE
+from flowcomputer.fluids.table_spec import GAS_CONSTANT, STANDARD_PRESSURE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

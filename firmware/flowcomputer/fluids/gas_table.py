@@ -1,6 +1,6 @@
-"""Makes the table of a gas from its recipe, in slices. Natural gas is made here on the device."""
+"""Makes a gas's table from its specification, in slices. The device does so for natural gas."""
 
-from flowcomputer.fluids import critical_flow, recipe, tabulate
+from flowcomputer.fluids import critical_flow, table_spec, tabulate
 from flowcomputer.modules import unload
 
 TYPE_CHECKING = False
@@ -38,20 +38,20 @@ def properties(
 
 
 def build(
-    order: "Sequence[float]",
+    spec: "Sequence[float]",
     fluid: "Fluid",
     c_star: "Formula | None",
     constants: "list[float]",
     most_bytes: int,
     tolerances: "Sequence[float]" = TOLERANCES,
 ) -> "Sliced[bytes]":
-    """The table for a recipe. `constants` are those that come before the recipe."""
-    return _tabulated(order, sampler(order, fluid, c_star), constants, most_bytes, tolerances)
+    """The table for a specification. `constants` are those that come before it."""
+    return _tabulated(spec, sampler(spec, fluid, c_star), constants, most_bytes, tolerances)
 
 
-def sampler(order: "Sequence[float]", fluid: "Fluid", c_star: "Formula | None") -> "Sampler":
-    """`properties` of a pressure and temperature. C* is zero unless the recipe is a nozzle's."""
-    if recipe.method_of(order) in (recipe.DENSITY_ONLY, recipe.AT_REST):
+def sampler(spec: "Sequence[float]", fluid: "Fluid", c_star: "Formula | None") -> "Sampler":
+    """`properties` of a pressure and temperature. C* is zero unless the table is for a nozzle."""
+    if table_spec.method_of(spec) in (table_spec.DENSITY_ONLY, table_spec.AT_REST):
         c_star = _unused
     return lambda pressure, temperature: properties(fluid, pressure, temperature, c_star)
 
@@ -61,45 +61,45 @@ def _unused(pressure: float, temperature: float) -> float:
 
 
 def _tabulated(
-    order: "Sequence[float]",
+    spec: "Sequence[float]",
     sample: "Sampler",
     constants: "list[float]",
     most_bytes: int,
     tolerances: "Sequence[float]",
 ) -> "Sliced[bytes]":
-    if recipe.method_of(order) == recipe.DENSITY_ONLY:
+    if table_spec.method_of(spec) == table_spec.DENSITY_ONLY:
         tolerances = tolerances[:1]
-    if recipe.method_of(order) == recipe.AT_REST:
+    if table_spec.method_of(spec) == table_spec.AT_REST:
         tolerances = _AT_REST_TOLERANCES
-    bounds = order[recipe.BOUNDS : recipe.ENTERED]
-    return tabulate.build(sample, bounds, tolerances, constants + list(order), most_bytes)
+    bounds = spec[table_spec.BOUNDS : table_spec.ENTERED]
+    return tabulate.build(sample, bounds, tolerances, constants + list(spec), most_bytes)
 
 
-def natural_gas(order: "Sequence[float]", most_bytes: int) -> "Sliced[bytes]":
+def natural_gas(spec: "Sequence[float]", most_bytes: int) -> "Sliced[bytes]":
     """Raises ValueError if the gas has no single phase over the range, or its table is too big."""
-    sample, constants = yield from natural_source(order)
-    return (yield from _tabulated(order, sample, constants, most_bytes, TOLERANCES))
+    sample, constants = yield from natural_source(spec)
+    return (yield from _tabulated(spec, sample, constants, most_bytes, TOLERANCES))
 
 
-def natural_source(order: "Sequence[float]") -> "Sliced[tuple[Sampler, list[float]]]":
+def natural_source(spec: "Sequence[float]") -> "Sliced[tuple[Sampler, list[float]]]":
     """What a table of natural gas is made from: the properties, and the constants."""
-    if not recipe.has(order, recipe.PASSPORT):
-        return (yield from _by_composition(order))
+    if not table_spec.has(spec, table_spec.PASSPORT):
+        return (yield from _by_composition(spec))
     from flowcomputer.fluids import passport
 
     yield
-    reference = order[recipe.REFERENCE_TEMPERATURE]
-    density, nitrogen, dioxide = order[recipe.ENTERED : recipe.ENTERED + 3]
+    reference = spec[table_spec.REFERENCE_TEMPERATURE]
+    density, nitrogen, dioxide = spec[table_spec.ENTERED : table_spec.ENTERED + 3]
     gas = passport.Passport(density, nitrogen, dioxide, reference)
     passport.check(gas)
-    if recipe.method_of(order) in (recipe.EOS, recipe.EMPIRICAL):
+    if table_spec.method_of(spec) in (table_spec.EOS, table_spec.EMPIRICAL):
         # The passport's equations give no entropy, and so no C*. Its equivalent gas serves.
-        sample, constants = yield from _by_composition(order)
+        sample, constants = yield from _by_composition(spec)
     else:
         sample, constants = _by_passport(gas)
     # The molar mass that gives back the passport's own density (6.2).
-    volume = constants[recipe.STANDARD_Z] * recipe.GAS_CONSTANT * reference
-    constants[recipe.MOLAR_MASS] = density * volume / recipe.STANDARD_PRESSURE
+    volume = constants[table_spec.STANDARD_Z] * table_spec.GAS_CONSTANT * reference
+    constants[table_spec.MOLAR_MASS] = density * volume / table_spec.STANDARD_PRESSURE
     return sample, constants
 
 
@@ -117,30 +117,30 @@ def _by_passport(gas: "Passport") -> "tuple[Sampler, list[float]]":
     return sample, [0.0, gas.standard_z] + list(passport_state.LIMITS)
 
 
-def _by_composition(order: "Sequence[float]") -> "Sliced[tuple[Sampler, list[float]]]":
+def _by_composition(spec: "Sequence[float]") -> "Sliced[tuple[Sampler, list[float]]]":
     __import__("flowcomputer.fluids.aga8_data")  # one import a slice
     yield
     from flowcomputer.fluids.aga8 import Mixture
 
     yield
-    in_use = order[recipe.IN_USE : recipe.NEOPENTANE]
+    in_use = spec[table_spec.IN_USE : table_spec.NEOPENTANE]
     total = sum(in_use)
     fractions = [percent / total for percent in in_use]
     fluid = Mixture(fractions)
     yield from fluid.prepare()
     unload("fluids.aga8_data")
-    if recipe.has(order, recipe.GOST_VISCOSITY):
+    if table_spec.has(spec, table_spec.GOST_VISCOSITY):
         from flowcomputer.fluids.viscosity import Viscosity
 
         yield
         viscosity = Viscosity()
         yield from viscosity.prepare(fractions)
         fluid.viscosity_method = viscosity.at
-    standard_z = yield from critical_flow.standard_z(fluid, order[recipe.REFERENCE_TEMPERATURE])
+    standard_z = yield from critical_flow.standard_z(fluid, spec[table_spec.REFERENCE_TEMPERATURE])
     limits, c_star = _AGA8_LIMITS, None
-    if recipe.method_of(order) == recipe.EMPIRICAL:
+    if table_spec.method_of(spec) == table_spec.EMPIRICAL:
         from flowcomputer.fluids import annex_v
 
         yield
         limits, c_star = annex_v.LIMITS, annex_v.Flux(fractions, fluid.molar_mass).c_star
-    return sampler(order, fluid, c_star), [fluid.molar_mass, standard_z] + list(limits)
+    return sampler(spec, fluid, c_star), [fluid.molar_mass, standard_z] + list(limits)

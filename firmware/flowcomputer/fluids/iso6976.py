@@ -20,7 +20,7 @@ _AIR_MOLAR_MASS = 28.96546
 _AIR_Z = (0.999419, 0.999595, 0.999601, 0.999645)
 _VAPORISATION = (45.064, 44.431, 44.408, 44.222, 44.013)  # of water, in kJ/mol
 
-# One component a line, in the order of `recipe.NAMES`: M in g/mol; atoms of hydrogen; the summation
+# One component a line, as in `table_spec.NAMES`: M in g/mol; atoms of hydrogen; the summation
 # factor at each metering temperature; the gross value in kJ/mol at each combustion temperature.
 _MOLAR_MASS = const(0)
 _HYDROGEN = const(1)

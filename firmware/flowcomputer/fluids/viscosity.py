@@ -48,7 +48,7 @@ _DATA = """\
 2.0159 32.938 31.36 -0.12916 1.42410895 3.03739469 -0.203048737 0.0106137856
 -0.03937273 0.01532106 -0.03423876 -0.1399209 -0.06955475 -1.049055
 """
-# Which of those stands for each of `recipe.COMPONENTS`: hexane for the heavier alkanes; nitrogen
+# The stand-in for each of `table_spec.COMPONENTS`: hexane for the heavier alkanes; nitrogen
 # for oxygen, argon and carbon monoxide; methane for water; carbon dioxide for hydrogen sulfide.
 _NEAREST = (0, 8, 9, 1, 2, 3, 4, 5, 6, 7, 7, 7, 7, 7, 11, 8, 8, 0, 9, 10, 8)
 
@@ -72,7 +72,7 @@ class Viscosity:
         self._last = (0.0, 0.0)  # a temperature and the dilute gas's viscosity there
 
     def prepare(self, fractions: "Sequence[float]") -> "Iterator[None]":
-        """`fractions` are in the order of `recipe.COMPONENTS`."""
+        """`fractions` are in the order of `table_spec.COMPONENTS`."""
         lines = _DATA.split("\n")
         for which in range(len(lines) // 2):
             x = sum(share for share, nearest in zip(fractions, _NEAREST) if nearest == which)

@@ -71,12 +71,12 @@ class Digital(Source):
         self._max_age_ms = round(settings.get("max_age", 0) * 1000) or _MAX_AGE_MS + cycle_ms
 
     def convert(self, reading: Reading) -> "float | None":
-        """In SI units; None for a wrong unit, or for what the judge does not believe."""
+        """In SI units; None for a wrong unit, or for what the validator rejects."""
         raise NotImplementedError
 
     def sample(self, elapsed_ms: int) -> None:
         reading, value = self._reading, None
-        self.judge.side = ABOVE if reading.fault else 0  # one beyond its range flags a fault
+        self.validator.side = ABOVE if reading.fault else 0  # one beyond its range flags a fault
         if reading.taken is not None:
             self.age_ms = ticks_diff(ticks_ms(), reading.taken)
             if self.age_ms > self._max_age_ms:

@@ -22,7 +22,7 @@ class Transmitter(Source):
         super().__init__()
         self._counter = inputs.carrier.pulses(settings["input"])
         self._hertz = settings["frequencies"]
-        self.judge = quality.Judge(settings, quantity, quality.FREQUENCY)
+        self.validator = quality.Validator(settings, quantity, quality.FREQUENCY)
         self._window_us = round(settings["window"] * 950_000)  # a cycle may come early
         self._count, self._opened = self._counter.count(), ticks_us()
 
@@ -35,7 +35,7 @@ class Transmitter(Source):
         hertz = ((count - self._count) & _COUNT_MASK) * 1e6 / us
         self._count, self._opened, self.age_ms = count, now, 0
         low, high = self._hertz
-        value = self.judge.share((hertz - low) / (high - low)) if hertz or not low else None
+        value = self.validator.share((hertz - low) / (high - low)) if hertz or not low else None
         if value is None:
             self.quality = FAILED
         else:

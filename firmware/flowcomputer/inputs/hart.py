@@ -191,7 +191,7 @@ class Transmitter(Digital):
         readings = bus.share(address, Poll(address)).readings
         readings += [Reading() for _ in range(variable - len(readings))]
         super().__init__(readings[variable - 1], settings, inputs.cycle_ms)
-        self.judge = quality.Judge(settings, quantity, quality.DIGITAL)
+        self.validator = quality.Validator(settings, quantity, quality.DIGITAL)
         self._quantity = quantity
         self._code = -1
         self._unit: tuple[float, float] | None = None
@@ -200,4 +200,4 @@ class Transmitter(Digital):
         if reading.unit != self._code:
             self._code, self._unit = reading.unit, units.find(self._quantity, reading.unit)
         unit = self._unit
-        return self.judge.value(reading.value * unit[0] + unit[1]) if unit else None
+        return self.validator.value(reading.value * unit[0] + unit[1]) if unit else None

@@ -14,7 +14,7 @@ class Transmitter(Converted):
         name = settings["input"]
         channel = inputs.channels[name] = inputs.carrier.analog(name, inputs.cycle_ms)
         super().__init__(channel, inputs.calibration(name), inputs.cycle_ms)
-        self.judge = quality.Judge(settings, quantity, quality.LOOP)
+        self.validator = quality.Validator(settings, quantity, quality.LOOP)
 
     def convert(self, reading: float) -> "float | None":
-        return self.judge.current(reading)
+        return self.validator.current(reading)

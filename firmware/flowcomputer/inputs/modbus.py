@@ -110,7 +110,7 @@ class Transmitter(Digital):
         super().__init__(poll.readings[0], settings, inputs.cycle_ms)
         self.is_loop = settings["unit"] == "mA"
         ends = quality.LOOP if self.is_loop else quality.DIGITAL
-        self.judge = quality.Judge(settings, quantity, ends)
+        self.validator = quality.Validator(settings, quantity, ends)
         unit = (1.0, 0.0) if self.is_loop else units.find(quantity, settings["unit"])
         if unit is None:
             raise ValueError("%s is no unit of %s" % (settings["unit"], quantity))
@@ -119,7 +119,7 @@ class Transmitter(Digital):
 
     def convert(self, reading: Reading) -> "float | None":
         if self._wrapped and reading.value >= self._wrapped:
-            self.judge.side = quality.UNDER_ZERO
+            self.validator.side = quality.UNDER_ZERO
             return None
         value = reading.value * self._factor + self._zero
-        return self.judge.current(value) if self.is_loop else self.judge.value(value)
+        return self.validator.current(value) if self.is_loop else self.validator.value(value)

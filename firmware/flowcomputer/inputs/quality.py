@@ -1,4 +1,4 @@
-"""The one judge of readings, whatever their source.
+"""The one validator of readings, whatever their source.
 
 A reading is believed; or it is at a stop of its instrument, where the true value is unknown and
 the stop's stands for it; or no sound instrument gives it, and the input has failed.
@@ -64,7 +64,7 @@ FREQUENCY = (-0.05, -1.0, 2.0, 1.05)  # it has no stops
 DIGITAL = (-0.5, LOOP[1], LOOP[2], 1.5)  # a digital value goes on beyond its calibrated range
 _AT_STOP = 0.01 / 16  # a saturated loop is read with the input's own error
 
-# `Judge.side`, if the value is at a stop or has failed there.
+# `Validator.side`, if the value is at a stop or has failed there.
 ABOVE = const(1)
 BELOW = const(-1)
 UNDER_ZERO = const(-2)  # it has failed, but so narrowly that its zero may only have drifted
@@ -103,7 +103,7 @@ def compare(density: float, calculated: float) -> int:
     return 0 if agrees else alarms.IMPOSSIBLE_READINGS
 
 
-class Judge:
+class Validator:
     """Of one transmitter. Each method gives the value to use, in SI units, or None for a failure.
 
     Afterwards `alarms` has OVER_RANGE if that value is a stop's, and `side` says which way the

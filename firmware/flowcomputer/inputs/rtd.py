@@ -56,8 +56,8 @@ class Transmitter(Converted):
         channel = inputs.carrier.rtd(name, settings["wires"], nominal, inputs.cycle_ms)
         inputs.channels[name] = channel
         super().__init__(channel, inputs.calibration(name), inputs.cycle_ms)
-        self.judge = quality.Judge(settings, quantity, quality.DIGITAL)
+        self.validator = quality.Validator(settings, quantity, quality.DIGITAL)
 
     def convert(self, reading: float) -> "float | None":
         t = celsius(self._sensor, reading)
-        return None if t is None else self.judge.value(t + 273.15)
+        return None if t is None else self.validator.value(t + 273.15)

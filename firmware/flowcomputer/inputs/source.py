@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
     from flowcomputer.config.schema import Settings
     from flowcomputer.hardware import Channel
-    from flowcomputer.inputs.quality import Judge
+    from flowcomputer.inputs.quality import Validator
 
     class Memory(Protocol):
         """Numbers that outlast a restart, by keys of twelve bytes at most."""
@@ -42,7 +42,7 @@ _FORGIVEN_IN = const(10)  # so many good milliseconds make up for a bad one
 
 
 class Source:
-    judge: "Judge"  # every transmitter has one
+    validator: "Validator"  # every transmitter has one
     held = False  # the quality is GOOD still, but `value` is from before the signal went bad
     disputed = False  # another transmitter contradicts `value`, and may be the right one
     _bad_ms = 0  # of late, so that a loose wire is not believed for ever
@@ -60,18 +60,18 @@ class Source:
         raise NotImplementedError
 
     def side(self) -> int:
-        """As `Judge.side`, of the latest reading."""
-        return self.judge.side
+        """As `Validator.side`, of the latest reading."""
+        return self.validator.side
 
     def accept(self, value: float, age_ms: int, elapsed_ms: int = 0) -> None:
-        """Take what the judge has just passed."""
+        """Take what the validator has just passed."""
         if self.held:
             self.held = False
             self._bad_ms = self._worse(elapsed_ms) if self.known else 0
         elif self._bad_ms:
             self._bad_ms = max(0, self._bad_ms - elapsed_ms // _FORGIVEN_IN)
         self.value, self.known, self.quality = value, True, GOOD
-        self.age_ms, self.alarms = age_ms, self.judge.alarms
+        self.age_ms, self.alarms = age_ms, self.validator.alarms
 
     def doubt(self, elapsed_ms: int) -> None:
         """Hold the value until the failure is confirmed."""
@@ -111,7 +111,7 @@ class Converted(Source):
                 self.accept(value, age, elapsed_ms)
                 return
         else:
-            self.judge.side = 0
+            self.validator.side = 0
         self.doubt(elapsed_ms)
         if self.quality == WAITING and (taken is not None or channel.fault):
             self.quality = FAILED  # there is nothing to hold

@@ -3,7 +3,7 @@
 from micropython import const
 
 from flowcomputer import alarms
-from flowcomputer.fluids.recipe import C_STAR, KAPPA, VISCOSITY, Z
+from flowcomputer.fluids.table_spec import C_STAR, KAPPA, VISCOSITY, Z
 from flowcomputer.meters.nozzle_formulas import (
     LARGEST_BETA,
     STANDARD_NOZZLES,

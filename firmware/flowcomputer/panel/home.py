@@ -75,8 +75,8 @@ class Home:
         if self.pages > 1:
             corner = "%d/%d" % (self.index + 1, self.pages)
         else:
-            books = self.station.books
-            corner = text.moment(books.clock.seconds + books.journal.offset)[11:16]
+            storage = self.station.storage
+            corner = text.moment(storage.clock.seconds + storage.journal.offset)[11:16]
         yield text.pair(status, corner) if len(status + corner) < WIDTH else status
 
     def status(self) -> str:
@@ -107,9 +107,11 @@ class Home:
         )
 
     def _read_yesterday(self) -> "Rows":
-        books = self.station.books
-        last = books.journal.archives[frames.DAILY].last
-        if last != self._day and not (books.busy() or books.notary.busy()):  # they need the heap
+        storage = self.station.storage
+        last = storage.journal.archives[frames.DAILY].last
+        if last != self._day and not (
+            storage.busy() or storage.signer.busy()
+        ):  # they need the heap
             found = modules.within("records.")
             from flowcomputer.panel import yesterday
 

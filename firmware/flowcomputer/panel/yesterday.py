@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 def read(station: "Metered", number: int) -> "Generator[None, None, list[int | None]]":
     """For each run, all that it billed on that day; None if the record does not tell."""
     found: list[int | None] = [None] * len(station.runs)
-    books = station.books
+    storage = station.storage
     for name in ("cursor", "fields"):  # an import a slice
         __import__("flowcomputer.records." + name)
         yield None
@@ -21,8 +21,8 @@ def read(station: "Metered", number: int) -> "Generator[None, None, list[int | N
 
     yield None
     try:
-        period = Period(books.journal.fetch(frames.DAILY, number) or b"")
-        for entry in period.entries(books.run_names()):
+        period = Period(storage.journal.fetch(frames.DAILY, number) or b"")
+        for entry in period.entries(storage.run_names()):
             for index, run in enumerate(station.runs):
                 if (run.name, run.kind) == (entry.name, entry.kind):
                     main = Readout(station, [index]).main()

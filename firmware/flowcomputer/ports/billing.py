@@ -1,7 +1,7 @@
 """The registers from `registers.FLUIDS` up: sums by fluid, what is billed, and the gas in use."""
 
 from flowcomputer import readout
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.ports import registers
 from flowcomputer.ports.registers import BILLING_OFFSET, BLOCK, FLUIDS, GAS_OFFSET
 from flowcomputer.readout import Readout
@@ -61,4 +61,4 @@ def billing_values(station: "Polled", indexes: "list[int]") -> "list[float]":
 def composition(station: "Polled", index: int) -> "list[float]":
     """The mole percent in use; all zeros unless the run is of natural gas."""
     gas = station.gases.gases.get(station.runs[index].name)
-    return list(gas.composition() if gas else ()) or [0.0] * len(recipe.COMPONENTS.split())
+    return list(gas.composition() if gas else ()) or [0.0] * len(table_spec.COMPONENTS.split())

@@ -119,15 +119,15 @@ class Commands:
         station.adopt_tasks()
 
     def _acknowledge(self, number: int, who: int) -> None:
-        books = self._station.books
-        notes = books.ledger.notes
+        storage = self._station.storage
+        notes = storage.ledger.notes
         if number > notes["heads"][frames.EVENTS][LAST]:
             raise ValueError("there is no such event yet")
         # One more would be only the entry of the last acknowledgement.
         if number > notes.get("acknowledged", 0) + 1:
-            books.journal.log(codes.EVENTS_ACKNOWLEDGED, "", "", str(number), who)
-            books.ledger.note("acknowledged", number)
-            books.commit_durably()
+            storage.journal.log(codes.EVENTS_ACKNOWLEDGED, "", "", str(number), who)
+            storage.ledger.note("acknowledged", number)
+            storage.commit_durably()
 
 
 class _Stop:
@@ -143,9 +143,9 @@ class _Stop:
             return _REPLY_MS
         station.cycle()
         station.log(codes.SERVICE)
-        station.books.ledger.note("service", True)
+        station.storage.ledger.note("service", True)
         try:
-            station.books.commit_durably()
+            station.storage.commit_durably()
         finally:
             station.carrier.restart_for_service()
         return 0

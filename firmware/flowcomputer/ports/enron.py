@@ -8,8 +8,8 @@ import struct
 
 from micropython import const
 
-from flowcomputer.fluids import recipe
-from flowcomputer.ports import enron_map, halves, loans, registers
+from flowcomputer.fluids import table_spec
+from flowcomputer.ports import enron_map, latch, loans, registers
 from flowcomputer.ports.rtu import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ModbusError, require
 from flowcomputer.records import frames
 
@@ -43,7 +43,7 @@ class Enron:
     def __init__(self, station: "Collected") -> None:
         self._station = station
         self._sent: list[int] | None = None  # the note as it will be if the last reply is accepted
-        self._held: halves.Snapshots = {}
+        self._held: latch.Snapshots = {}
 
     def answer(self, request: bytes) -> bytes:
         function = request[0]
@@ -95,7 +95,7 @@ class Enron:
             if not (values or numbers):
                 raise ModbusError(ILLEGAL_ADDRESS)
             if values:
-                halves.hold(self._held, number, names, values, self._station.uptime_ms)
+                latch.hold(self._held, number, names, values, self._station.uptime_ms)
             numbers += [values.get(name, 0) for name in names] + [0] * (size - len(names))
         return struct.pack(">" + code * count, *numbers)
 
@@ -119,7 +119,9 @@ class Enron:
         from flowcomputer.ports import billing
 
         if values:
-            values.update(zip(recipe.COMPONENTS.split(), billing.composition(station, number - 1)))
+            values.update(
+                zip(table_spec.COMPONENTS.split(), billing.composition(station, number - 1))
+            )
         for offset in (registers.BILLING_OFFSET,) if values else (0, registers.BILLING_OFFSET):
             layout, _, found, _ = billing.block(station, number + offset // registers.BLOCK)
             values.update(_named(layout, found))
@@ -128,7 +130,7 @@ class Enron:
     def _device_values(self) -> "dict[str, float]":
         station = self._station
         values = _named(registers.DEVICE, registers.device_values(station))
-        journal = station.books.journal
+        journal = station.storage.journal
         local = int(values["time"]) + journal.offset
         values["date"], values["time_of_day"] = enron_map.date_and_time(local)
         for archive, size in enumerate(_SIZES):
@@ -147,19 +149,19 @@ class Enron:
             run, archive = register - enron_map.MONTHS, frames.MONTHLY
         if not 0 <= run < len(station.runs):
             raise ModbusError(ILLEGAL_ADDRESS)
-        settings, journal = station.settings["enron"], station.books.journal
+        settings, journal = station.settings["enron"], station.storage.journal
         size, last = settings[_SIZES[archive]], journal.archives[archive].last
         require(index <= size)  # a host that counts from 0 finds the last place of the ring there
         frame = journal.fetch(archive, last - (last - index) % size)
         loans.renew(_RECORDS)
         from flowcomputer.ports.enron_records import history
 
-        return history(frame, station.runs[run].name, settings, station.books.run_names())
+        return history(frame, station.runs[run].name, settings, station.storage.run_names())
 
     def _places(self) -> "list[int]":
-        books = self._station.books
-        noted = books.ledger.notes.get("enron", (0, 0))
-        return [max(at, books.journal.archives[log].first - 1) for log, at in zip(_LOGS, noted)]
+        storage = self._station.storage
+        noted = storage.ledger.notes.get("enron", (0, 0))
+        return [max(at, storage.journal.archives[log].first - 1) for log, at in zip(_LOGS, noted)]
 
     def _entries(self) -> bytes:
         """Alarms come before events."""
@@ -170,7 +172,7 @@ class Enron:
         places = self._places()
         entries: list[bytes] = []
         for which, log in enumerate(_LOGS):
-            archive = self._station.books.journal.archives[log]
+            archive = self._station.storage.journal.archives[log]
             for frame in archive.following(places[which], _MOST_ENTRIES - len(entries)):
                 entries.append(entry(frame, runs))
                 places[which] = frames.number_of(frame)
@@ -182,8 +184,8 @@ class Enron:
         if coil != enron_map.EVENTS:
             raise ModbusError(ILLEGAL_ADDRESS)
         if value and self._sent:
-            self._station.books.ledger.note("enron", self._sent)
-            self._station.books.ledger.commit()
+            self._station.storage.ledger.note("enron", self._sent)
+            self._station.storage.ledger.commit()
         self._sent = None
 
 

@@ -20,8 +20,8 @@ _DAY = const(86400)
 def write(station: "Timed", request: bytes) -> bytes:
     """The reply to function 6 or 16. A correction that an operator may not make is exception 3."""
     written = _written(request)
-    books = station.books
-    now = books.clock.now() + books.journal.offset
+    storage = station.storage
+    now = storage.clock.now() + storage.journal.offset
     wanted = now
     if "time_of_day" in written:
         hour, minute, second = _parts(written["time_of_day"])
@@ -36,7 +36,7 @@ def write(station: "Timed", request: bytes) -> bytes:
         require((2000 + year, month, day) in near)
     if wanted != now:
         try:
-            timekeeping.set_clock(station, wanted - books.journal.offset, codes.HOST)
+            timekeeping.set_clock(station, wanted - storage.journal.offset, codes.HOST)
         except ValueError as error:
             if not str(error).startswith("the clock chip"):  # which takes the time all the same
                 raise ModbusError(ILLEGAL_VALUE)

@@ -7,7 +7,7 @@ which "-" keeps a place.
 from micropython import const
 
 from flowcomputer import calendar
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 
 EVENTS = const(32)
 HISTORY = const(701)  # a run's hours and then its days, run after run
@@ -36,7 +36,7 @@ FLOATS = (
     "total_3_fraction disturbed_1_fraction disturbed_2_fraction disturbed_3_fraction "
     "energy_MJ_h calorific_MJ_m3 wobbe_MJ_m3 standard_density_kg_m3 dp_kPa energy_fraction "
     "disturbed_energy_fraction - - - reverse_kg_h reverse_fraction "
-    + recipe.COMPONENTS
+    + table_spec.COMPONENTS
     + " all_1_fraction all_2_fraction all_3_fraction all_energy_fraction",
 )
 

@@ -5,7 +5,7 @@ import struct
 from micropython import const
 
 from flowcomputer import alarms
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.ports import enron_map
 from flowcomputer.ports.enron_map import date_and_time
 from flowcomputer.records import codes, frames, kinds
@@ -121,7 +121,7 @@ def _parameter(key: str, runs: "list[str]") -> "tuple[int, float, float]":
         for name, place, _, scale, offset in enron_map.PARAMETERS:
             if name == rest:
                 return block + place, scale, offset
-        components = ["gas.mole_percent." + name for name in recipe.COMPONENTS.split()]
+        components = ["gas.mole_percent." + name for name in table_spec.COMPONENTS.split()]
         if rest in components:
             return block + enron_map.COMPOSITION + components.index(rest), 1.0, 0.0
     return enron_map.OTHER_PARAMETER, 1.0, 0.0

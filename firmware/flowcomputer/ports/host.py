@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from flowcomputer.ports.modbus import Served
 
 _WATCH_MS = const(2000)
-_ENRON = "ports.registers ports.halves ports.enron_map ports.enron"
+_ENRON = "ports.registers ports.latch ports.enron_map ports.enron"
 _UNCONFIGURED = {"address": 1, "baud": 9600, "parity": "none", "stop_bits": 1}
 
 

@@ -78,7 +78,7 @@ class Mailbox:
         if operations.LOCATE <= code <= operations.PENDING:
             from flowcomputer.ports import fetching
 
-            return operations.DONE, fetching.answer(self._station.books, code, payload)
+            return operations.DONE, fetching.answer(self._station.storage, code, payload)
         if code < operations.SERVICE:
             from flowcomputer.ports import queries
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from flowcomputer.config.schema import Settings
     from flowcomputer.hardware import Board
     from flowcomputer.inputs.bank import Inputs
-    from flowcomputer.records.books import Books
+    from flowcomputer.records.storage import Storage
     from flowcomputer.runs.base import BaseRun
     from flowcomputer.runs.gases import Gases
 
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
         """What the queries ask of the station."""
 
         board: str
-        books: Books
+        storage: Storage
         carrier: Board
         editor: Editor
         firmware: str
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 def answer(station: "Queried", code: int, payload: bytes) -> bytes:
     """Raises ValueError with the cause of a refusal."""
     if operations.LOCATE <= code <= operations.PENDING:
-        return fetching.answer(station.books, code, payload)
+        return fetching.answer(station.storage, code, payload)
     if code not in _QUERIES:
         raise ValueError("unknown operation")
     try:
@@ -55,7 +55,7 @@ def run_at(station: "Queried", index: int) -> "BaseRun":
 
 
 def _identify(station: "Queried", payload: bytes) -> bytes:
-    journal, notes = station.books.journal, station.books.ledger.notes
+    journal, notes = station.storage.journal, station.storage.ledger.notes
     identity = {
         "version": VERSION,
         "digest": station.firmware,
@@ -71,7 +71,7 @@ def _identify(station: "Queried", payload: bytes) -> bytes:
         "links": station.inputs.links(),
         "free_heap": gc.mem_free(),
         "protocol": operations.PROTOCOL,
-        "fingerprint": station.books.notary.fingerprint,
+        "fingerprint": station.storage.signer.fingerprint,
         "missing": station.carrier.missing(),
         "keeps_time": station.carrier.rtc is not None,
         "preparing": station.editor.busy() or station.gases.on_trial or station.gases.preparing(),
@@ -92,19 +92,19 @@ def _statement(station: "Queried", payload: bytes) -> bytes:
 
 
 def _public_key(station: "Queried", payload: bytes) -> bytes:
-    notary = station.books.notary
-    key = notary.public_key()
-    if not key and not notary.busy():
+    signer = station.storage.signer
+    key = signer.public_key()
+    if not key and not signer.busy():
         raise ValueError("the signing key has failed; flash the device with --new-key")
     return key or b""
 
 
 def _sign(station: "Queried", payload: bytes) -> bytes:
-    return struct.pack(">I", station.books.notary.ask())
+    return struct.pack(">I", station.storage.signer.ask())
 
 
 def _signed_statement(station: "Queried", payload: bytes) -> bytes:
-    return station.books.notary.result(*unpack(">I", payload)) or b""
+    return station.storage.signer.result(*unpack(">I", payload)) or b""
 
 
 def _configuration(station: "Queried", payload: bytes) -> bytes:

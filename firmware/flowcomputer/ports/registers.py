@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Protocol
 
-    from flowcomputer.ports.halves import Snapshots
+    from flowcomputer.ports.latch import Snapshots
     from flowcomputer.readout import Metered
     from flowcomputer.scheduler import Scheduler
 
@@ -95,8 +95,8 @@ def read(
             and halves
             and (halves[0] < start <= halves[-1] or halves[0] < end <= halves[-1])
         ):
-            loans.renew("ports.halves")
-            from flowcomputer.ports.halves import hold_block
+            loans.renew("ports.latch")
+            from flowcomputer.ports.latch import hold_block
 
             asked = [start <= register < end for register in halves if not register % 2]
             values = hold_block(held, number, layout, values, asked, station.uptime_ms)
@@ -130,9 +130,9 @@ def swap_words(data: bytes, types: str) -> bytes:
 
 
 def device_values(station: "Polled") -> "list[float]":
-    scheduler, notes = station.scheduler, station.books.ledger.notes
+    scheduler, notes = station.scheduler, station.storage.ledger.notes
     values: list[float] = [TEST_INTEGER, TEST_FLOAT, len(station.runs), int(station.sealed)]
-    values += [station.books.clock.now(), station.health.alarms, scheduler.period_ms]
+    values += [station.storage.clock.now(), station.health.alarms, scheduler.period_ms]
     values += [scheduler.cycles & _U32, scheduler.late_cycles, scheduler.worst_ms]
     values += [int(notes.get("config", "0"), 16), int(station.firmware[:8], 16)]
     return values + [head[LAST] for head in notes["heads"]]
@@ -145,7 +145,7 @@ def run_values(station: "Polled", index: int) -> "list[float]":
         for value, (_, scale, zero, decimals) in zip(run.means, kinds.MEANS[run.kind])
     ]
     values = [run.kind, run.state, run.alarms] + means
-    return values + quantities(run.flows(), station.tallies[index].total)
+    return values + quantities(run.flows(), station.totalizers[index].total)
 
 
 def station_values(station: "Polled") -> "list[float]":

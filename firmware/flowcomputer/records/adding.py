@@ -1,8 +1,8 @@
-"""One cycle of one run, added to its counters and its sheet with no float made.
+"""One cycle of one run, added to its counters and its statistics with no float made.
 
 Each float would be an object on the heap. So the run's floats are read as words, and multiplied
 and summed in integers that fit 31 bits. What a sum's last place cannot take is carried to the
-next cycle. `records.counters.Tally` is the only caller.
+next cycle. `records.counters.Totalizer` is the only caller.
 """
 
 # The viper emitter takes no `-> None`.
@@ -14,13 +14,13 @@ from micropython import const
 
 from flowcomputer.words import ptr8, ptr32
 
-# A tally's state, in words: the cycle's values, the remainder of each sum, and a flag.
+# A totalizer's state, in words: the cycle's values, the remainder of each sum, and a flag.
 RATES = const(0)
 MEANS = const(3)
 EXTRAS = const(7)
 WEIGHT = const(13)  # the rate by which means are weighted
 _COUNTER_RESTS = const(14)
-_SHEET_RESTS = const(37)
+_STATS_RESTS = const(37)
 FULL = const(50)  # set once a counter has little room left
 STATE_WORDS = const(51)
 
@@ -29,8 +29,8 @@ STATE_WORDS = const(51)
 _CEILINGS = const(14)
 _WEIGHT_FROM = const(27)
 
-# A term is two bytes: a value, and the counter that it goes to, or with these a word of the sheet.
-TO_SHEET = const(64)
+# A term is two bytes: a value, and the counter that it goes to, or with these a statistic.
+TO_STATS = const(64)
 WEIGHTED = const(128)  # times the weight, and not a factor
 
 # A time is a word of its high bits. The low bits of all the times follow, three to a word.
@@ -77,7 +77,7 @@ def add(
     end: int,
     counters: object,
     first: int,
-    sheets: object,
+    hour: object,
     top: int,
 ):
     """Add value times factor for each term before `end`. `first` and `top` are the run's words."""
@@ -86,7 +86,7 @@ def add(
     factor = ptr32(factors)
     term = ptr8(terms)
     words = ptr32(counters)
-    sheet = ptr32(sheets)
+    stats = ptr32(hour)
     weight = 0
     at = 0
     while at < end:
@@ -117,10 +117,10 @@ def add(
 
         # The sum is high + low / 2**24 of its last place, which is 2**below of the amount's.
         high = 0
-        if target & TO_SHEET:
-            rest = _SHEET_RESTS + (target & 63)
+        if target & TO_STATS:
+            rest = _STATS_RESTS + (target & 63)
             place = top + (target & 63)
-            bits = sheet[place]
+            bits = stats[place]
             power = bits >> 23 & 255
             low = 0
             if power:
@@ -153,7 +153,7 @@ def add(
         high += low >> 24
         low &= _REST
 
-        if target & TO_SHEET:
+        if target & TO_STATS:
             while high >= 2 * _ONE or high <= -2 * _ONE:
                 low = ((high & 1) << 24 | low) >> 1
                 high >>= 1
@@ -163,11 +163,11 @@ def add(
                 low = (low & _REST >> 1) << 1
                 power -= 1
             if power == 0:
-                sheet[place] = 0
+                stats[place] = 0
             elif high < 0:
-                sheet[place] = (high >> 31) << 31 | (power - 1 << 23) - high
+                stats[place] = (high >> 31) << 31 | (power - 1 << 23) - high
             else:
-                sheet[place] = (power - 1 << 23) + high
+                stats[place] = (power - 1 << 23) + high
         else:
             high += words[place]
             words[place] = high & _LOW
@@ -201,7 +201,7 @@ def add_time(counters: object, first: int, which: int, ms: int):
 
 
 @micropython.viper
-def widen(state: object, sources: object, sheets: object, least: int):
+def widen(state: object, sources: object, hour: object, least: int):
     """Take three values into the three least and, after them, the three greatest.
 
     Floats that are not negative compare as their words do. The second, a temperature, is never
@@ -209,28 +209,28 @@ def widen(state: object, sources: object, sheets: object, least: int):
     """
     row = ptr32(state)
     source = ptr8(sources)
-    sheet = ptr32(sheets)
-    seen = sheet[least + 4]
+    stats = ptr32(hour)
+    seen = stats[least + 4]
     at = 0
     while at < 3:
         bits = row[source[at]]
         if bits >> 31 & 1:
             bits = 0
-        if seen == 0 or bits < sheet[least]:
-            sheet[least] = bits
-        if bits > sheet[least + 3]:
-            sheet[least + 3] = bits
+        if seen == 0 or bits < stats[least]:
+            stats[least] = bits
+        if bits > stats[least + 3]:
+            stats[least + 3] = bits
         least += 1
         at += 1
 
 
 @micropython.viper
-def witness(state: object, sources: object, count: int, sheets: object, first: int):
-    """Copy these values to the sheet, if there is flow."""
+def witness(state: object, sources: object, count: int, hour: object, first: int):
+    """Copy these values to the statistics, if there is flow."""
     row = ptr32(state)
     source = ptr8(sources)
-    sheet = ptr32(sheets)
+    stats = ptr32(hour)
     if row[RATES] >> 23 & 255:
         while count:
             count -= 1
-            sheet[first + count] = row[source[count]]
+            stats[first + count] = row[source[count]]

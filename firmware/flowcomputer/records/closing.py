@@ -5,7 +5,7 @@ from binascii import unhexlify
 
 from micropython import const
 
-from flowcomputer.records import counters, fields, frames, kinds, layout, notes, sheets
+from flowcomputer.records import counters, fields, frames, kinds, layout, notes, statistics
 from flowcomputer.records.notes import CALLED, DOWNTIME, END, FLAGS, START
 
 TYPE_CHECKING = False
@@ -71,7 +71,7 @@ class Closing:
         ledger, contract, period = self._ledger, self._contract, self._periods[archive]
         ledger.reopen(archive)
         for slot in range(len(ledger.notes.get("runs", ()))):
-            sheets.pass_on(ledger.closed, slot, archive)
+            statistics.pass_on(ledger.closed, slot, archive)
         if archive == frames.DAILY:
             ledger.mixtures[:] = layout.blank_mixtures(len(ledger.mixtures) // layout.MIXTURE_WORDS)
             if self._mixtures:
@@ -106,8 +106,8 @@ class Closing:
             grown = counters.growth(opening, closing, slot, kinds.ALL_COUNTERS)
             yield 0
             if run[notes.PRESENT] or any(grown):
-                sheet = sheets.read(ledger.closed, slot, archive)
-                entries += entry(run[notes.NUMBER], run[notes.KIND], grown, sheet, end - start)
+                stats = statistics.read(ledger.closed, slot, archive)
+                entries += entry(run[notes.NUMBER], run[notes.KIND], grown, stats, end - start)
                 yield 0
                 readings = [counters.value(closing, slot, counter) for counter in kinds.TOTALS]
                 totals += closing_totals(run[notes.NAME], readings)
@@ -151,9 +151,9 @@ def period(head: "list[int]", local_end: int, configuration: bytes, entries: byt
 
 
 def entry(
-    number: int, kind: int, grown: "list[int]", sheet: "Sequence[float]", seconds: int
+    number: int, kind: int, grown: "list[int]", stats: "Sequence[float]", seconds: int
 ) -> bytes:
-    """A run's part of a period, from the growth of its counters and from its sheet."""
+    """A run's part of a period, from the growth of its counters and from its statistics."""
     values = [0] * fields.RUN_FIELDS
     ms = grown[kinds.FLOW_TIME] - grown[kinds.UNKNOWN_TIME]
     for counter, growth in enumerate(grown):
@@ -163,10 +163,10 @@ def entry(
             values[field] = (growth * 1000 + ms // 2) // ms if ms else 0
     for field, value in fields.per_volume(values):
         values[field] = value
-    values[fields.DRIVE] = fields.of_real(sheet[sheets.DRIVE])
-    mass = sheet[sheets.MASS]
+    values[fields.DRIVE] = fields.of_real(stats[statistics.DRIVE])
+    mass = stats[statistics.MASS]
     if mass:
-        pressure, temperature, differential = sheet[sheets.WEIGHTED : sheets.LEAST]
+        pressure, temperature, differential = stats[statistics.WEIGHTED : statistics.LEAST]
         values[fields.WEIGHTED_P] = round(pressure / mass)
         values[fields.WEIGHTED_T] = round(temperature / mass * 1000)
         values[fields.WEIGHTED_DP] = fields.of_real(differential / mass)
@@ -175,17 +175,17 @@ def entry(
         (1, fields.LEAST_T, 20.0),
         (2, fields.LEAST_DP, 1.0),
     ):
-        values[field] = math.floor(sheet[sheets.LEAST + index] * scale)
-        values[field + 1] = math.ceil(sheet[sheets.GREATEST + index] * scale)
-    if mass and len(sheet) == sheets.WORDS:
-        _add_gas_and_witness(values, sheet)
+        values[field] = math.floor(stats[statistics.LEAST + index] * scale)
+        values[field + 1] = math.ceil(stats[statistics.GREATEST + index] * scale)
+    if mass and len(stats) == statistics.WORDS:
+        _add_gas_and_witness(values, stats)
     head = frames.integers((number * fields.KINDS + kind,))
     return head + fields.packed(values, fields.run_bases(values, seconds))
 
 
-def _add_gas_and_witness(values: "list[int]", sheet: "Sequence[float]") -> None:
+def _add_gas_and_witness(values: "list[int]", stats: "Sequence[float]") -> None:
     density, calorific = (
-        total / sheet[sheets.MASS] for total in sheet[sheets.GAS : sheets.WITNESS]
+        total / stats[statistics.MASS] for total in stats[statistics.GAS : statistics.WITNESS]
     )
     values[fields.STANDARD_DENSITY] = round(density * 1e7)
     values[fields.CALORIFIC_VALUE] = round(calorific * 1e6)
@@ -198,7 +198,7 @@ def _add_gas_and_witness(values: "list[int]", sheet: "Sequence[float]") -> None:
         (fields.WITNESS_DENSITY, density),
         (fields.WITNESS_CALORIFIC, calorific),
     )
-    for (field, mean), value in zip(places, sheet[sheets.WITNESS :]):
+    for (field, mean), value in zip(places, stats[statistics.WITNESS :]):
         if abs(value - mean) > _SAME_GAS * mean:
             values[field] = fields.of_real(value)
 

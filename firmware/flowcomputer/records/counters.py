@@ -1,8 +1,8 @@
 """Counting without loss. A float total would stop growing, and a long integer is slow.
 
 So a counter is two words of an `array("i")`, its low 29 bits and the rest, and the array goes to
-FRAM as it is. A counter of a quantity also has a signed byte for its *laps* of 2**59. A time needs
-only a word and ten bits. docs/reference/formats.md has the map of a run's words.
+FRAM as it is. A counter of a quantity also has a signed byte that counts its *rollovers* at
+2**59. A time needs only a word and ten bits. docs/reference/formats.md maps a run's words.
 """
 
 import struct
@@ -11,7 +11,7 @@ from array import array
 from micropython import const
 
 from flowcomputer import alarms
-from flowcomputer.records import adding, kinds, sheets
+from flowcomputer.records import adding, kinds, statistics
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,12 +21,12 @@ if TYPE_CHECKING:
     Words = array[int]
 
 WORDS = const(51)  # of one run
-_LAPS = const(48)  # the first of three words, with a byte for each of `kinds.TOTALS`
+_ROLLOVERS = const(48)  # the first of three words, with a byte for each of `kinds.TOTALS`
 _FIRST_TIME = const(26)
 _UNCONVERTED_PAIR = const(19)  # which two words it has; any other counter has those of its number
 _BITS = const(29)
-_LAP_BITS = const(30)  # of the high word
-_MOST_LAPS = const(127)
+_ROLLOVER_BITS = const(30)  # of the high word
+_MOST_ROLLOVERS = const(127)
 
 # Ceilings, as powers of two. That of a rate is four million of its units a second.
 _RATE_BITS = const(22)
@@ -54,11 +54,16 @@ def _terms(group: int) -> bytes:
     terms += (adding.EXTRAS + kinds.ENERGY_RATE, kinds.ENERGY + (group == kinds.DISTURBED))
     for index in range(4):
         terms += (adding.MEANS + index, kinds.SUMS + index)
-    terms += (_DRIVE, adding.TO_SHEET + sheets.DRIVE, adding.WEIGHT, adding.TO_SHEET + sheets.MASS)
-    weighted = adding.TO_SHEET + adding.WEIGHTED
+    terms += (
+        _DRIVE,
+        adding.TO_STATS + statistics.DRIVE,
+        adding.WEIGHT,
+        adding.TO_STATS + statistics.MASS,
+    )
+    weighted = adding.TO_STATS + adding.WEIGHTED
     for index in range(3):
-        terms += (_WITNESSED[index], weighted + sheets.WEIGHTED + index)
-    return bytes(terms + [_GAS, weighted + sheets.GAS, _GAS + 1, weighted + sheets.GAS + 1])
+        terms += (_WITNESSED[index], weighted + statistics.WEIGHTED + index)
+    return bytes(terms + [_GAS, weighted + statistics.GAS, _GAS + 1, weighted + statistics.GAS + 1])
 
 
 _TERMS = (_terms(kinds.PLAIN), _terms(kinds.DISTURBED), _terms(kinds.MAINTENANCE))
@@ -88,9 +93,11 @@ def value(words: "Words", slot: int, counter: int) -> int:
         return words[first + _FIRST_TIME + at] << bits | rests >> at % 3 * bits & (1 << bits) - 1
     at = first + 2 * (_UNCONVERTED_PAIR if counter == kinds.UNCONVERTED else counter)
     total = (words[at + 1] << _BITS) + words[at]
-    laps = first + _LAPS
-    if (words[laps] or words[laps + 1] or words[laps + 2]) and counter in kinds.TOTALS:
-        total += _laps(words, slot, counter) << _BITS + _LAP_BITS
+    rollovers = first + _ROLLOVERS
+    if (
+        words[rollovers] or words[rollovers + 1] or words[rollovers + 2]
+    ) and counter in kinds.TOTALS:
+        total += _rollovers(words, slot, counter) << _BITS + _ROLLOVER_BITS
     return total
 
 
@@ -100,34 +107,34 @@ def growth(old: "Words", new: "Words", slot: int, count: int = kinds.COUNTERS) -
 
 
 def make_room(words: "Words") -> None:
-    """Turn what the high words have gathered into laps. Once an hour keeps them from filling."""
+    """Carry the high words into the rollover counts. Once an hour keeps them from filling."""
     for slot in range(len(words) // WORDS):
         for counter in kinds.TOTALS:
             at = slot * WORDS + 2 * counter + 1
-            if not -1 <= words[at] >> _LAP_BITS <= 0:
+            if not -1 <= words[at] >> _ROLLOVER_BITS <= 0:
                 step = 1 if words[at] > 0 else -1
-                laps = _laps(words, slot, counter) + step
-                if abs(laps) <= _MOST_LAPS:
-                    struct.pack_into("b", words, _lap_byte(slot, counter), laps)
-                    words[at] -= step << _LAP_BITS
+                rollovers = _rollovers(words, slot, counter) + step
+                if abs(rollovers) <= _MOST_ROLLOVERS:
+                    struct.pack_into("b", words, _rollover_byte(slot, counter), rollovers)
+                    words[at] -= step << _ROLLOVER_BITS
 
 
-def _laps(words: "Words", slot: int, counter: int) -> int:
-    return struct.unpack_from("b", words, _lap_byte(slot, counter))[0]
+def _rollovers(words: "Words", slot: int, counter: int) -> int:
+    return struct.unpack_from("b", words, _rollover_byte(slot, counter))[0]
 
 
-def _lap_byte(slot: int, counter: int) -> int:
-    return 4 * (slot * WORDS + _LAPS) + kinds.TOTALS.index(counter)
+def _rollover_byte(slot: int, counter: int) -> int:
+    return 4 * (slot * WORDS + _ROLLOVERS) + kinds.TOTALS.index(counter)
 
 
-class Tally:
-    """Adds one run's cycles to its counters, and to its sheet among `hour`."""
+class Totalizer:
+    """Adds one run's cycles to its counters, and to its statistics among `hour`."""
 
     def __init__(self, words: "Words", slot: int, kind: int, hour: "Words | None" = None) -> None:
         self.slot = slot
         self._words = words
         self._linear = kind == kinds.LINEAR
-        self._hour = hour or array("i", bytes(4 * sheets.WORDS * (slot + 1)))
+        self._hour = hour or array("i", bytes(4 * statistics.WORDS * (slot + 1)))
         self._state = array("i", bytes(4 * adding.STATE_WORDS))
         means = [_SCALES[mean[1]] for mean in kinds.MEANS[kind]]
         factors = [_MILLIONTHS] * 3 + [each[0] for each in means] + [_MILLIONTHS] * 2
@@ -157,7 +164,7 @@ class Tally:
         With no group only reverse flow is counted. Means that are not `known` are left out.
         Time in which the billed quantity is not `counted` is kept too.
         """
-        state, hour, top = self._state, self._hour, self.slot * sheets.WORDS
+        state, hour, top = self._state, self._hour, self.slot * statistics.WORDS
         if not ms:
             return
         terms = _TERMS[(group or 0) // 3]
@@ -169,9 +176,9 @@ class Tally:
         elif not (known and counted):
             end, times = _TO_ENERGY, times | _UNKNOWN
         else:
-            adding.widen(state, _WITNESSED, hour, top + sheets.LEAST)
+            adding.widen(state, _WITNESSED, hour, top + statistics.LEAST)
             if group == kinds.PLAIN:
-                adding.witness(state, _WITNESSED, len(_WITNESSED), hour, top + sheets.WITNESS)
+                adding.witness(state, _WITNESSED, len(_WITNESSED), hour, top + statistics.WITNESS)
         if _factors_ms[0] != ms:
             _factors_ms[0] = _factors[1] = ms
             _factors[0], _factors[2], _factors[3] = ms / 1000, ms * 10.0, ms * 1000.0

@@ -165,7 +165,7 @@ class Period(Cursor):
     def gases(self) -> "list[tuple[list[int], list[int]]]":
         """Of a day: for each natural gas, its runs' numbers and its mean composition.
 
-        That is weighted by mass, and has the components of `fluids.recipe.COMPONENTS` in units
+        That is weighted by mass, and has the components of `fluids.table_spec.COMPONENTS` in units
         of 1 / `fields.PERCENT` mole percent. A full hour has each chromatograph's gas as it was
         in use at the hour's end.
         """

@@ -6,7 +6,7 @@ from binascii import crc32
 
 from micropython import const
 
-from flowcomputer.records import counters, sheets
+from flowcomputer.records import counters, statistics
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -82,10 +82,10 @@ class State:
         self.seconds = 0  # up to which gas has been counted
         self.ms = 0
         self.counters = zeros(slots)
-        self.hour = zeros(slots, sheets.WORDS)
+        self.hour = zeros(slots, statistics.WORDS)
         # The cold part.
         self.notes: dict[str, Any] = {}  # JSON
-        self.closed = zeros(slots, sheets.CLOSED_WORDS)
+        self.closed = zeros(slots, statistics.CLOSED_WORDS)
         self.mixtures = array("f")
         # Snapshots that are equal share a place, which is written once and never changed.
         self.snapshots = [zeros(slots) for _ in range(PLACES)]

@@ -1,6 +1,6 @@
 """Everything that must survive a power cut, and its one atomic commit to FRAM.
 
-The *hot* part is the time, the counters and the hour's sheets, written every cycle. The *cold*
+The *hot* part is the time, the counters and the hour's statistics, written every cycle. The *cold*
 part is the rest, written only when it has changed. Each has two sides that are used in turn. New
 snapshots and new records go first, to room that the last commit does not use. A cold part names
 them, and a hot part names its cold part, so the last byte of a hot write commits them all. A copy
@@ -13,7 +13,7 @@ import struct
 from micropython import const
 
 from flowcomputer import files, modules
-from flowcomputer.records import counters, layout, sheets
+from flowcomputer.records import counters, layout, statistics
 from flowcomputer.records.layout import SLOTS as SLOTS
 from flowcomputer.records.layout import zeros as zeros
 
@@ -62,7 +62,7 @@ class Ledger(layout.State):
         self.changed = True
 
     def take_snapshot(self) -> None:
-        """Copy the counters and the hour's sheets for a close, and start blank sheets.
+        """Copy the counters and the hour's statistics for a close, and clear the statistics.
 
         This may commit, so call it before the changes that go with it.
         """
@@ -77,11 +77,11 @@ class Ledger(layout.State):
         self.snapshots[layout.CLOSING][:] = self.counters
         self.stamp(layout.CLOSING, place)
         self._new_places |= 1 << place
-        blank = zeros(1, sheets.WORDS)
+        blank = zeros(1, statistics.WORDS)
         for slot in range(len(self.counters) // counters.WORDS):
-            at, to = slot * sheets.WORDS, slot * sheets.CLOSED_WORDS
-            self.closed[to : to + sheets.WORDS] = self.hour[at : at + sheets.WORDS]
-            self.hour[at : at + sheets.WORDS] = blank
+            at, to = slot * statistics.WORDS, slot * statistics.CLOSED_WORDS
+            self.closed[to : to + statistics.WORDS] = self.hour[at : at + statistics.WORDS]
+            self.hour[at : at + statistics.WORDS] = blank
         self.changed = self.outdated = True
 
     def reopen(self, archive: int) -> None:

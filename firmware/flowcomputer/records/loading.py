@@ -5,7 +5,7 @@ import struct
 from array import array
 from binascii import crc32
 
-from flowcomputer.records import counters, frames, kinds, layout, notes, sheets
+from flowcomputer.records import counters, frames, kinds, layout, notes, statistics
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -237,7 +237,7 @@ def _from_checkpoint(read: "Reader", address: int) -> "layout.State | None":
 
         return format1.from_checkpoint(read)
     slots = len(state.counters) // counters.WORDS
-    address = _cold(read, layout.HOT_SIZE + 4 * slots * (counters.WORDS + sheets.WORDS), state)
+    address = _cold(read, layout.HOT_SIZE + 4 * slots * (counters.WORDS + statistics.WORDS), state)
     for place in sorted(set(state.places)):
         if not (address and _snapshot(read, address, state, place)):
             return None

@@ -4,7 +4,7 @@ from array import array
 from math import sqrt
 
 from flowcomputer import alarms
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.meters import differential as element
 from flowcomputer.records import kinds
 from flowcomputer.runs.base import fill
@@ -75,7 +75,9 @@ class Run(FluidRun):
         """The isentropic exponent, which water lacks, and the viscosity."""
         if self.gas:
             table = self.gas.table  # where `fluid` has just read the density
-            return table.value(recipe.KAPPA), self._viscosity or table.value(recipe.VISCOSITY)
+            return table.value(table_spec.KAPPA), self._viscosity or table.value(
+                table_spec.VISCOSITY
+            )
         return (self.water.kappa, self.water.viscosity) if self.water else (0.0, 0.0)
 
     def _convert(self, mass_flow: float, rates: "array[float] | list[float]") -> None:

@@ -4,7 +4,7 @@ from array import array
 from binascii import hexlify
 
 from flowcomputer import alarms
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,59 +34,59 @@ class Gas:
         self.name = name
         self.basis = basis  # whether energy is net, and the temperature of combustion
         self.alarms = 0  # NO_TABLE, or CALCULATION_FAILED while a composition has no table
-        self.order: array | None = None  # the recipe that waits for its table
+        self.pending: array | None = None  # the specification that waits for its table
         self.keep = True  # whether that table is to be saved and logged
         self.total = 100.0  # of the composition as entered
 
     def use(self, table: "PropertyTable") -> None:
         constants = table.constants
-        order = constants[recipe.RECIPE :]
+        spec = constants[table_spec.SPEC :]
         self.table = table
         self.alarms = 0 if table.size else alarms.NO_TABLE
-        self.specific_constant = recipe.GAS_CONSTANT / constants[recipe.MOLAR_MASS]  # R/M
-        volume = constants[recipe.STANDARD_Z] * order[recipe.REFERENCE_TEMPERATURE]
-        volume *= self.specific_constant / recipe.STANDARD_PRESSURE
+        self.specific_constant = table_spec.GAS_CONSTANT / constants[table_spec.MOLAR_MASS]  # R/M
+        volume = constants[table_spec.STANDARD_Z] * spec[table_spec.REFERENCE_TEMPERATURE]
+        volume *= self.specific_constant / table_spec.STANDARD_PRESSURE
         self.standard_density = 1 / volume if volume else 0.0  # (9.8); steam has none
-        most, coldest, hottest = constants[recipe.METHOD_LIMITS : recipe.RECIPE]
+        most, coldest, hottest = constants[table_spec.METHOD_LIMITS : table_spec.SPEC]
         self._limits = (most * 1.0001, coldest - 0.01, hottest + 0.01)
-        self.kind = int(order[recipe.KIND])  # its place in `recipe.KINDS`
-        natural = self.kind == recipe.NATURAL_GAS
-        self.by_flux = natural and recipe.method_of(order) == recipe.EMPIRICAL  # Annex V
+        self.kind = int(spec[table_spec.KIND])  # its place in `table_spec.KINDS`
+        natural = self.kind == table_spec.NATURAL_GAS
+        self.by_flux = natural and table_spec.method_of(spec) == table_spec.EMPIRICAL  # Annex V
         self.find_energy()
 
     def find_energy(self) -> None:
         """By ISO 6976, for the gas of the table in use, so that energy and mass switch together."""
-        if self.kind not in (recipe.NATURAL_GAS, recipe.METHANE):
+        if self.kind not in (table_spec.NATURAL_GAS, table_spec.METHANE):
             return
         from flowcomputer.fluids.iso6976 import Properties
 
         net, combustion = self.basis
-        order = self.recipe()
-        amounts = [1.0] if self.kind == recipe.METHANE else recipe.by_names(order)
-        found = Properties(amounts, combustion, order[recipe.REFERENCE_TEMPERATURE])
+        spec = self.spec()
+        amounts = [1.0] if self.kind == table_spec.METHANE else table_spec.by_names(spec)
+        found = Properties(amounts, combustion, spec[table_spec.REFERENCE_TEMPERATURE])
         self.energy_per_kg = found.per_kg(net)
         self.calorific_value = found.per_m3(net)
         self.wobbe = found.wobbe()
         if self.passport_value:
             self.wobbe *= self.passport_value / self.calorific_value
             self.calorific_value = self.passport_value
-        if recipe.has(order, recipe.PASSPORT):
+        if table_spec.has(spec, table_spec.PASSPORT):
             self.energy_per_kg = self.calorific_value / self.standard_density
 
     def composition(self) -> array:
-        """The mole percent in use, in the order of `recipe.COMPONENTS`, normalised to 100.
+        """The mole percent in use, in the order of `table_spec.COMPONENTS`, normalised to 100.
 
         A passport has that of its equivalent gas. It is empty for all but natural gas.
         """
-        percent = self.recipe()[recipe.IN_USE : recipe.NEOPENTANE]
+        percent = self.spec()[table_spec.IN_USE : table_spec.NEOPENTANE]
         total = sum(percent)
         for at in range(len(percent)):
             percent[at] *= 100 / total
         return percent
 
-    def recipe(self) -> array:
+    def spec(self) -> array:
         """That of the table in use."""
-        return array("f", self.table.constants[recipe.RECIPE :])
+        return array("f", self.table.constants[table_spec.SPEC :])
 
     def method_holds(self, pressure: float, temperature: float) -> bool:
         """Whether the state is within the method's range, give or take a reading's last digit."""
@@ -100,5 +100,5 @@ class Gas:
             raised |= alarms.OUTSIDE_TABLE
         if not self.method_holds(pressure, temperature):
             raised |= alarms.METHOD_RANGE
-        z = self.table.value(recipe.Z)
+        z = self.table.value(table_spec.Z)
         return pressure / (z * self.specific_constant * temperature), raised

@@ -3,7 +3,7 @@
 import os
 
 from flowcomputer import files
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.fluids.table import Table
 from flowcomputer.records import codes
 from flowcomputer.runs.gas import FOLDER, SUFFIX, path_of
@@ -42,8 +42,8 @@ def upkeep(gases: "Gases") -> "Iterator[bool | None]":
         gases.swept = True
         yield from _sweep(gases)
     for gas in list(gases.gases.values()):
-        if gas.order:
-            yield from _renew(gases, gas, gas.order)
+        if gas.pending:
+            yield from _renew(gases, gas, gas.pending)
 
 
 def _sweep(gases: "Gases") -> "Iterator[None]":
@@ -55,15 +55,15 @@ def _sweep(gases: "Gases") -> "Iterator[None]":
             os.remove(FOLDER + "/" + name)
 
 
-def _awaits(gas: "Gas", order: "array") -> bool:
-    return gas.order is not None and recipe.same(gas.order, order)
+def _awaits(gas: "Gas", spec: "array") -> bool:
+    return gas.pending is not None and table_spec.same(gas.pending, spec)
 
 
-def _renew(gases: "Gases", first: "Gas", order: "array") -> "Iterator[bool | None]":
+def _renew(gases: "Gases", first: "Gas", spec: "array") -> "Iterator[bool | None]":
     """Build one table, and give it to each run that waits for it."""
     data, cause = b"", ""
     try:
-        data = yield from _build(gases, first, order)
+        data = yield from _build(gases, first, spec)
         if not data:
             return
     except (ArithmeticError, ValueError) as error:
@@ -75,23 +75,23 @@ def _renew(gases: "Gases", first: "Gas", order: "array") -> "Iterator[bool | Non
             table = gas.table
     for gas in list(gases.gases.values()):
         yield False
-        if table and (_awaits(gas, order) or (gas is first and _still_of_use(gas, order))):
-            yield from _switch(gases, gas, order, table, data)
-        elif _awaits(gas, order):
-            gas.order = None
+        if table and (_awaits(gas, spec) or (gas is first and _still_of_use(gas, spec))):
+            yield from _switch(gases, gas, spec, table, data)
+        elif _awaits(gas, spec):
+            gas.pending = None
             # After a chromatograph's bad analysis the last good one simply stays.
-            if not recipe.same_entry(gas.recipe(), order):
+            if not table_spec.same_entry(gas.spec(), spec):
                 gases.refuse(gas.name, cause)
             gases.log(codes.ANALYSIS_REJECTED, gas.name, "", cause)
 
 
-def _still_of_use(gas: "Gas", order: "array") -> bool:
+def _still_of_use(gas: "Gas", spec: "array") -> bool:
     """A newer analysis lets the work go on, or a quick chromatograph would never get a table."""
-    waiting = gas.order
-    return waiting is not None and recipe.same_entry(waiting, order)
+    waiting = gas.pending
+    return waiting is not None and table_spec.same_entry(waiting, spec)
 
 
-def _build(gases: "Gases", gas: "Gas", order: "array") -> "Generator[bool | None, None, bytes]":
+def _build(gases: "Gases", gas: "Gas", spec: "array") -> "Generator[bool | None, None, bytes]":
     """The table's bytes, or none if another composition is entered meanwhile."""
     from board import TABLE_BYTES  # type: ignore[import-not-found,unused-ignore]
 
@@ -105,11 +105,11 @@ def _build(gases: "Gases", gas: "Gas", order: "array") -> "Generator[bool | None
     staying = {
         each.table.identifier: each.table.size
         for each in gases.gases.values()
-        if not _awaits(each, order)
+        if not _awaits(each, spec)
     }
-    work = natural_gas(order, TABLE_BYTES - sum(staying.values()))
+    work = natural_gas(spec, TABLE_BYTES - sum(staying.values()))
     try:
-        while gas.order is order or _still_of_use(gas, order):
+        while gas.pending is spec or _still_of_use(gas, spec):
             next(work)
             yield True
     except StopIteration as stop:
@@ -118,7 +118,7 @@ def _build(gases: "Gases", gas: "Gas", order: "array") -> "Generator[bool | None
 
 
 def _switch(
-    gases: "Gases", gas: "Gas", order: "array", table: "PropertyTable", data: bytes
+    gases: "Gases", gas: "Gas", spec: "array", table: "PropertyTable", data: bytes
 ) -> "Iterator[None]":
     """The log comes before the rename: a power cut may repeat an entry, but cannot lose one."""
     keep, failure = gas.keep, None
@@ -129,14 +129,14 @@ def _switch(
         except OSError as error:
             failure = error  # the new table serves all the same, until the next restart
         yield
-        if not _still_of_use(gas, order):
+        if not _still_of_use(gas, spec):
             files.remove(_DRAFT)
             return
         gases.log(codes.TABLE_CHANGED, gas.name, gas.table.identifier, table.identifier)
     gas.use(table)
     gases.refusals.pop(gas.name, None)
-    if _awaits(gas, order):
-        gas.order = None
+    if _awaits(gas, spec):
+        gas.pending = None
     if failure:
         raise failure
     if keep:

@@ -6,7 +6,7 @@ Each run has a file of its own, so that one rename switches it. In the heap, equ
 from micropython import const
 
 from flowcomputer import alarms, files, modules
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.fluids.table import Table
 from flowcomputer.runs.gas import FOLDER as FOLDER
 from flowcomputer.runs.gas import GROSS_AT_25_C
@@ -64,29 +64,29 @@ class Gases:
 
     def attach(self, name: str, run: "Settings", reference_temperature: float) -> Gas:
         """The gas of a run, at the start and after each change to the run's settings."""
-        order = recipe.of_run(run, reference_temperature)
+        spec = table_spec.of_run(run, reference_temperature)
         self.swept = False
         self.refusals.pop(name, None)
         gas = self.gases.get(name)
         if gas is None:
             gas = Gas(name, self._basis)
-            gas.use(self._stored(name, order))
+            gas.use(self._stored(name, spec))
             self.gases[name] = gas
-        if order[recipe.KIND] != recipe.NATURAL_GAS:
+        if spec[table_spec.KIND] != table_spec.NATURAL_GAS:
             return gas
-        if recipe.has(order, recipe.PASSPORT):
+        if table_spec.has(spec, table_spec.PASSPORT):
             gas.passport_value = run["gas"]["passport"].get("calorific_value", 0.0)
             gas.find_energy()
-        if gas.order and recipe.same_entry(gas.order, order):
+        if gas.pending and table_spec.same_entry(gas.pending, spec):
             return gas
-        if gas.table.size and recipe.same_entry(gas.recipe(), order):
-            gas.order = None
+        if gas.table.size and table_spec.same_entry(gas.spec(), spec):
+            gas.pending = None
             gas.alarms = 0
         else:
-            gas.order = self._shared(order)
+            gas.pending = self._shared(spec)
             gas.keep = True
-        total = sum(order[recipe.IN_USE : recipe.NEOPENTANE])
-        if total != gas.total and recipe.needs_normalising(total):
+        total = sum(spec[table_spec.IN_USE : table_spec.NEOPENTANE])
+        if total != gas.total and table_spec.needs_normalising(total):
             self.normalised.append(gas)
         gas.total = total
         return gas
@@ -98,27 +98,27 @@ class Gases:
         Raises ValueError with the cause if the composition cannot be used.
         """
         gas = self.gases[name]
-        order = gas.order or gas.recipe()
-        if order[recipe.KIND] != recipe.NATURAL_GAS:
+        spec = gas.pending or gas.spec()
+        if spec[table_spec.KIND] != table_spec.NATURAL_GAS:
             raise ValueError("is for natural gas only")
-        if recipe.has(order, recipe.PASSPORT):
+        if table_spec.has(spec, table_spec.PASSPORT):
             raise ValueError("is not for a gas that is known by its passport")
-        recipe.check_composition(mole_percent, gas.by_flux)
-        gas.keep = keep or (gas.keep and gas.order is not None)
-        gas.order = recipe.analysed(order, mole_percent)
+        table_spec.check_composition(mole_percent, gas.by_flux)
+        gas.keep = keep or (gas.keep and gas.pending is not None)
+        gas.pending = table_spec.analysed(spec, mole_percent)
 
-    def _shared(self, order: "array") -> "array":
+    def _shared(self, spec: "array") -> "array":
         for gas in self.gases.values():
-            if gas.order and recipe.same(gas.order, order):
-                return gas.order
-        return order
+            if gas.pending and table_spec.same(gas.pending, spec):
+                return gas.pending
+        return spec
 
-    def _stored(self, name: str, order: "array") -> "PropertyTable":
+    def _stored(self, name: str, spec: "array") -> "PropertyTable":
         """The run's table from flash, though it be of an older composition; else an estimate."""
         try:
             table = Table(files.read(path_of(name)) or b"")
-            made_for = table.constants[recipe.RECIPE : recipe.RECIPE + recipe.ENTERED]
-            if recipe.same(made_for, order[: recipe.ENTERED]):
+            made_for = table.constants[table_spec.SPEC : table_spec.SPEC + table_spec.ENTERED]
+            if table_spec.same(made_for, spec[: table_spec.ENTERED]):
                 for gas in self.gases.values():
                     if gas.table.identifier == table.identifier:
                         return gas.table
@@ -127,21 +127,21 @@ class Gases:
             pass
         from flowcomputer.fluids.estimate import Estimate
 
-        return Estimate(order)
+        return Estimate(spec)
 
     def busy(self) -> bool:
         if self._work or self.normalised or not self.swept:
             return True
         for gas in self.gases.values():  # noqa: SIM110 (asked each cycle; a generator allocates)
-            if gas.order:
+            if gas.pending:
                 return True
         return False
 
     def preparing(self) -> bool:
         """Whether an entered gas still waits for its table."""
         for gas in self.gases.values():
-            order = gas.order
-            if order and not recipe.same_entry(gas.table.constants[recipe.RECIPE :], order):
+            spec = gas.pending
+            if spec and not table_spec.same_entry(gas.table.constants[table_spec.SPEC :], spec):
                 return True
         return False
 
@@ -185,7 +185,7 @@ class Gases:
         except MemoryError:
             self._waiting_since = None
             for gas in self.gases.values():
-                if gas.order and not recipe.same_entry(gas.recipe(), gas.order):
+                if gas.pending and not table_spec.same_entry(gas.spec(), gas.pending):
                     gas.alarms |= alarms.NO_TABLE  # it is metered as a gas that it is not
             raise
         finally:

@@ -6,14 +6,14 @@ from math import sqrt
 from micropython import const
 
 from flowcomputer import alarms
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.inputs import quality
 from flowcomputer.inputs.signal import LIVE, LOST, MEASURED, MISSING, SUBSTITUTED
 from flowcomputer.meters import nozzle
 from flowcomputer.records import kinds
 from flowcomputer.runs.base import DISTURBED, FLOWING, STOPPED, BaseRun, fill
 from flowcomputer.runs.idle import Idle
-from flowcomputer.runs.patch import VALUES, Patch
+from flowcomputer.runs.interpolation import VALUES, InterpolationCell
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -111,8 +111,12 @@ class Run(BaseRun):
 
             self._air = nozzle_air
             self._dioxide = gas["carbon_dioxide"] / 100
-        # A patch knows only p and T, and is of one table.
-        self._patch = None if self._density or self._standard_density or self._humidity else Patch()
+        # An interpolation cell knows only p and T, and is of one table.
+        self._cell = (
+            None
+            if self._density or self._standard_density or self._humidity
+            else InterpolationCell()
+        )
         self._table = self._gas.table
 
     def measure(self, elapsed_ms: int) -> None:
@@ -121,9 +125,7 @@ class Run(BaseRun):
         means[1] = self._temperature.read(elapsed_ms)
         status = max(self._pressure.status, self._temperature.status)
         raised = self._pressure.alarms | self._temperature.alarms
-        for signal in (
-            () if self._patch else (self._density, self._standard_density, self._humidity)
-        ):
+        for signal in () if self._cell else (self._density, self._standard_density, self._humidity):
             if signal:
                 signal.read(elapsed_ms)
                 status = max(status, signal.status)
@@ -161,13 +163,13 @@ class Run(BaseRun):
 
     def flow(self) -> "tuple[int, Sequence[float]]":
         """As `_counted`, at the p and T in `means`, with the alarms of the gas and the outlet."""
-        patch, gas = self._patch, self._gas
-        if patch:
+        cell, gas = self._cell, self._gas
+        if cell:
             if self._table is not gas.table:
                 self._table = gas.table
-                patch.forget()
-            values = patch.solve(self.means, self._counted, self._inputs.cycle)
-            raised = patch.alarms
+                cell.forget()
+            values = cell.solve(self.means, self._counted, self._inputs.cycle)
+            raised = cell.alarms
         else:
             raised, values = self._counted(self.means[0], self.means[1])
         return raised | gas.alarms | self._outlet_alarm(values[-1]), values
@@ -283,7 +285,7 @@ class Run(BaseRun):
         values[nozzle.P0 - 1] /= 1e6
         values[nozzle.T0 - 1] -= 273.15 if results[nozzle.T0] else 0.0
         values[nozzle.STAGNATION_VISCOSITY - 1] *= 1e6
-        values.append(self._gas.table.constants[recipe.MOLAR_MASS] * 1000)
+        values.append(self._gas.table.constants[table_spec.MOLAR_MASS] * 1000)
         return list(zip(_DETAILS.split() + ["molar_mass_g_mol"], values))
 
     def calculate(

@@ -127,7 +127,7 @@ def test_a_recorded_exchange_cannot_be_replayed_and_no_secret_crosses_the_line(r
         rig.exchange(request)
     rig.run(11)
     assert [event.new for event in events(rig, "parameter_changed")] == ["98700.0", "99000.0"]
-    stored = rig.app.station.books.ledger.notes["secrets"].values()
+    stored = rig.app.station.storage.ledger.notes["secrets"].values()
     for key in [bytes.fromhex(each)[16:] for each in stored] + [
         (rig.root / "data/key").read_bytes()
     ]:
@@ -159,7 +159,7 @@ def test_an_idle_log_in_times_out(rig):
 
 def test_under_seal_the_clock_may_be_corrected_by_two_minutes_a_day(rig):
     seal(rig)
-    now = rig.app.station.books.clock.now
+    now = rig.app.station.storage.clock.now
     logged_in(rig, "operator").set_clock(now() + 100)
     with pytest.raises(Refusal, match="s are left"):
         logged_in(rig).set_clock(now() - 30)
@@ -170,7 +170,7 @@ def test_under_seal_the_clock_may_be_corrected_by_two_minutes_a_day(rig):
 
 
 def test_a_full_event_log_blocks_changes_until_it_is_acknowledged_and_never_stops_metering(rig):
-    rig.app.station.books.journal.archives[frames.EVENTS].most_segments = 3
+    rig.app.station.storage.journal.archives[frames.EVENTS].most_segments = 3
     own = logged_in(rig)
     with pytest.raises(Refusal, match="the event log is full"):
         for step in range(400):
@@ -230,7 +230,7 @@ def test_the_device_refuses_a_standard_density_that_is_a_tenth_of_its_gas(tmp_pa
 
 
 def test_with_the_seal_open_a_reset_passes_a_full_log_and_a_lock_out(rig):
-    rig.app.station.books.journal.archives[frames.EVENTS].most_segments = 3
+    rig.app.station.storage.journal.archives[frames.EVENTS].most_segments = 3
     own = logged_in(rig)
     with pytest.raises(Refusal, match="the event log is full"):
         for step in range(400):

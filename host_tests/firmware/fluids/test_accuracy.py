@@ -26,9 +26,12 @@ def test_calc_reproduces_the_example_station():
 @pytest.mark.parametrize(("pressure", "temperature"), [(0.1e6, 290), (12e6, 300), (50e6, 400)])
 def test_aga8_agrees_with_pyaga8_on_all_21_components(pressure, temperature):
     load = binary32.Runtime().load
-    recipe, solver = load("flowcomputer.fluids.recipe"), load("flowcomputer.fluids.critical_flow")
+    table_spec, solver = (
+        load("flowcomputer.fluids.table_spec"),
+        load("flowcomputer.fluids.critical_flow"),
+    )
     finish = load("flowcomputer.fluids.tabulate").finish
-    fractions = binary32.single([percent / 100 for percent in recipe.in_order(NIST)])
+    fractions = binary32.single([percent / 100 for percent in table_spec.in_order(NIST)])
     gas = load("flowcomputer.fluids.aga8").Mixture(fractions)
     finish(gas.prepare())
     density, state = finish(solver.at_rest(gas, *binary32.single([pressure, float(temperature)])))

@@ -8,7 +8,7 @@ import re
 import pygerg
 import pytest
 
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.fluids.table import Table
 from flowctl import gases, site
 from flowctl.device import Refusal
@@ -62,7 +62,7 @@ def test_z_from_the_devices_table_is_that_of_sgerg_88(percent):
     for bar, celsius in itertools.product((1, 10, 30, 55, 75), (-22, -5, 20, 64)):
         assert table.locate(bar * 1e5, celsius + 273.15)
         expected = pygerg.sgerg(*inputs, bar, celsius)[1]
-        assert table.value(recipe.Z) == pytest.approx(expected, rel=2e-4), (bar, celsius)
+        assert table.value(table_spec.Z) == pytest.approx(expected, rel=2e-4), (bar, celsius)
 
 
 @pytest.mark.parametrize("percent", [SIBERIAN, LEAN, MIXED], ids=range(3))
@@ -93,8 +93,8 @@ def test_a_passports_kappa_and_viscosity_are_near_those_of_the_full_analysis():
     for p, t in itertools.product((0.2e6, 2.5e6, 7e6), (260, 320)):
         state = reference.NaturalGas(LEAN).at(p, t)
         table.locate(p, t)
-        assert table.value(recipe.KAPPA) == pytest.approx(state.rho * state.w**2 / p, rel=0.005)
-        assert table.value(recipe.VISCOSITY) == pytest.approx(full.at(p, t).viscosity, rel=0.02)
+        assert table.value(table_spec.KAPPA) == pytest.approx(state.rho * state.w**2 / p, rel=0.005)
+        assert table.value(table_spec.VISCOSITY) == pytest.approx(full.at(p, t).viscosity, rel=0.02)
 
 
 @pytest.mark.parametrize("run_type", gas_sites.TYPES)
@@ -161,14 +161,14 @@ def test_a_differential_runs_table_has_the_state_upstream(kind, percent):
     text = site_text("differential", kind=kind, percent=percent, megapascals=(0.2, 7.5))
     table, rng = table_of(text), random.Random(5167)
     gas = reference.gas_of(site.loads(text).tree["run"]["line1"])
-    constant = recipe.GAS_CONSTANT / table.constants[recipe.MOLAR_MASS]
+    constant = table_spec.GAS_CONSTANT / table.constants[table_spec.MOLAR_MASS]
     for _ in range(40):
         p, t = rng.uniform(0.2e6, 7.5e6), rng.uniform(253.15, 323.15)
         state = gas.at(p, t)
         table.locate(p, t)
-        assert p / (table.value(recipe.Z) * constant * t) == pytest.approx(state.rho, rel=1e-5)
-        assert table.value(recipe.KAPPA) == pytest.approx(state.rho * state.w**2 / p, rel=6e-5)
-        assert table.value(recipe.VISCOSITY) == pytest.approx(state.mu, rel=2.5e-4)
+        assert p / (table.value(table_spec.Z) * constant * t) == pytest.approx(state.rho, rel=1e-5)
+        assert table.value(table_spec.KAPPA) == pytest.approx(state.rho * state.w**2 / p, rel=6e-5)
+        assert table.value(table_spec.VISCOSITY) == pytest.approx(state.mu, rel=2.5e-4)
 
 
 @pytest.mark.parametrize(
@@ -194,7 +194,7 @@ def test_viscosity_by_gost_30319_3_is_near_coolprops(percent, within):
     for p, t in itertools.product((0.2e6, 3e6, 7e6, 12e6), (270, 320)):
         other.update(CoolProp.PT_INPUTS, p, t)
         table.locate(p, t)
-        assert table.value(recipe.VISCOSITY) == pytest.approx(other.viscosity(), rel=within)
+        assert table.value(table_spec.VISCOSITY) == pytest.approx(other.viscosity(), rel=within)
 
 
 def test_the_device_keeps_the_viscosity_method_when_it_rebuilds_a_table(tmp_path):

@@ -4,7 +4,7 @@ import pytest
 from PIL import Image
 
 from flowcomputer import alarms, readout
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.records import codes, frames
 from flowctl.site import starters, tree
 from host_tests.support import panel_tour
@@ -27,7 +27,7 @@ def test_the_manuals_pictures_are_what_the_panel_shows(tmp_path):
 @pytest.mark.parametrize("language", ["en", "ru"])
 def test_every_alarm_event_and_setting_has_a_label(language):
     names = f"{alarms.RUN_NAMES} {alarms.DEVICE_NAMES} {codes.EVENT_NAMES} {codes.WHO_NAMES} "
-    names = (names + f"{frames.FLAG_NAMES} {readout.FLUIDS[5:]} {recipe.NAMES}").split()
+    names = (names + f"{frames.FLAG_NAMES} {readout.FLUIDS[5:]} {table_spec.NAMES}").split()
     tables = [tree.ROOT]
     for table in tables:
         tables += [each for each in tree.all_tables(table) if not each.pc_only]

@@ -41,7 +41,7 @@ def test_the_published_history_record_is_reproduced_byte_for_byte(tmp_path):
     for number in range(1, 11):
         end = seconds("2004-12-03T08:00:00") - 3600 * (10 - number)
         frame = frames.build(Signer(b""), frames.HOURLY, number, end, 3 * 3600, bytes(4), body)
-        rig.app.station.books.journal.archives[frames.HOURLY].append(frame)
+        rig.app.station.storage.journal.archives[frames.HOURLY].append(frame)
     assert rig.exchange(request, "host") == reply
 
 
@@ -52,7 +52,7 @@ def test_the_published_event_is_reproduced_and_acknowledged_byte_for_byte(tmp_pa
     body = frames.event_body(
         codes.PARAMETER_CHANGED, 1, "site.atmospheric_pressure", "4000", "2500"
     )
-    rig.app.station.books.journal.add(frames.EVENTS, seconds("2004-12-03T18:37:07"), body)
+    rig.app.station.storage.journal.add(frames.EVENTS, seconds("2004-12-03T18:37:07"), body)
     rig.run(11)
     request, reply = map(bytes.fromhex, EVENTS)
     assert rig.exchange(request, "host") == rig.exchange(request, "host") == reply

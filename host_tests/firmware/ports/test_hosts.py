@@ -112,7 +112,7 @@ def write_both(rig, date, time):
 def test_a_host_sets_the_clock_only_by_leave_within_the_daily_limit_and_logged(tmp_path):
     assert write_one(started(tmp_path / "plain", extra=ENRON), 7005, 90030) == 1
     rig = started(tmp_path, "2026-01-15T23:59:30", extra=ENRON + "set_clock = true\n")
-    now = rig.app.station.books.clock.now
+    now = rig.app.station.storage.clock.now
     assert write_one(rig, 7004, 11626) == write_one(rig, 7005, 20) == 0
     assert now() == seconds("2026-01-16T00:00:20")
     assert write_both(rig, 11626, 100) == 0

@@ -25,7 +25,7 @@ JANUARY = 12 * 2026
 
 
 def now(rig):
-    return rig.app.station.books.clock.now()
+    return rig.app.station.storage.clock.now()
 
 
 def sealed_station(tmp_path):

@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.records import closing, entries, fields, frames, kinds
 from flowcomputer.records.archive import hourly_budget, layout
 from flowcomputer.records.memory import Memory
@@ -90,7 +90,7 @@ def test_a_day_has_each_gas_once_with_its_composition_weighted_by_mass(tmp_path)
     share = before / day.runs["c"][kinds.PLAIN]
     (common, first), (alone, second) = day.record.gases()
     assert (common, alone) == ([0, 1], [2])
-    assert first == pytest.approx([x * fields.PERCENT for x in recipe.in_order(entered)], abs=1)
+    assert first == pytest.approx([x * fields.PERCENT for x in table_spec.in_order(entered)], abs=1)
     methane = share * entered["methane"] + (1 - share) * 90
     assert second[0] / fields.PERCENT == pytest.approx(methane, abs=0.002)
     assert sum(second) == pytest.approx(100 * fields.PERCENT, abs=10)
@@ -158,12 +158,12 @@ def test_an_alarm_has_the_reading_that_raised_it(tmp_path):
 
 def test_the_memory_keeps_what_is_asked_for_and_forgets_the_rest_when_it_is_full(tmp_path):
     rig = started(tmp_path)
-    memory = Memory(rig.app.station.books.ledger)
+    memory = Memory(rig.app.station.storage.ledger)
     for number in range(30):
         memory.remember(f"old{number}", number + 0.5)
     rig.run(2)
     restart(rig)
-    memory = Memory(rig.app.station.books.ledger)
+    memory = Memory(rig.app.station.storage.ledger)
     assert [memory.recall(key) for key in ("old3", "old29")] == [3.5, None]
     for number in range(30):
         memory.remember(f"new{number}", 1.0)

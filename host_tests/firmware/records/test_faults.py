@@ -214,7 +214,7 @@ def failing(*arguments):
 def test_an_exception_in_any_task_is_logged_once_and_metering_goes_on(tmp_path):
     rig = started(tmp_path)
     station, scheduler = rig.app.station, rig.app.scheduler
-    spared = [station.books, *rig.carrier.tasks]
+    spared = [station.storage, *rig.carrier.tasks]
     tasks = [task for task, *_ in scheduler._tasks if task not in spared]
     for task in tasks:
         task.step = failing
@@ -292,7 +292,7 @@ def test_a_loose_seal_switch_cannot_flood_the_event_log(tmp_path):
 def test_alarms_cannot_push_out_events(tmp_path):
     rig = started(tmp_path)
     rig.run(1)
-    before, journal = events(rig), rig.app.station.books.journal
+    before, journal = events(rig), rig.app.station.storage.journal
     for _ in range(3000):
         journal.log_alarm("line1", 0, 1, 0)
     rig.run(2)

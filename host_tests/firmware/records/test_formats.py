@@ -70,7 +70,7 @@ def upgraded_when_full(tmp_path, version):
 @pytest.mark.parametrize("version", RELEASED)
 def test_a_release_with_full_archives_keeps_every_record_and_counts_on(tmp_path, version):
     rig, totals = upgraded_when_full(tmp_path, version)
-    ledger, running = rig.app.station.books.ledger, [run.name for run in rig.app.station.runs]
+    ledger, running = rig.app.station.storage.ledger, [run.name for run in rig.app.station.runs]
     assert (len(running), len(totals), device_alarms(rig)) == (12, 14, [])
     for slot, (name, *_) in enumerate(ledger.notes["runs"]):
         gained = counters.value(ledger.counters, slot, 1) - totals[name][kinds.PLAIN + 1]

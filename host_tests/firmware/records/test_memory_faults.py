@@ -98,7 +98,7 @@ def test_a_new_pico_takes_over_the_totals_of_a_dead_one_and_logs_that(tmp_path, 
     new.run(2)
     (replaced,) = events(new, "processor_replaced")
     assert (replaced.old, replaced.new) == (dead.pico.unique_id.hex(), new.pico.unique_id.hex())
-    assert events(new, "signing_key")[-1].old == dead.app.station.books.notary.fingerprint
+    assert events(new, "signing_key")[-1].old == dead.app.station.storage.signer.fingerprint
     (hour,) = periods(new)
     assert (hour.number, hour.record.full, events(new, "totals_restored")) == (2, True, [])
     assert hour.entries["line1"].closing[VC] > total(dead)
@@ -129,7 +129,7 @@ def test_a_fram_that_ignores_writes_is_an_alarm_and_checkpoints_stand_in(tmp_pat
 def test_one_flipped_bit_anywhere_in_fram_costs_one_cycle_at_most(tmp_path):
     rig = started(tmp_path, "2026-01-15T09:59:30", cycle=10)
     rig.doze(3700)
-    counted, ledger = total(rig), rig.app.station.books.ledger
+    counted, ledger = total(rig), rig.app.station.storage.ledger
     opened = [list(words) for words in ledger.snapshots[:3]]
     assert len(set(ledger.places)) == 3
     rig.power_off()
@@ -145,7 +145,7 @@ def test_one_flipped_bit_anywhere_in_fram_costs_one_cycle_at_most(tmp_path):
         rig.model.fram.flip(address, 3)
         rig.power_on()
         assert counted - 10.1 * PER_SECOND <= total(rig) <= counted, address
-        assert [list(words) for words in rig.app.station.books.ledger.snapshots[:3]] == opened
+        assert [list(words) for words in rig.app.station.storage.ledger.snapshots[:3]] == opened
 
 
 def test_a_damaged_checkpoint_is_passed_over_while_the_fram_is_sound(tmp_path):
@@ -164,7 +164,7 @@ def two_hours_into_a_day(tmp_path):
     """Switched off, with a flipped bit in the checkpoint."""
     rig = started(tmp_path, "2026-02-01T09:55:00", cycle=60)
     rig.doze(26 * 3600 + 600)
-    counted, places = total(rig), rig.app.station.books.ledger.places[:]
+    counted, places = total(rig), rig.app.station.storage.ledger.places[:]
     rig.power_off()
     data = bytearray((rig.root / "data/checkpoint").read_bytes())
     data[100] ^= 1

@@ -70,9 +70,9 @@ def test_a_statement_covers_every_record_and_verifies_with_the_logged_key(tmp_pa
 @pytest.mark.parametrize("cut", [False, True])
 def test_a_days_close_is_signed_and_the_next_hour_carries_the_signature(tmp_path, cut):
     rig = started(tmp_path, "2026-01-15T09:59:00", cycle=10)
-    notary = rig.app.station.books.notary
-    rig.run(70, until=lambda: cut and records(rig, "daily") and notary._work)
-    assert notary.busy() == cut
+    signer = rig.app.station.storage.signer
+    rig.run(70, until=lambda: cut and records(rig, "daily") and signer._work)
+    assert signer.busy() == cut
     restart(rig)
     rig.doze(2 * 3600 + 20)
     carried = [hour.statement for hour in records(rig, "hourly")]
@@ -85,12 +85,12 @@ def test_a_days_close_is_signed_and_the_next_hour_carries_the_signature(tmp_path
 def test_a_signature_lets_every_cycle_run_in_its_time(tmp_path):
     rig = started(tmp_path, cycle=0.25)
     rig.run(1)
-    notary, scheduler = rig.app.station.books.notary, rig.app.scheduler
-    step = notary.step
-    notary.step = lambda now: rig.pico.advance(10_000) or step(now)  # a slice, as on a Pico
-    before, ticket = scheduler.cycles, notary.ask()
-    rig.run(5, until=lambda: notary.result(ticket))
-    assert notary.result(ticket) and scheduler.cycles - before > 4
+    signer, scheduler = rig.app.station.storage.signer, rig.app.scheduler
+    step = signer.step
+    signer.step = lambda now: rig.pico.advance(10_000) or step(now)  # a slice, as on a Pico
+    before, ticket = scheduler.cycles, signer.ask()
+    rig.run(5, until=lambda: signer.result(ticket))
+    assert signer.result(ticket) and scheduler.cycles - before > 4
     assert scheduler.late_cycles == 0
     assert "flowcomputer.ecdsa" not in rig.runtime.modules
 

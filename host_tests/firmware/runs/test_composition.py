@@ -103,9 +103,9 @@ def test_on_a_crowded_heap_a_signature_never_shares_it_with_the_solver(tmp_path)
 
     def asked_meanwhile(mixture):
         station.scheduler.free_heap = 22_000  # as beside twelve runs
-        station.books.notary.ask()
+        station.storage.signer.ask()
         for _ in prepare(mixture):
-            shared.append(station.books.notary.busy())
+            shared.append(station.storage.signer.busy())
             yield
 
     mixture.prepare = asked_meanwhile

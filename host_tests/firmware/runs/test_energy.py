@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.records import kinds
 from flowctl import provision, site
 from flowctl.gases.direct import DirectGas
@@ -93,7 +93,7 @@ def test_a_change_of_neopentane_alone_moves_the_energy_and_outlasts_a_restart(tm
     rig.run(20)
     restart(rig)
     assert gas_of(rig).calorific_value == pytest.approx(41.89360, rel=1e-6)
-    assert gas_of(rig).composition()[recipe.ISOPENTANE] == pytest.approx(0.3847)
+    assert gas_of(rig).composition()[table_spec.ISOPENTANE] == pytest.approx(0.3847)
     assert not rig.app.station.gases.busy()
 
 
@@ -111,7 +111,7 @@ def test_the_standards_data_does_not_stay_in_the_heap(tmp_path):
     rig.run(30)
     assert events(rig, "table_changed")
     loaded = {name.split(".")[-1] for name in rig.runtime.modules if ".fluids." in name}
-    assert loaded == {"recipe", "table"}
+    assert loaded == {"table_spec", "table"}
 
 
 def test_a_days_energy_follows_the_chromatograph(tmp_path):
@@ -151,7 +151,7 @@ def test_a_table_that_the_first_release_stored_serves_at_once_and_has_energy(tmp
     (path := rig.root / "tables/6c696e6531.gas").write_bytes(table)
     rig.set(AI1=12.0, AI2=12.0)
     rig.power_on()
-    assert gas_of(rig).table.size and not gas_of(rig).order
+    assert gas_of(rig).table.size and not gas_of(rig).pending
     rig.run(25)
     assert rig.app.station.runs[0].rates[1] * 3600 == pytest.approx(FLOW, rel=5e-5)
     assert gas_of(rig).calorific_value == pytest.approx(iso6976(nozzle_sites.LEAN).per_m3())

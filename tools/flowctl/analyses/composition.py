@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowctl import textfiles
 from flowctl.analyses import amounts, lumping, measures, names, wording
 from flowctl.analyses.analysis import Analysis, Stated
@@ -266,11 +266,11 @@ class Composition:
 
     def _checked(self, percent: dict[str, float]) -> dict[str, float]:
         total = sum(percent.values())
-        if abs(total - 1) <= recipe.SUM_TOLERANCE / 100 and percent.get("methane", 0) > 0.3:
+        if abs(total - 1) <= table_spec.SUM_TOLERANCE / 100 and percent.get("methane", 0) > 0.3:
             self._notes.append(_("The shares add up to 1, so they are fractions, and not percent"))
             return self._checked({name: 100 * value for name, value in percent.items()})
-        if abs(total - 100) <= recipe.SUM_TOLERANCE and max(percent.values()) <= 100:
-            if recipe.needs_normalising(total):
+        if abs(total - 100) <= table_spec.SUM_TOLERANCE and max(percent.values()) <= 100:
+            if table_spec.needs_normalising(total):
                 message = _("The shares add up to {total:.7g}, and are normalised to 100")
                 self._notes.append(message.format(total=total))
             return percent

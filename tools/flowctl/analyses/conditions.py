@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from flowcomputer.fluids import iso6976, recipe
+from flowcomputer.fluids import iso6976, table_spec
 from flowctl import units
 from flowctl.i18n import _
 
@@ -135,8 +135,12 @@ def _kelvins(number: str, scale: str) -> float:
 
 def _pascals(number: str, symbol: str) -> float:
     if symbol in ("atm", "атм"):
-        return units.number(number) * recipe.STANDARD_PRESSURE
+        return units.number(number) * table_spec.STANDARD_PRESSURE
     size = units.number(re.sub("[ ,]", "", number) if symbol in ("pa", "па") else number)
     pascals = units.unit(symbol, "pressure").to_si(size)
     # 101.3 kPa and 14.7 psi are one atmosphere, rounded.
-    return recipe.STANDARD_PRESSURE if abs(pascals - recipe.STANDARD_PRESSURE) < 30 else pascals
+    return (
+        table_spec.STANDARD_PRESSURE
+        if abs(pascals - table_spec.STANDARD_PRESSURE) < 30
+        else pascals
+    )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from flowcomputer.fluids import iso6976, recipe
+from flowcomputer.fluids import iso6976, table_spec
 from flowctl import units
 from flowctl.analyses.analysis import Figure, Stated
 from flowctl.analyses.conditions import Conditions
@@ -29,7 +29,7 @@ def of_gas(percent: Mapping[str, float], at: Conditions, per: str = VOLUME) -> d
     kelvins = at.metering or energy.METERING_K
     listed = min(_METERING, key=lambda each: abs(each - kelvins))
     gas = energy.iso6976(percent, at.combustion or energy.COMBUSTION_K, listed)
-    atmospheres = (at.pressure or recipe.STANDARD_PRESSURE) / recipe.STANDARD_PRESSURE
+    atmospheres = (at.pressure or table_spec.STANDARD_PRESSURE) / table_spec.STANDARD_PRESSURE
     z = 1 - (1 - gas.z) * atmospheres * (listed / kelvins) ** _COOLING
     volume = gas.molar_volume * z / gas.z * kelvins / listed / atmospheres
     amount = {VOLUME: volume, MASS: gas.molar_mass, MOLES: 1.0}[per]

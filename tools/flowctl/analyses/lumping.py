@@ -7,11 +7,11 @@ blend of that nearest one, nitrogen and methane, with the same moles, mass and h
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowctl.analyses import names
 from flowctl.gases.energy import iso6976
 
-_HELD = recipe.NAMES.split()
+_HELD = table_spec.NAMES.split()
 _NEGLIGIBLE = 0.01  # percent
 LINE_MPA = 5.0
 
@@ -50,7 +50,7 @@ def for_device(components: Mapping[str, float], net: bool) -> dict[str, float]:
 
 def errors(components: Mapping[str, float], percent: Mapping[str, float]) -> Errors:
     true, held = iso6976(components), iso6976(percent)
-    atmospheres = 1e6 * LINE_MPA / recipe.STANDARD_PRESSURE
+    atmospheres = 1e6 * LINE_MPA / table_spec.STANDARD_PRESSURE
 
     def error(found: float, right: float) -> float:
         return 100 * (found / right - 1) if right else 0.0

@@ -9,7 +9,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowctl import textfiles
 from flowctl.gases.energy import COMPONENTS, iso6976
 from flowctl.i18n import _, language
@@ -214,7 +214,7 @@ def _named(word: str) -> Species | None:
 
 def nearest_held(name: str) -> str:
     """What a site file, and so the device, has in place of a row of ISO 6976."""
-    if name in recipe.NAMES.split():
+    if name in table_spec.NAMES.split():
         return name
     return _STAND_INS.get(name) or _nearest_alkane(*COMPONENTS[name][:2])
 
@@ -268,7 +268,7 @@ def _hydrocarbon(match: re.Match[str]) -> Species | None:
 
 RUSSIAN = dict(
     zip(
-        recipe.NAMES.split(),
+        table_spec.NAMES.split(),
         "метан,азот,диоксид углерода,этан,пропан,изобутан,н-бутан,изопентан,н-пентан,гексан,гептан,"  # noqa: SIM905
         "октан,нонан,декан,водород,кислород,оксид углерода,вода,сероводород,гелий,аргон,"
         "неопентан".split(","),

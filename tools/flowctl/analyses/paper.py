@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from flowcomputer.fluids import iso6976, recipe
+from flowcomputer.fluids import iso6976, table_spec
 from flowctl import units
 from flowctl.analyses import conditions, figures
 from flowctl.analyses.analysis import Analysis, Figure, Stated
@@ -111,7 +111,7 @@ def _other_conditions(row: Printed, ours: Conditions) -> str:
     state = []
     if metering and metering != ours.metering:
         state.append(figures.celsius(metering))
-    if pressure and pressure != recipe.STANDARD_PRESSURE:
+    if pressure and pressure != table_spec.STANDARD_PRESSURE:
         state.append(units.spoken(pressure, "pressure", digits=6))
     said = []
     if state and row.figure.per == VOLUME:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowctl import textfiles
 from flowctl.analyses import labels, measures, names, wording
 from flowctl.analyses.analysis import Analysis, Figure, Stated
@@ -187,8 +187,8 @@ class Reading:
             return False
         lacking = self._composition.lacks(percent)
         if is_other:  # a temperature, say, unless the sum shows otherwise
-            return lacking and (among_gases or percent > recipe.SUM_TOLERANCE)
-        unseen = percent <= recipe.SUM_TOLERANCE or (unit and self._composition.is_short())
+            return lacking and (among_gases or percent > table_spec.SUM_TOLERANCE)
+        unseen = percent <= table_spec.SUM_TOLERANCE or (unit and self._composition.is_short())
         return bool(lacking or among_gases or unseen)
 
 

@@ -10,14 +10,14 @@ from collections.abc import Iterator, Mapping
 
 import numpy
 
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowctl.gases.direct import DirectGas
 from flowctl.gases.energy import COMBUSTION_K, iso6976
 from flowctl.site.tree import Settings
 
 Composition = dict[str, float]
 
-_NAMES = recipe.COMPONENTS.split()
+_NAMES = table_spec.COMPONENTS.split()
 _HEAVY = _NAMES[_NAMES.index("ethane") : _NAMES.index("decane") + 1]
 _INERT = ("nitrogen", "carbon_dioxide")
 _OTHERS = [name for name in _NAMES if name not in ("methane", *_HEAVY, *_INERT)]

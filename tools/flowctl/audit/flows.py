@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.records import kinds
 from flowcomputer.records.entries import Conditions, Entry
 from flowctl.audit import bounds, checks
@@ -130,7 +130,7 @@ def _coupling(law: Law, least: Conditions, mean: Conditions, greatest: Condition
         return 2e-3 * (greatest.temperature - least.temperature)  # twice an oil's expansion
     swing = (greatest.pressure - least.pressure) / mean.pressure
     swing += 4 * (greatest.temperature - least.temperature) / mean.temperature
-    return 2 * swing * abs(1 - law.medium.gas.at(*mean[:2])[recipe.Z])
+    return 2 * swing * abs(1 - law.medium.gas.at(*mean[:2])[table_spec.Z])
 
 
 def _rivalry(rivals: Iterator[Law], state: Conditions, per_kg: float) -> float:

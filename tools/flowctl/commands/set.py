@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowctl import site
 from flowctl.commands._login import logged_in, login_options
 from flowctl.commands._port import port_options
@@ -132,7 +132,7 @@ def _gas_lines(previewed: "Preview") -> Iterator[str]:
         rows: list[tuple[str, ...]] = [
             (f"{title(key)}, %", f"{before.get(key, 0):g}", f"{after.get(key, 0):g}")
             for key in after | before
-            if key in recipe.NAMES.split()
+            if key in table_spec.NAMES.split()
         ]
         rows += [
             (

@@ -13,7 +13,7 @@ import click
 from flowctl import boards, bundle, display_driver, site, times
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
-from flowctl.sim import dozing, inputs, interpreter
+from flowctl.sim import fast_forwarding, inputs, interpreter
 
 if TYPE_CHECKING:
     import serial
@@ -118,7 +118,7 @@ def _simulate(
     settings = station.tree["site"]
     board = settings["board"]
     if quick:
-        settings["cycle"] = float(dozing.CYCLE_SECONDS)
+        settings["cycle"] = float(fast_forwarding.CYCLE_SECONDS)
     seconds = span_seconds(fast_forward) if fast_forward else 0.0
     clock = times.clock_seconds("--start", start, settings["utc_offset"]) if start else None
     script = inputs.script(station.tree, signals, instruments=not field)

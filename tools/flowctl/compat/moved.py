@@ -1,18 +1,61 @@
-"""Where each released name has gone. Every key and value uses today's names, but for the old one.
+"""Where each released name has gone.
 
+Modules and classes are given by today's names, except for the one name that a line replaces.
 When a name moves again, correct the lines that lead to it.
 """
 
 # Old module: new module.
-MODULES: dict[str, str] = {}
+MODULES = {
+    "flowcomputer.config.adoption": "flowcomputer.config.commit",
+    "flowcomputer.config.schema.believable": "flowcomputer.config.schema.validity",
+    "flowcomputer.fluids.recipe": "flowcomputer.fluids.table_spec",
+    "flowcomputer.ports.halves": "flowcomputer.ports.latch",
+    "flowcomputer.records.attesting": "flowcomputer.records.signing_job",
+    "flowcomputer.records.books": "flowcomputer.records.storage",
+    "flowcomputer.records.notary": "flowcomputer.records.signer",
+    "flowcomputer.records.roster": "flowcomputer.records.run_slots",
+    "flowcomputer.records.sheets": "flowcomputer.records.statistics",
+    "flowcomputer.runs.patch": "flowcomputer.runs.interpolation",
+    "flowctl.sim.dozing": "flowctl.sim.fast_forwarding",
+    "flowctl.site.doubts": "flowctl.site.warnings",
+}
 
 # For each module, old name: new name. `Class.old` is a method or an attribute, and its new name may
 # be a path from the instance, such as `storage.clock`. `module:name` is in another module. A name
 # with no successor leads to an adapter, in a module of this package.
-NAMES: dict[str, dict[str, str]] = {}
+NAMES = {
+    "flowcomputer.config.commit": {"commit": "make"},
+    "flowcomputer.config.opening": {"open_books": "open_storage"},
+    "flowcomputer.fluids.table_spec": {"RECIPE": "SPEC"},
+    "flowcomputer.inputs.quality": {"Judge": "Validator"},
+    "flowcomputer.inputs.source": {"Source.judge": "validator"},
+    "flowcomputer.readout": {"Readout.tallies": "totalizers"},
+    "flowcomputer.records.adding": {"TO_SHEET": "TO_STATS"},
+    "flowcomputer.records.counters": {"Tally": "Totalizer"},
+    "flowcomputer.records.signer": {"Notary": "StatementSigner"},
+    "flowcomputer.records.signing_job": {"Attestation": "SigningJob"},
+    "flowcomputer.records.storage": {"Books": "Storage", "Storage.notary": "signer"},
+    "flowcomputer.runs.gas": {"Gas.order": "pending", "Gas.recipe": "spec"},
+    "flowcomputer.runs.interpolation": {"Patch": "InterpolationCell"},
+    "flowcomputer.station": {"Station.books": "storage", "Station.tallies": "totalizers"},
+    "flowctl.boards": {"doubts": "warnings"},
+    "flowctl.sim.fast_forwarding": {"doze": "skip_idle"},
+    "flowctl.site.warnings": {"of": "warnings_of"},
+}
 
 # For each module, old argument: new argument, in all its public functions and methods.
-ARGUMENTS: dict[str, dict[str, str]] = {}
+ARGUMENTS = {
+    "flowcomputer.config.commit": {"books": "storage"},
+    "flowcomputer.config.lockout": {"books": "storage"},
+    "flowcomputer.config.opening": {"books": "storage"},
+    "flowcomputer.fluids.estimate": {"order": "spec"},
+    "flowcomputer.fluids.gas_table": {"order": "spec"},
+    "flowcomputer.fluids.table_spec": {"order": "spec"},
+    "flowcomputer.ports.fetching": {"books": "storage"},
+    "flowcomputer.records.adding": {"sheets": "hour"},
+    "flowcomputer.records.closing": {"sheet": "stats"},
+    "flowctl.gases.pure": {"order": "spec"},
+}
 
 # These use MicroPython's clock, and a module that a script may import now imports them.
 NEED_TICKS = ("flowcomputer.clock", "flowcomputer.drivers.keys", "flowcomputer.records.journal")

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta, timezone
 from typing import Any
 
 from flowcomputer import alarms, readout
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.ports import registers
 from flowcomputer.ports.billing import BILLING
 from flowcomputer.records import frames, kinds
@@ -13,7 +13,7 @@ from flowctl.device.client import Device
 
 _GROUPS = ("total", "disturbed", "maintenance")
 _RATES = {"mass_kg": "qm_kg_h", "vc_m3": "qc_m3_h", "v_m3": "qv_m3_h"}
-_COMPOSITION = " ".join(f"{name}:f" for name in recipe.COMPONENTS.split())
+_COMPOSITION = " ".join(f"{name}:f" for name in table_spec.COMPONENTS.split())
 _BILLED = {
     "all_energy_MJ": "all_energy",
     "energy_MJ": "energy",

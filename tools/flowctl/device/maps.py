@@ -3,7 +3,7 @@
 import struct
 
 from flowcomputer import alarms, readout
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.ports import enron_map, registers
 from flowcomputer.ports.billing import BILLING
 from flowcomputer.records import codes, kinds
@@ -29,7 +29,7 @@ def fluid_codes() -> str:
 
 
 def components() -> str:
-    return _numbered(recipe.COMPONENTS, 2)
+    return _numbered(table_spec.COMPONENTS, 2)
 
 
 def run_types() -> str:
@@ -57,7 +57,7 @@ def event_codes() -> str:
 
 def enron_registers() -> str:
     rows = []
-    components = recipe.COMPONENTS.split()
+    components = table_spec.COMPONENTS.split()
     for first, length, code, device, run in (enron_map.SHORTS, enron_map.LONGS, enron_map.FLOATS):
         for names, suffix in ((device, ""), (run, f" + {length}n")):
             for place, name in enumerate(names.split()):
@@ -75,7 +75,7 @@ def enron_history() -> str:
 
 def enron_subjects() -> str:
     first, length = enron_map.FLOATS[:2]
-    components = recipe.COMPONENTS.split()
+    components = table_spec.COMPONENTS.split()
     start = first + enron_map.COMPOSITION
     rows = [
         (f"{first + place} + {length}n", f"`{key}`, {unit}")

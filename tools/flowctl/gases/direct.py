@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from flowcomputer.fluids import gas_table, recipe
+from flowcomputer.fluids import gas_table, table_spec
 from flowcomputer.fluids.iso6976 import Properties
 from flowcomputer.fluids.tabulate import finish
 from flowctl.gases.energy import COMBUSTION_K
@@ -33,31 +33,31 @@ class DirectGas:
         self, run: Settings, site: Settings, mole_percent: Mapping[str, float] | None = None
     ) -> None:
         gas, reference = run["gas"], site["reference_temperature"]
-        order = recipe.of_run(run, reference)
+        spec = table_spec.of_run(run, reference)
         if mole_percent and "mole_percent" in gas:
-            order = recipe.analysed(order, dict(mole_percent))
-        if order[recipe.KIND] == recipe.NATURAL_GAS:
-            self._sample, constants = finish(gas_table.natural_source(order))
+            spec = table_spec.analysed(spec, dict(mole_percent))
+        if spec[table_spec.KIND] == table_spec.NATURAL_GAS:
+            self._sample, constants = finish(gas_table.natural_source(spec))
         else:
             from flowctl.gases import pure
 
-            fluid, c_star, constants = pure.source(order)
-            self._sample = gas_table.sampler(order, fluid, c_star)
+            fluid, c_star, constants = pure.source(spec)
+            self._sample = gas_table.sampler(spec, fluid, c_star)
         self._viscosity = gas.get("viscosity")
-        self.molar_mass = constants[recipe.MOLAR_MASS]  # kg/mol
-        self.specific_constant = recipe.GAS_CONSTANT / self.molar_mass
-        self.standard_z = constants[recipe.STANDARD_Z]
-        volume = self.standard_z * self.specific_constant * reference / recipe.STANDARD_PRESSURE
+        self.molar_mass = constants[table_spec.MOLAR_MASS]  # kg/mol
+        self.specific_constant = table_spec.GAS_CONSTANT / self.molar_mass
+        self.standard_z = constants[table_spec.STANDARD_Z]
+        volume = self.standard_z * self.specific_constant * reference / table_spec.STANDARD_PRESSURE
         self.standard_density = 1 / volume if volume else 0.0  # steam has none
-        natural = order[recipe.KIND] == recipe.NATURAL_GAS
-        self.by_flux = natural and recipe.method_of(order) == recipe.EMPIRICAL  # Annex V
+        natural = spec[table_spec.KIND] == table_spec.NATURAL_GAS
+        self.by_flux = natural and table_spec.method_of(spec) == table_spec.EMPIRICAL  # Annex V
 
         # In MJ/kg and MJ/m3, gross or net as the site says; zero for a gas that does not burn.
         self.energy_per_kg = self.calorific_value = 0.0
-        if natural or order[recipe.KIND] == recipe.METHANE:
+        if natural or spec[table_spec.KIND] == table_spec.METHANE:
             combustion = site.get("combustion_temperature", COMBUSTION_K)
             net = site.get("calorific_value") == "net"
-            found = Properties(recipe.by_names(order) if natural else [1], combustion, reference)
+            found = Properties(table_spec.by_names(spec) if natural else [1], combustion, reference)
             self.energy_per_kg, self.calorific_value = found.per_kg(net), found.per_m3(net)
         if "passport" in gas:
             self.calorific_value = gas["passport"].get("calorific_value", self.calorific_value)

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from flowcomputer.fluids import aga8_data, annex_v, passport, recipe
+from flowcomputer.fluids import aga8_data, annex_v, passport, table_spec
 from flowctl.gases.energy import iso6976
 from flowctl.i18n import _
 
-_NAMES = recipe.COMPONENTS.split()
+_NAMES = table_spec.COMPONENTS.split()
 
 # The expanded range of AGA Report 8, in mole percent. Components that may reach 100, or their
 # own dew point, are left out.
@@ -70,7 +70,7 @@ ESTIMATE_LIMITS = ((0.75, 0.06), (0.80, 0.2))
 
 def fractions(mole_percent: dict[str, float]) -> list[float]:
     total = sum(mole_percent.values())
-    return [percent / total for percent in recipe.in_order(mole_percent)]
+    return [percent / total for percent in table_spec.in_order(mole_percent)]
 
 
 def composition(gas: Mapping[str, Any], reference_k: float = 293.15) -> dict[str, float]:
@@ -149,7 +149,7 @@ def annex_v_warnings(x: Sequence[float], most_pa: float, least_k: float) -> Iter
             "gas: outside range {number} of Annex V ({outside}), "
             "so the uncertainty of C* is 0.075 % instead of 0.05 %"
         ).format(number=which + 1, outside="; ".join(outside))
-    if foreign := 100 * sum(x[recipe.FIRST_FOREIGN :]):
+    if foreign := 100 * sum(x[table_spec.FIRST_FOREIGN :]):
         message = _(
             "gas: Annex V leaves out the {percent:.4g} % of hydrogen, helium and other gases"
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import CoolProp
 
-from flowcomputer.fluids import critical_flow, gas_table, recipe
+from flowcomputer.fluids import critical_flow, gas_table, table_spec
 from flowcomputer.fluids.tabulate import finish
 from flowctl.gases import annex_b
 
@@ -61,7 +61,7 @@ class PureGas:
 
     def c_star(self, pressure: float, temperature: float) -> float:
         """By Annex G."""
-        return finish(gas_table.properties(self, pressure, temperature))[recipe.C_STAR]
+        return finish(gas_table.properties(self, pressure, temperature))[table_spec.C_STAR]
 
     def condenses(self, pressure: float, temperature: float, as_far_as_throat: bool) -> bool:
         """Whether the gas is past saturation at the inlet, or on its way to the throat (8.2.2)."""
@@ -91,16 +91,16 @@ class PureGas:
         return pressure, pressure / (self.gas_constant * temperature)
 
 
-def table(order: Sequence[float], most_bytes: int) -> bytes:
-    """The table for a recipe of any kind but natural gas."""
-    return finish(gas_table.build(order, *source(order), most_bytes))
+def table(spec: Sequence[float], most_bytes: int) -> bytes:
+    """The table for a specification of any kind but natural gas."""
+    return finish(gas_table.build(spec, *source(spec), most_bytes))
 
 
-def source(order: Sequence[float]) -> tuple[PureGas, annex_b.Formula | None, list[float]]:
+def source(spec: Sequence[float]) -> tuple[PureGas, annex_b.Formula | None, list[float]]:
     """What that table is made from: the gas, any formula for C*, and the constants."""
-    kind = recipe.KINDS.split()[int(order[recipe.KIND])]
+    kind = table_spec.KINDS.split()[int(spec[table_spec.KIND])]
     fluid = PureGas(kind)
-    empirical = order[recipe.METHOD] == recipe.EMPIRICAL
+    empirical = spec[table_spec.METHOD] == table_spec.EMPIRICAL
     annex_gas = kind.removeprefix("atmospheric_")
     limits, c_star = fluid.limits, None
     if empirical and annex_gas in annex_b.EQUATION_LIMITS:
@@ -109,5 +109,5 @@ def source(order: Sequence[float]) -> tuple[PureGas, annex_b.Formula | None, lis
         c_star = annex_b.interpolation(kind, fluid.c_star)
     standard_z = 0.0
     if kind != "steam":
-        standard_z = finish(critical_flow.standard_z(fluid, order[recipe.REFERENCE_TEMPERATURE]))
+        standard_z = finish(critical_flow.standard_z(fluid, spec[table_spec.REFERENCE_TEMPERATURE]))
     return fluid, c_star, [fluid.molar_mass, standard_z, *limits]

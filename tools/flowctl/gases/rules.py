@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from flowcomputer.config.schema import passport
-from flowcomputer.fluids import annex_v, passport_state, recipe
+from flowcomputer.fluids import annex_v, passport_state, table_spec
 from flowcomputer.meters.nozzle_formulas import LARGEST_BETA
 from flowcomputer.runs.nozzle import cutoff_pressure
 from flowctl import units
@@ -103,7 +103,7 @@ def _natural_gas(run: Settings, reference_k: float) -> Iterator[str]:
     most_pa, kelvins = run["pressure"]["operating"][1], run["temperature"]["operating"]
     percent = natural.composition(gas, reference_k)
     total = sum(percent.values())
-    if recipe.needs_normalising(total):
+    if table_spec.needs_normalising(total):
         message = _("gas.mole_percent adds up to {total:.7g}, and is normalised to 100")
         yield message.format(total=total)
     x = natural.fractions(percent)
@@ -113,7 +113,11 @@ def _natural_gas(run: Settings, reference_k: float) -> Iterator[str]:
     if gas["method"] == "empirical" and "nozzle" in run:
         yield from natural.annex_v_warnings(x, most_pa, kelvins[0])
         yield from _method_range(run, _("Annex V"), annex_v.LIMITS)
-    ideal = natural.molar_mass(x) * recipe.STANDARD_PRESSURE / (recipe.GAS_CONSTANT * reference_k)
+    ideal = (
+        natural.molar_mass(x)
+        * table_spec.STANDARD_PRESSURE
+        / (table_spec.GAS_CONSTANT * reference_k)
+    )
     entered = run.get("standard_density", {}).get("value", ideal)
     if abs(entered / ideal - 1) > _DENSITY_SLACK:
         message = _(

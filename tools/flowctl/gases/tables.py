@@ -10,7 +10,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from flowcomputer.fluids import recipe, tabulate
+from flowcomputer.fluids import table_spec, tabulate
 from flowcomputer.fluids.table import Table
 from flowcomputer.runs.gases import path_of
 from flowctl import binary32, boards, bundle, paths
@@ -40,8 +40,8 @@ def tables_for(tree: Settings) -> dict[str, bytes]:
         try:
             tables.update(steam_sites.tables(name, tree))
             if "gas" in run:
-                order = recipe.of_run(run, tree["site"]["reference_temperature"])
-                tables[path_of(name)] = _table(order, budget)
+                spec = table_spec.of_run(run, tree["site"]["reference_temperature"])
+                tables[path_of(name)] = _table(spec, budget)
         except (ArithmeticError, ValueError) as error:
             hint = way_out if "bytes" in str(error) else _("check the gas and the operating ranges")
             message = _('run "{name}": no table can be made: {cause}; {hint}')
@@ -57,21 +57,21 @@ def tables_for(tree: Settings) -> dict[str, bytes]:
     return tables
 
 
-def _table(order: array, most_bytes: int) -> bytes:
-    natural = order[recipe.KIND] == recipe.NATURAL_GAS
+def _table(spec: array, most_bytes: int) -> bytes:
+    natural = spec[table_spec.KIND] == table_spec.NATURAL_GAS
     library = b"" if natural else metadata.version("CoolProp").encode()
-    key = hashlib.sha256(_builder_digest() + library + bytes(order)).hexdigest()
+    key = hashlib.sha256(_builder_digest() + library + bytes(spec)).hexdigest()
     path = bundle.cache_directory() / "tables" / key
     with contextlib.suppress(OSError, ValueError):
         Table(data := path.read_bytes())
         return data
     if natural:
         builder = binary32.Runtime().load("flowcomputer.fluids.gas_table")
-        data = tabulate.finish(builder.natural_gas(order, most_bytes))
+        data = tabulate.finish(builder.natural_gas(spec, most_bytes))
     else:
         from flowctl.gases import pure
 
-        data = pure.table(order, most_bytes)
+        data = pure.table(spec, most_bytes)
     _remember(path, data)
     return data
 

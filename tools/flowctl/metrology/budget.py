@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowctl.gases import natural
 from flowctl.i18n import _
 from flowctl.metrology import instruments
@@ -182,7 +182,7 @@ class Model:
 
     def _shifted_mixtures(self) -> Iterator[tuple[str, float, Flow, float]]:
         """Each component's u', the gas with more of it, and the relative rise (13.33, 13.34)."""
-        for index, name in enumerate(recipe.COMPONENTS.split() if self._fractions else ()):
+        for index, name in enumerate(table_spec.COMPONENTS.split() if self._fractions else ()):
             x = self._fractions[index]
             spread = self._spread(name, x)
             if not spread or x == 1:

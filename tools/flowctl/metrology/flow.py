@@ -6,7 +6,7 @@ A table is too coarse to take differences of, and is made for one composition.
 import functools
 from collections.abc import Sequence
 
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.meters import nozzle
 from flowctl.gases.direct import DirectGas
 from flowctl.site.tree import Settings
@@ -23,7 +23,7 @@ class Flow:
         if gas["kind"] != "natural_gas":
             gas["method"] = "eos"  # Annex B differs by a near-constant factor
         elif fractions and "mole_percent" in gas:
-            names = recipe.COMPONENTS.split()
+            names = table_spec.COMPONENTS.split()
             gas["mole_percent"] = {n: 100 * x for n, x in zip(names, fractions, strict=True)}
         direct = DirectGas(run | {"gas": gas}, {"reference_temperature": reference_k})
         self.by_flux = direct.by_flux
@@ -33,7 +33,7 @@ class Flow:
         self._nozzle = nozzle.Nozzle(run["nozzle"])
         self._measured = {key for key in ("density", "standard_density") if key in run}
         self._constant = direct.specific_constant
-        ideal = recipe.STANDARD_PRESSURE / (self._constant * reference_k)  # steam has no other
+        ideal = table_spec.STANDARD_PRESSURE / (self._constant * reference_k)  # steam has no other
         self.standard_density = direct.standard_density or ideal
         # Of the last calculation: the density at the inlet, and what `Nozzle.solve` gave.
         self.density = 0.0
@@ -44,7 +44,7 @@ class Flow:
         return True
 
     def value(self, index: int) -> float:
-        if index == recipe.VISCOSITY:
+        if index == table_spec.VISCOSITY:
             return self._thickening * (self._entered_viscosity or self._located[index])
         return self._located[index]
 

@@ -5,7 +5,7 @@ import re
 
 from flowctl import site
 from flowctl.errors import InputError
-from flowctl.site import doubts
+from flowctl.site.warnings import warnings_of
 
 
 def of_run(loaded: site.Site, *runs: str) -> list[str]:
@@ -24,7 +24,7 @@ def of_run(loaded: site.Site, *runs: str) -> list[str]:
         if any(names(text, run) for run in runs)
         or not any(names(text, run) for run in loaded.tree["run"])
     ]
-    own += [text for run in runs for text in doubts.of(loaded, run)]
+    own += [text for run in runs for text in warnings_of(loaded, run)]
     for run in runs:  # a document about one run need not name it in every line
         place = re.compile(rf'^\w+ ["«]{re.escape(run)}["»]: ')
         name = f"{run}: " * (len(runs) > 1)

@@ -3,7 +3,7 @@
 import functools
 from decimal import Decimal
 
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.meters import heat
 from flowcomputer.records import frames, kinds
 from flowcomputer.records.entries import Entry
@@ -20,7 +20,7 @@ ADDED_COLUMNS = (
     "weighted_p_MPa weighted_t_C least_p_MPa greatest_p_MPa least_t_C greatest_t_C "
     "mean_time_s reference_temperature_C month"
 )
-COMPOSITION_COLUMNS = {name: f"{name}_percent" for name in recipe.COMPONENTS.split()}
+COMPOSITION_COLUMNS = {name: f"{name}_percent" for name in table_spec.COMPONENTS.split()}
 
 FLOWS = ("vc_m3", "energy_MJ", "mass_kg", "v_m3")  # of a fluid, the billed one first
 MJ_PER_HEAT_UNIT = {unit: Decimal(str(size)) for unit, size in heat.MEGAJOULES.items()}

@@ -8,7 +8,7 @@ from datetime import date, datetime, timedelta, timezone
 from decimal import Decimal
 
 from flowcomputer import alarms
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.records import codes, entries, fields, frames, kinds, reading, statement
 from flowctl.i18n import N_
 from flowctl.records.findings import Text
@@ -211,7 +211,7 @@ def decode(frame: bytes, archive: int) -> Record:
 
 
 def _runs(period: entries.Period) -> list[RunPeriod]:
-    names = recipe.COMPONENTS.split()
+    names = table_spec.COMPONENTS.split()
     gases = {
         number: {name: Decimal(x) / fields.PERCENT for name, x in zip(names, shares, strict=True)}
         for numbers, shares in period.gases()

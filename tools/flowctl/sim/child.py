@@ -15,7 +15,7 @@ import select
 import sys
 import time
 
-from . import dozing, flash, launcher
+from . import fast_forwarding, flash, launcher
 from .fake.pico import Module
 from .surroundings import (
     CLOCK_FILE,
@@ -106,7 +106,7 @@ class _Board:
         """Fast-forward: a wait takes no time."""
         clock, end = self._clock, self._job["fast_forward_us"]
         if self._job["doze"]:
-            us = dozing.doze(self._pico, us, end)
+            us = fast_forwarding.skip_idle(self._pico, us, end)
         if clock.us + us < self._report_at:
             clock.us += us
             return

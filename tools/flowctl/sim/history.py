@@ -72,8 +72,8 @@ def _set_period(computer: Computer, ms: int) -> int:
 
 def _cycle(computer: Computer) -> int:
     """Run through the next cycle and the records that it closes. Returns when the next is due."""
-    scheduler, books = computer.app.scheduler, computer.app.station.books
+    scheduler, storage = computer.app.scheduler, computer.app.station.storage
     before, began = scheduler.cycles, computer.clock.us
     computer.run(_STEP, lambda: scheduler.cycles > before)
-    computer.run(_STEP / 2, lambda: not books.busy())
+    computer.run(_STEP / 2, lambda: not storage.busy())
     return began + _STEP * 1_000_000

@@ -10,7 +10,7 @@ from typing import Any
 
 from flowctl import bundle, provision
 from flowctl.i18n import _
-from flowctl.sim import dozing
+from flowctl.sim import fast_forwarding
 from flowctl.sim.computer import Computer
 from flowctl.sim.console import Console
 from flowctl.sim.job import Job
@@ -116,7 +116,7 @@ def run(job: Job, console: Console, link: Any) -> None:
         console.say(_("There is no MicroPython for this system, so the firmware runs on CPython"))
         if job.doze:
             pico, skip, end = computer.pico, computer.pico.pause, round(job.fast_forward * 1e6)
-            pico.pause = lambda us: skip(dozing.doze(pico, us, end))
+            pico.pause = lambda us: skip(fast_forwarding.skip_idle(pico, us, end))
         computer.power_on()
         while (left := job.fast_forward - computer.clock.us / 1e6) > 1e-6:
             computer.run(min(left, _FAST_SLICE_SECONDS))

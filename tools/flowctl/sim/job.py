@@ -16,4 +16,4 @@ class Job:
     rs485: bool  # the link is the host port, not USB
     fast_forward: float  # seconds
     erase_us: int = TYPICAL_ERASE_US  # of a flash sector
-    doze: bool = False  # see `dozing`
+    doze: bool = False  # see `fast_forwarding`

@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from flowcomputer.config import adoption, differences, schema
+from flowcomputer.config import commit, differences, schema
 from flowcomputer.records import codes
 from flowctl.i18n import _
 from flowctl.site.changes import device_tables
@@ -35,7 +35,7 @@ def configurations(
         elif code == codes.CONFIGURATION_CHANGED:
             if new == (digest or new):
                 found.setdefault(new, tree)
-                if not old or who == codes.DEVICE or subject == adoption.UNCOMPARED:
+                if not old or who == codes.DEVICE or subject == commit.UNCOMPARED:
                     break
                 try:
                     tree, digest = undone(tree, changes), old

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from flowcomputer import alarms
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.fluids.table import Table
 from flowcomputer.runs.gases import path_of
 from flowctl import alarm_advice, capacity, gases
@@ -13,9 +13,10 @@ from flowctl.gases import steam_sites
 from flowctl.gases.calculator import Calculator
 from flowctl.gases.direct import DirectGas
 from flowctl.i18n import N_, _, ngettext
-from flowctl.site import Site, doubts, meanings, pulse_outputs
+from flowctl.site import Site, meanings, pulse_outputs
 from flowctl.site.meanings import shown
 from flowctl.site.tree import Settings
+from flowctl.site.warnings import warnings_of
 
 _RECORDS_A_DAY = {"hourly": 24, "daily": 1, "monthly": 12 / 365.25}
 _ARCHIVES = (N_("hourly"), N_("daily"), N_("monthly"), N_("events"), N_("alarms"))
@@ -35,7 +36,7 @@ def review(site: Site) -> Review:
         tables = gases.tables_for(tree)
     except InputError as error:
         raise InputError(f"{site.path}: {error.message}") from None
-    lines, warnings = list(_inputs(tree)), doubts.of(site)
+    lines, warnings = list(_inputs(tree)), warnings_of(site)
 
     first_user: dict[bytes, str] = {}
     for name, run in tree["run"].items():
@@ -108,7 +109,7 @@ def _describe_water(name: str, path: str, data: bytes) -> str:
 def _describe_table(table: Table) -> str:
     errors = [
         _("of {name} {error:.5f} %").format(name=name, error=100 * table.errors[at])
-        for name, at in (("C*", recipe.C_STAR), ("Z", recipe.Z))
+        for name, at in (("C*", table_spec.C_STAR), ("Z", table_spec.Z))
         if at < len(table.errors)
     ]
     return _("table {identifier}: {size} bytes, {tiles}; error {errors}").format(

@@ -80,7 +80,7 @@ def check(root: Node) -> list[str]:
     if found := list(_mistakes(root)):
         raise ValueError("\n".join(found))
     used = {name for _node, _key, name in _uses(root)}
-    return boards.doubts(root.settings) + [
+    return boards.warnings(root.settings) + [
         _("calibration.{name}: nothing uses this input").format(name=name)
         for name in root.settings.get("calibration", ())
         if name not in used

@@ -1,17 +1,22 @@
 """`[run.gas]`"""
 
 from flowcomputer.config.schema import FLASHED, MAPPING, OPERATOR, TEXT, Parameter, Table
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from flowcomputer.config.schema import Settings
 
-COMPONENTS = tuple(recipe.COMPONENTS.split())
+COMPONENTS = tuple(table_spec.COMPONENTS.split())
 
 PARAMETERS = (
     Parameter(
-        "kind", TEXT, "The gas.", required=True, choices=tuple(recipe.KINDS.split()), access=FLASHED
+        "kind",
+        TEXT,
+        "The gas.",
+        required=True,
+        choices=tuple(table_spec.KINDS.split()),
+        access=FLASHED,
     ),
     Parameter(
         "method",
@@ -27,7 +32,7 @@ PARAMETERS = (
         "The composition.",
         low=0,
         high=100,
-        choices=tuple(recipe.NAMES.split()),
+        choices=tuple(table_spec.NAMES.split()),
         access=OPERATOR,
         when=("kind", ("natural_gas",)),
     ),
@@ -84,6 +89,8 @@ def check(settings: "Settings") -> None:
         raise ValueError("mole_percent is missing (the composition; or give a passport)")
     if "mole_percent" in settings:
         try:
-            recipe.check_composition(settings["mole_percent"], settings["method"] == "empirical")
+            table_spec.check_composition(
+                settings["mole_percent"], settings["method"] == "empirical"
+            )
         except ValueError as error:
             raise ValueError("mole_percent %s" % error)

@@ -1,7 +1,7 @@
 """`[run.gas.passport]`"""
 
 from flowcomputer.config.schema import OPERATOR, Parameter
-from flowcomputer.fluids import iso6976, passport, recipe
+from flowcomputer.fluids import iso6976, passport, table_spec
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def estimate(settings: "Settings", site: "Settings") -> float:
     """The calorific value, on the site's basis, of the passport's equivalent gas."""
     reference = site["reference_temperature"]
     gas = passport.entered(settings, reference).equivalent()
-    amounts = [gas.get(name, 0.0) for name in recipe.NAMES.split()]
+    amounts = [gas.get(name, 0.0) for name in table_spec.NAMES.split()]
     found = iso6976.Properties(amounts, site.get("combustion_temperature", 298.15), reference)
     return found.per_m3(site.get("calorific_value") == "net")
 

@@ -80,9 +80,9 @@ def check(settings: "Settings") -> None:
 def check_entry(key: str, settings: "Settings", table: str, run: "Settings") -> None:
     """Refuse a new `value` or `substitute` that is not believable. A site file gets a warning."""
     if key in ("value", "substitute") and key in settings:
-        from flowcomputer.config.schema import believable
+        from flowcomputer.config.schema import validity
 
-        believable.check(key, settings, table, run)
+        validity.check(key, settings, table, run)
 
 
 def _check_combination(settings: "Settings") -> None:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 # What the pages import from the rest of the firmware. None of it holds any state.
 _BORROWED = (
-    "config.schema config.access config.timekeeping config.editing config.adoption "
+    "config.schema config.access config.timekeeping config.editing config.commit "
     "records.reading records.entries records.cursor records.fields"
 )
 # What makes room for a page. Each is imported again when it is next wanted.

@@ -19,8 +19,8 @@ class Correction(Digits):
         self.below = text.pair("", "-%d…%d %s" % (limit, limit, text.label("s")))
 
     def draw(self) -> "Rows":
-        books = self.home.station.books
-        self.above = text.moment(books.clock.now() + books.journal.offset)
+        storage = self.home.station.storage
+        self.above = text.moment(storage.clock.now() + storage.journal.offset)
         yield from super().draw()
 
     def _confirm(self, page: Digits, typed: str) -> "Shown":
@@ -33,7 +33,7 @@ class Correction(Digits):
     def _correct(self, seconds: int) -> Page:
         station = self.home.station
         try:
-            timekeeping.set_clock(station, station.books.clock.now() + seconds, codes.PANEL)
+            timekeeping.set_clock(station, station.storage.clock.now() + seconds, codes.PANEL)
         except ValueError as error:
             return message(self, "refused", explained(str(error)))
         return message(self.parent, "clock", text.label("saved"))

@@ -57,11 +57,11 @@ def _links(home: "Origin") -> "Items":
 def _about(home: "Origin") -> "Items":
     station = home.station
     yield item(text.label("version"), VERSION)
-    yield [text.label("fingerprint")] + (in_groups(station.books.notary.fingerprint) or [" ---"])
+    yield [text.label("fingerprint")] + (in_groups(station.storage.signer.fingerprint) or [" ---"])
     yield item(text.label("serial"), station.carrier.serial_number().hex())
     yield [text.label("digest")] + in_groups(station.firmware, 8)
-    yield item(text.label("configuration"), station.books.ledger.notes.get("config") or "---")
+    yield item(text.label("configuration"), station.storage.ledger.notes.get("config") or "---")
     yield item(text.label("seal"), text.label("closed" if station.sealed else "open"))
     yield item(text.label("board"), station.board)
     yield item("", station.settings.get("site", {}).get("name", ""))
-    yield item("", text.moment(station.books.clock.now() + station.books.journal.offset))
+    yield item("", text.moment(station.storage.clock.now() + station.storage.journal.offset))

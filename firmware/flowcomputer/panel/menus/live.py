@@ -1,7 +1,7 @@
 """Pages of the present: alarms, live values, totals, the gas in use and intermediate values."""
 
 from flowcomputer import alarms, readout
-from flowcomputer.fluids import recipe
+from flowcomputer.fluids import table_spec
 from flowcomputer.panel import text
 from flowcomputer.panel.menus.pages import Listing, item
 from flowcomputer.records import kinds
@@ -105,7 +105,7 @@ def _gas(run: "base.BaseRun | None", shown: "Readout") -> "Items":
         if value:
             yield _measure(name + "." + basis if name == "calorific_MJ_m3" else name, value, 5)
     rows = [text.heading("─ " + text.label("mole_percent_in_use"))]
-    for name, amount in zip(recipe.COMPONENTS.split(), percent):
+    for name, amount in zip(table_spec.COMPONENTS.split(), percent):
         if amount:
             yield rows + item(text.label(name), "%.4f" % amount)
             rows = []

@@ -30,7 +30,7 @@ class Periods(Browser):
         self.subtitle = _name(period)
         wanted = [(run.name, run.kind) for run in shown.runs] if shown else []
         found: list[Entry] = []
-        for entry in period.entries(home.station.books.run_names()):
+        for entry in period.entries(home.station.storage.run_names()):
             if (entry.name, entry.kind) in wanted:
                 found.append(entry)
             yield None

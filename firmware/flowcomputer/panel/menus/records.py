@@ -19,7 +19,7 @@ class Browser(Listing):
         self.frame = b""  # of the record that is shown
         self._name = name
         self._archive = archive
-        self._journal = self.home.station.books.journal
+        self._journal = self.home.station.storage.journal
         self._number = self._journal.archives[archive].last
 
     def describe(self, record: Record) -> "Items":

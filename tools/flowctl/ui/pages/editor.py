@@ -14,8 +14,9 @@ from flowctl import site, textfiles
 from flowctl.device import settings
 from flowctl.errors import InputError
 from flowctl.i18n import _
-from flowctl.site import doubts, meanings, starters
+from flowctl.site import meanings, starters
 from flowctl.site.meanings import Meaning
+from flowctl.site.warnings import warnings_of
 from flowctl.ui import links
 from flowctl.ui.draft import Draft
 from flowctl.ui.jobs import Job, Note, explained
@@ -146,7 +147,7 @@ def _judge(text: str) -> Verdict:
         places |= {each.path: each.id for part in sections for each in part.fields}
         return Verdict([(_nearest(places, each.path), each.text) for each in error.mistakes])
     return Verdict(
-        warnings=[each.removeprefix(f"{name}: ") for each in loaded.warnings] + doubts.of(loaded),
+        warnings=[each.removeprefix(f"{name}: ") for each in loaded.warnings] + warnings_of(loaded),
         meanings=meanings.of(loaded.tree),
     )
 

@@ -1,4 +1,4 @@
-"""A patch must give what the exact solution gives, and far more seldom ask for it."""
+"""A cell must give what the exact solution gives, and far more seldom ask for it."""
 
 import math
 import random
@@ -13,10 +13,10 @@ from host_tests.support.nozzle_sites import load
 
 
 class Follower:
-    """A patch over a formula, which counts the formula's uses."""
+    """A cell over a formula, which counts the formula's uses."""
 
     def __init__(self, formula, alarm=lambda p, t: 0):
-        self.patch = binary32.Runtime().load("flowcomputer.runs.patch").Patch()
+        self.cell = binary32.Runtime().load("flowcomputer.runs.interpolation").InterpolationCell()
         self.formula, self.alarm = formula, alarm
         self.solutions = self.cycles = 0
 
@@ -29,8 +29,8 @@ class Follower:
         for point in points:
             state = array("f", point)
             self.cycles += 1
-            value = self.patch.solve(state, self.exact, self.cycles)[0]
-            assert self.patch.alarms == self.alarm(*state)
+            value = self.cell.solve(state, self.exact, self.cycles)[0]
+            assert self.cell.alarms == self.alarm(*state)
             errors.append(abs(value / self.formula(*state) - 1))
         return max(errors)
 

@@ -1,4 +1,4 @@
-"""The integer arithmetic of the tally, against exact fractions."""
+"""The integer arithmetic of the totalizer, against exact fractions."""
 
 import math
 import random
@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 
-from flowcomputer.records import counters, kinds, layout, sheets
+from flowcomputer.records import counters, kinds, layout, statistics
 from host_tests.support import micropython
 from host_tests.support.station import site_text
 
@@ -16,18 +16,18 @@ MEANS = (1.25e6, 283.15, 0.68, 0.994)
 
 class Counted:
     def __init__(self, kind=kinds.NOZZLE):
-        self.words, self.hour = layout.zeros(2), layout.zeros(2, sheets.WORDS)
-        self.tally = counters.Tally(self.words, 1, kind, self.hour)
+        self.words, self.hour = layout.zeros(2), layout.zeros(2, statistics.WORDS)
+        self.totalizer = counters.Totalizer(self.words, 1, kind, self.hour)
 
     def cycle(self, rates, means=MEANS, extras=(0,) * 6, ms=1000, group=kinds.PLAIN, known=True):
         """Returns the values as the single-precision floats that were counted."""
         values = [array("f", each) for each in (rates, means, extras)]
-        self.tally.take(*values)
-        self.tally.add(group, ms, known)
+        self.totalizer.take(*values)
+        self.totalizer.add(group, ms, known)
         return [[Fraction(value) for value in each] for each in values]
 
-    def sheet(self):
-        return array("f", self.hour[sheets.WORDS :].tobytes())
+    def stats(self):
+        return array("f", self.hour[statistics.WORDS :].tobytes())
 
 
 @pytest.mark.parametrize("size", [1e-7, 1e-3, 0.2, 40.0, 3e4])
@@ -46,22 +46,22 @@ def test_every_sum_of_a_meter_of_any_size_is_good_to_single_precision(size):
         drive += extras[kinds.DRIVE] * seconds
         weighted += rates[0] * seconds * means[0]
         pressure += means[0] * seconds
-    total, sheet = counted.tally.total, counted.sheet()
+    total, stats = counted.totalizer.total, counted.stats()
     assert total(kinds.PLAIN) == pytest.approx(float(mass * 10**6), rel=2e-8, abs=1)
     assert total(kinds.ENERGY) == pytest.approx(float(energy * 10**6), rel=2e-8, abs=1)
     assert total(kinds.SUMS) == pytest.approx(float(pressure), rel=1e-7)
-    assert sheet[sheets.DRIVE] == pytest.approx(float(drive), rel=2e-7, abs=0)
-    mean = sheet[sheets.WEIGHTED] / sheet[sheets.MASS]
+    assert stats[statistics.DRIVE] == pytest.approx(float(drive), rel=2e-7, abs=0)
+    mean = stats[statistics.WEIGHTED] / stats[statistics.MASS]
     assert mean == pytest.approx(float(weighted / mass), rel=3e-7)
-    assert not any(counted.words[: counters.WORDS]) and not any(counted.hour[: sheets.WORDS])
+    assert not any(counted.words[: counters.WORDS]) and not any(counted.hour[: statistics.WORDS])
 
 
 def test_an_hour_of_equal_short_cycles_gathers_no_rounding():
     counted = Counted()
     for _ in range(36_000):
         rates, _, extras = counted.cycle((0.1,) * 3, extras=(0, 0, 0.7, 0, 0, 0), ms=100)
-    assert counted.tally.total(0) == pytest.approx(float(rates[0] * 3600 * 10**6), abs=4)
-    assert counted.sheet()[sheets.DRIVE] == pytest.approx(float(extras[2] * 3600), rel=2e-7)
+    assert counted.totalizer.total(0) == pytest.approx(float(rates[0] * 3600 * 10**6), abs=4)
+    assert counted.stats()[statistics.DRIVE] == pytest.approx(float(extras[2] * 3600), rel=2e-7)
 
 
 def test_sums_go_below_zero_and_come_back():
@@ -70,16 +70,18 @@ def test_sums_go_below_zero_and_come_back():
     for rate in [3.25] * 5 + [-700.5] * 9 + [0.125] * 3 + [1000.0] * 7:
         counted.cycle((rate, 1, rate), extras=(0, 0, rate, 0, 0, 0))
         expected += rate
-        assert counted.tally.total(2) == expected * 10**6
-        assert counted.sheet()[sheets.DRIVE] == pytest.approx(expected, rel=2e-7)
+        assert counted.totalizer.total(2) == expected * 10**6
+        assert counted.stats()[statistics.DRIVE] == pytest.approx(expected, rel=2e-7)
 
 
 def test_a_heat_circuit_is_weighted_by_its_supplied_mass():
     counted = Counted(kinds.HEAT)
     counted.cycle((9.0, 1.0, 0), (1e6, 400, 0, 0))
     counted.cycle((1.0, 3.0, 0), (2e6, 500, 0, 0))
-    sheet = counted.sheet()
-    assert sheet[sheets.WEIGHTED + 1] / sheet[sheets.MASS] == pytest.approx((400 + 3 * 500) / 4)
+    stats = counted.stats()
+    assert stats[statistics.WEIGHTED + 1] / stats[statistics.MASS] == pytest.approx(
+        (400 + 3 * 500) / 4
+    )
 
 
 @pytest.mark.parametrize("wild", [math.nan, math.inf, -math.inf, 1e20, -1e20])
@@ -99,9 +101,9 @@ def test_a_counter_outgrows_its_two_words_and_then_stops_sooner_than_wrap(sign):
         while True:
             counted.cycle((rate, 0, 0), ms=1 << 22)
             hours += 1
-            assert counted.tally.total(0) == hours * int(rate) * 1000 << 22
+            assert counted.totalizer.total(0) == hours * int(rate) * 1000 << 22
             counters.make_room(counted.words)
-    assert abs(counted.tally.total(0)) > 7e13 * 10**6
+    assert abs(counted.totalizer.total(0)) > 7e13 * 10**6
 
 
 def test_only_normal_flow_is_witnessed_and_maintenance_is_in_no_mean():
@@ -112,9 +114,9 @@ def test_only_normal_flow_is_witnessed_and_maintenance_is_in_no_mean():
     counted.cycle((2, 3, 4), (9e6, 350, 0, 0), (70, 0, 5, 8, 0.75, 34), group=kinds.MAINTENANCE)
     counted.cycle((2, 3, 4), (0, 0, 0, 0), group=kinds.DISTURBED, known=False)
     counted.cycle((0, 0, 0), extras=(0, 1.5, 0, 0, 0, 0), group=None)
-    sheet, total = counted.sheet(), counted.tally.total
-    assert list(sheet[sheets.WITNESS :]) == [1e6, 280, 6, 5, 2, 0.75, 34]
-    assert list(sheet[sheets.LEAST : sheets.SHORT_WORDS]) == [1e6, 270, 0, 2e6, 280, 7]
+    stats, total = counted.stats(), counted.totalizer.total
+    assert list(stats[statistics.WITNESS :]) == [1e6, 280, 6, 5, 2, 0.75, 34]
+    assert list(stats[statistics.LEAST : statistics.SHORT_WORDS]) == [1e6, 270, 0, 2e6, 280, 7]
     assert [total(counter) / 1e6 for counter in kinds.TOTALS] == [
         *(2, 3, 4, 4, 6, 8, 2, 3, 4),
         *(90, 80, 1.5),
@@ -124,9 +126,9 @@ def test_only_normal_flow_is_witnessed_and_maintenance_is_in_no_mean():
 
 
 def test_native_code_counts_as_the_source_does_and_makes_no_garbage(tmp_path):
-    from host_tests.on_micropython import tallying
+    from host_tests.on_micropython import totalizing
 
     state = micropython.installed(tmp_path, site_text())
-    found = micropython.run("tallying", str(state.flash))
-    assert found["words"] == tallying.counted()[0]
+    found = micropython.run("totalizing", str(state.flash))
+    assert found["words"] == totalizing.counted()[0]
     assert found["garbage"] == 0

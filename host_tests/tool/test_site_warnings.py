@@ -6,7 +6,8 @@ from iapws import IAPWS97
 from flowcomputer.records import kinds
 from flowctl import site
 from flowctl.errors import InputError
-from flowctl.site import doubts, meanings, pulse_outputs, starters
+from flowctl.site import meanings, pulse_outputs, starters
+from flowctl.site.warnings import warnings_of
 from host_tests.support.commands import flowctl
 from host_tests.support.differential_reference import mass_flow
 from host_tests.support.meters import LOOP, mass_meter, modbus, plate, water_circuit
@@ -76,7 +77,7 @@ def test_each_kind_of_input_is_put_in_words(text, words):
 
 @pytest.mark.parametrize("name", starters.names())
 def test_a_template_leaves_no_doubt(name):
-    assert doubts.of(site.loads(starters.text(name))) == []
+    assert warnings_of(site.loads(starters.text(name))) == []
 
 
 def changed(text, old, new):
@@ -84,7 +85,7 @@ def changed(text, old, new):
     return text.replace(old, new, 1)
 
 
-DOUBTS = {
+WARNINGS = {
     "pressure.gauge is left out": changed(TEMPLATE, "gauge = false ", ""),
     "pressure.range goes below zero": changed(TEMPLATE, '["0 MPa"', '["-0.1 MPa"'),
     "nothing shows a shut outlet": EXAMPLE.read_text(),
@@ -120,15 +121,15 @@ DOUBTS = {
 }
 
 
-@pytest.mark.parametrize("warning", DOUBTS)
+@pytest.mark.parametrize("warning", WARNINGS)
 def test_what_is_doubtful_has_its_one_warning(warning):
-    (only,) = doubts.of(site.loads(DOUBTS[warning]))
+    (only,) = warnings_of(site.loads(WARNINGS[warning]))
     assert warning in only
 
 
-def test_the_doubts_of_one_run_leave_out_the_others():
-    loaded = site.loads(DOUBTS['run "steam" counts the pulses of FI1 too'])
-    assert [len(doubts.of(loaded, run)) for run in loaded.tree["run"]] == [0, 1, 0]
+def test_the_warnings_of_one_run_leave_out_the_others():
+    loaded = site.loads(WARNINGS['run "steam" counts the pulses of FI1 too'])
+    assert [len(warnings_of(loaded, run)) for run in loaded.tree["run"]] == [0, 1, 0]
 
 
 @pytest.mark.parametrize(
@@ -153,7 +154,7 @@ def test_an_input_that_cannot_work_is_refused(text, message):
 @pytest.mark.parametrize("source", [modbus("t/h"), 'input = "hart"'], ids=["modbus", "hart"])
 def test_a_digital_input_with_no_range_is_a_warning(source):
     def warned(more):
-        found = doubts.of(site.loads(mass_meter(source + more)))
+        found = warnings_of(site.loads(mass_meter(source + more)))
         return any("meter.flow.range is not given" in each for each in found)
 
     assert warned("") and not warned('\nrange = ["0 t/h", "40 t/h"]')
@@ -205,7 +206,7 @@ def test_check_warns_of_pulses_for_the_standard_volume_of_steam(tmp_path):
 
 
 def test_a_water_circuit_is_asked_whether_it_is_closed():
-    assert "heat.circuit is left out" in doubts.of(site.loads(water_circuit()))[0]
-    assert doubts.of(site.loads(water_circuit('circuit = "open"'))) == []
+    assert "heat.circuit is left out" in warnings_of(site.loads(water_circuit()))[0]
+    assert warnings_of(site.loads(water_circuit('circuit = "open"'))) == []
     with pytest.raises(InputError, match="is for a supply of water"):
         site.loads(starters.text("steam-heat").replace("unit =", 'circuit = "closed"\nunit ='))

@@ -3,7 +3,7 @@
 The ledger's note "runs" has an entry for each slot, with the fields of `records.notes`.
 """
 
-from flowcomputer.records import codes, counters, frames, kinds, layout, notes, sheets
+from flowcomputer.records import codes, counters, frames, kinds, layout, notes, statistics
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,30 +21,30 @@ def assign(
     wanted: "list[list[str | int]]", ledger: "Ledger", journal: "Journal", periods: "Periods"
 ) -> "list[int]":
     """The slot of each [name, type]. A run that has left keeps its totals while there is room."""
-    roster = ledger.notes.setdefault("runs", [])
-    known = [run[: notes.PRESENT] for run in roster]
+    owners = ledger.notes.setdefault("runs", [])
+    known = [run[: notes.PRESENT] for run in owners]
     new = [run for run in wanted if run not in known]
-    if new or any(run[notes.PRESENT] != (each in wanted) for run, each in zip(roster, known)):
+    if new or any(run[notes.PRESENT] != (each in wanted) for run, each in zip(owners, known)):
         periods.finish()
-        first = max([run[notes.NUMBER] + 1 for run in roster] or [0])
-        excess = max(0, len(roster) + len(new) - layout.SLOTS)
+        first = max([run[notes.NUMBER] + 1 for run in owners] or [0])
+        excess = max(0, len(owners) + len(new) - layout.SLOTS)
         gone = [slot for slot, run in enumerate(known) if run not in wanted][:excess]
         if gone:
             _archive_last_totals(gone, ledger, journal, periods)
-        kept = [slot for slot in range(len(roster)) if slot not in gone]
-        roster = [roster[slot] for slot in kept]
-        roster += [run + [1, number] for number, run in enumerate(new, first)]
-        for run in roster:
+        kept = [slot for slot in range(len(owners)) if slot not in gone]
+        owners = [owners[slot] for slot in kept]
+        owners += [run + [1, number] for number, run in enumerate(new, first)]
+        for run in owners:
             run[notes.PRESENT] = int(run[: notes.PRESENT] in wanted)
-        ledger.note("runs", roster)
+        ledger.note("runs", owners)
         if new:
-            _rearrange(ledger, kept, len(roster))
+            _rearrange(ledger, kept, len(owners))
         if gone:  # all three periods have just opened, at counters that now lie otherwise
             ledger.take_snapshot()
             for archive in range(frames.EVENTS):
                 ledger.reopen(archive)
         journal.owe_anchors(frames.EVENTS)
-    return [[run[: notes.PRESENT] for run in roster].index(run) for run in wanted]
+    return [[run[: notes.PRESENT] for run in owners].index(run) for run in wanted]
 
 
 def _archive_last_totals(
@@ -68,7 +68,7 @@ def _rearrange(ledger: "Ledger", kept: "list[int]", slots: int) -> None:
 
     ledger.counters = moved(ledger.counters, layout.zeros(slots))
     ledger.snapshots = [moved(words, layout.zeros(slots)) for words in ledger.snapshots]
-    ledger.hour = moved(ledger.hour, layout.zeros(slots, sheets.WORDS))
-    ledger.closed = moved(ledger.closed, layout.zeros(slots, sheets.CLOSED_WORDS))
+    ledger.hour = moved(ledger.hour, layout.zeros(slots, statistics.WORDS))
+    ledger.closed = moved(ledger.closed, layout.zeros(slots, statistics.CLOSED_WORDS))
     if ledger.mixtures:
         ledger.mixtures = moved(ledger.mixtures, layout.blank_mixtures(slots))

@@ -1,4 +1,4 @@
-"""The device's books: the ledger, the clock, the journal, the periods and the notary."""
+"""The device's storage: the ledger, the clock, the journal, the periods and the signer."""
 
 from binascii import hexlify
 
@@ -9,8 +9,8 @@ from flowcomputer.clock import Clock
 from flowcomputer.records import codes, counters, frames, layout, notes
 from flowcomputer.records.journal import Journal
 from flowcomputer.records.ledger import Ledger
-from flowcomputer.records.notary import Notary
 from flowcomputer.records.periods import Periods
+from flowcomputer.records.signer import StatementSigner
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ _RETRY_MS = const(20)
 _FLASH_STEP_MS = const(90)  # two erases
 
 
-class Books:
+class Storage:
     """Also the task that makes period records, writes to flash and signs."""
 
     def __init__(self, carrier: "Board", budgets: "Sequence[int]") -> None:
@@ -40,7 +40,7 @@ class Books:
         self.periods = Periods(ledger, journal)
         self.has_time: Callable[[int], bool] = bool  # for work of so many ms, before the cycle
         self.paused = False  # no period is closed and nothing signed, for want of heap
-        self.notary = Notary(ledger, journal, carrier.serial_number())
+        self.signer = StatementSigner(ledger, journal, carrier.serial_number())
 
     def open(self, offset: "int | None") -> None:
         """Log how this start came about, and close the periods that ended meanwhile."""
@@ -57,7 +57,7 @@ class Books:
         if ledger.notes.pop("service", None):
             cause = "service"
         self._account_for_time(cause if self._source else None)
-        self.notary.open()
+        self.signer.open()
         ledger.commit()
         files.remove(_CRASH)
         files.remove(_CLOCK_SET)
@@ -124,7 +124,7 @@ class Books:
 
     def busy(self) -> bool:
         mixtures = self.periods.mixtures
-        if self.periods.busy() or self.journal.busy() or self.notary.busy():
+        if self.periods.busy() or self.journal.busy() or self.signer.busy():
             return True
         return bool(mixtures and mixtures.due())
 
@@ -140,7 +140,7 @@ class Books:
             return self.journal.step(now)
         waiting = self.periods.step(now)
         waiting = waiting and min(waiting, self.journal.step(now))
-        return waiting and min(waiting, self.notary.step(now))
+        return waiting and min(waiting, self.signer.step(now))
 
     def _serial(self) -> str:
         return hexlify(self._carrier.serial_number()).decode()

@@ -62,7 +62,7 @@ def _quantity(table: str, run: "Settings") -> str:
 
 def _standard_density(run: "Settings") -> float:
     """Roughly."""
-    from flowcomputer.fluids import recipe
+    from flowcomputer.fluids import table_spec
     from flowcomputer.fluids.estimate import Estimate
 
-    return Estimate(recipe.of_run(run, 293.15)).constants[recipe.MOLAR_MASS] / _MOLAR_VOLUME
+    return Estimate(table_spec.of_run(run, 293.15)).constants[table_spec.MOLAR_MASS] / _MOLAR_VOLUME

@@ -1,9 +1,9 @@
 """Spares a run most of its calculations while its pressure and temperature move little.
 
-A patch is five exact solutions: a centre, and the corners of a diamond around it. Inside the
-diamond a result is interpolated among them, on the floats' words as integers, so that no float is
-made on the way. A patch serves only if its solutions have the same alarms and lie nearly in a
-plane; a limit, a kink or a step within it leaves the exact solution in use.
+An *interpolation cell* is five exact solutions: a centre, and the corners of a diamond around
+it. Inside the diamond a result is interpolated among them, on the floats' words as integers, so
+that no float is made on the way. A cell is used only if its solutions have the same alarms and lie
+nearly in a plane; a limit, a kink or a step within it leaves the exact solution in use.
 """
 
 import struct
@@ -42,10 +42,10 @@ _READY = const(3)
 _REFUSED = const(4)
 
 _found = array("i", bytes(4 * VALUES))
-_last_survey = [-1]  # the cycle in which any run last made a patch
+_last_survey = [-1]  # the cycle in which any run last made a cell
 
 
-class Patch:
+class InterpolationCell:
     def __init__(self) -> None:
         self.alarms = 0  # of the last `solve`
         self._rows = array("i", bytes(4 * _ROW * _ROWS))
@@ -56,7 +56,7 @@ class Patch:
         self._rows[0] = self._stage = 0
 
     def solve(self, state: "array[float]", exact: "Exact", cycle: int) -> "Sequence[float]":
-        """The values at the p and T with which `state` begins. One patch is made in a cycle."""
+        """The values at the p and T with which `state` begins. One cell is made in a cycle."""
         may_survey = _last_survey[0] != cycle
         if self._stage == _READY:
             if self._holds(state, VALUES) or (may_survey and self._move_on(state, exact, cycle)):
@@ -89,7 +89,7 @@ class Patch:
         self._stage = 0
 
     def _move_on(self, state: "array[float]", exact: "Exact", cycle: int) -> bool:
-        """The state has drifted out, and will probably go on so. Make a patch ahead of it."""
+        """The state has drifted out, and will probably go on so. Make a cell ahead of it."""
         p, t = struct.unpack_from("2f", self._rows)
         p, t = state[0] + _AHEAD * (state[0] - p), state[1] + _AHEAD * (state[1] - t)
         struct.pack_into("2f", self._rows, 0, p, t)

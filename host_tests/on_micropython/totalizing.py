@@ -5,11 +5,11 @@ from array import array
 
 
 def counted(measure=lambda: 0):
-    """The counters and the sheet as words, and the most that `measure` grew by in a cycle."""
-    from flowcomputer.records import counters, kinds, layout, sheets
+    """The counters and the statistics as words, and the most that `measure` grew by in a cycle."""
+    from flowcomputer.records import counters, kinds, layout, statistics
 
-    words, hour = layout.zeros(1), layout.zeros(1, sheets.WORDS)
-    tally = counters.Tally(words, 0, kinds.HEAT, hour)
+    words, hour = layout.zeros(1), layout.zeros(1, statistics.WORDS)
+    totalizer = counters.Totalizer(words, 0, kinds.HEAT, hour)
     seed, most = 1, 0
     for cycle in range(400):
         values = []
@@ -19,9 +19,9 @@ def counted(measure=lambda: 0):
         rates, means, extras = (array("f", values[a:b]) for a, b in ((0, 3), (3, 7), (7, 13)))
         group = (kinds.PLAIN, kinds.DISTURBED, kinds.MAINTENANCE, None)[cycle % 4]
         before = measure()
-        tally.take(rates, means, extras)
-        tally.add(group, 1000)
-        tally.count_alarms(cycle, 1000)
+        totalizer.take(rates, means, extras)
+        totalizer.add(group, 1000)
+        totalizer.count_alarms(cycle, 1000)
         most = max(most, measure() - before) if cycle else 0
     return list(words) + list(hour), most
 

@@ -1,6 +1,6 @@
 """Signs statements with the device's private key: after each day's close, and when asked.
 
-A signature takes seconds on a Pico, so it is made in slices, by `records.attesting`. That
+A signature takes seconds on a Pico, so it is made in slices, by `records.signing_job`. That
 and the arithmetic are loaded only meanwhile, and the private key is in the heap no longer.
 """
 
@@ -20,7 +20,7 @@ _SECRET_SIZE = const(32)
 _IDLE_MS = const(60_000)
 
 
-class Notary:
+class StatementSigner:
     """The ledger's note "signer" has the key's fingerprint, and "stated" the last day signed."""
 
     def __init__(self, ledger: "Ledger", journal: "Journal", serial: bytes) -> None:
@@ -80,11 +80,11 @@ class Notary:
         if work is None:
             if not self.busy():
                 return _IDLE_MS
-            from flowcomputer.records.attesting import Attestation
+            from flowcomputer.records.signing_job import SigningJob
 
             self._begun += 1
-            attestation = Attestation(self._ledger, self._journal, self._serial, self.configuration)
-            self._work = attestation.make(self._asked > self._answered, self._day_due())
+            job = SigningJob(self._ledger, self._journal, self._serial, self.configuration)
+            self._work = job.make(self._asked > self._answered, self._day_due())
             return 0
         try:
             next(work)
@@ -93,7 +93,7 @@ class Notary:
             self.failed = end.value is None
             self._checked = not (self.failed and self._journal.flash_failed)
             self._answered, self._answer = self._begun, end.value or b""
-            modules.unload("records.attesting records.statement ecdsa")
+            modules.unload("records.signing_job records.statement ecdsa")
         return 0
 
     def _day_due(self) -> bool:

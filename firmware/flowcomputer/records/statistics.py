@@ -1,7 +1,10 @@
-"""A run's *sheet*: what an hour keeps besides the growth of its counters.
+"""A run's *period statistics*: what an hour keeps besides the growth of its counters.
 
 These are float32, held as words of an `array("i")`, so that they suit a meter of any size. Each
-hour starts a blank one. A day's sheet is made of its hours', and a month's of its days'.
+hour starts from zero. A day's statistics are merged from its hours', and a month's from its days'.
+
+The *drive* is what API 21.1 calls the flow extension. The *witness* is the audit sample: the values
+of one cycle.
 """
 
 import struct
@@ -18,13 +21,13 @@ MASS = const(1)  # kg, the weight of the means
 WEIGHTED = const(2)  # sums of value * kg
 LEAST = const(5)
 GREATEST = const(8)
-SHORT_WORDS = const(11)  # a day's or a month's sheet ends here
+SHORT_WORDS = const(11)  # a day's or a month's statistics end here
 GAS = const(11)  # sums of the standard density and of the calorific value, times kg
 # Pressure, temperature, differential pressure, drive, flow, standard density, calorific value.
 WITNESS = const(13)
 WORDS = const(20)
 
-# A run's part of `Ledger.closed`: the sheets of the last hour, of the day and of the month.
+# A run's part of `Ledger.closed`: the statistics of the last hour, of the day and of the month.
 CLOSED_AT = (0, WORDS, WORDS + SHORT_WORDS)
 CLOSED_WORDS = const(42)
 
@@ -35,7 +38,7 @@ def read(closed: "array[int]", slot: int, archive: int) -> "tuple[float, ...]":
 
 
 def pass_on(closed: "array[int]", slot: int, archive: int) -> None:
-    """Merge a period's sheet into that of the next longer period, and leave it blank."""
+    """Merge a period's statistics into those of the next longer period, and clear them."""
     part = read(closed, slot, archive)
     if not any(part):
         return

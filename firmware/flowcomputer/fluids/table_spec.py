@@ -1,7 +1,7 @@
-"""What a gas table is made for, and what it holds.
+"""The specification of a gas table: what the table is made for, and what it holds.
 
-A recipe is an array of floats. It is stored in its table, so the device can tell whether a table
-still fits its settings.
+A specification is an array of floats. It is stored in its table, so the device can tell whether
+a table still fits its settings.
 """
 
 from array import array
@@ -39,7 +39,7 @@ AT_REST = const(3)  # for a differential run: all but C*
 GOST_VISCOSITY = const(4)
 PASSPORT = const(8)
 
-# A recipe.
+# A specification.
 KIND = const(0)
 METHOD = const(1)
 REFERENCE_TEMPERATURE = const(2)
@@ -53,7 +53,7 @@ NEOPENTANE = const(49)  # only if there is any: how much of the isopentane, as e
 MOLAR_MASS = const(0)  # kg/mol
 STANDARD_Z = const(1)  # 0 for steam, which has no standard volume
 METHOD_LIMITS = const(2)  # the greatest pressure, and the least and greatest temperature
-RECIPE = const(5)
+SPEC = const(5)
 
 # Its properties. A table for density only has just the first, and one at rest lacks the last.
 Z = const(0)
@@ -68,7 +68,7 @@ _MOST_FOREIGN = 0.5
 
 
 def of_run(run: "Settings", reference_temperature: float) -> array:
-    """The recipe of a run that has the tables `gas`, `pressure` and `temperature`."""
+    """The specification of a run that has the tables `gas`, `pressure` and `temperature`."""
     gas = run["gas"]
     method = AT_REST if "element" in run else DENSITY_ONLY
     if "nozzle" in run:
@@ -80,27 +80,27 @@ def of_run(run: "Settings", reference_temperature: float) -> array:
     t_low, t_high = run["temperature"]["operating"]
     # The margins hold the stagnation state, and a reading that sits on the end of the range.
     bounds = [p_low * 0.995, p_high * 1.005, t_low - 0.25, t_high + 0.25]
-    recipe = array("f", [KINDS.split().index(gas["kind"]), method, reference_temperature] + bounds)
+    spec = array("f", [KINDS.split().index(gas["kind"]), method, reference_temperature] + bounds)
     if "passport" in gas:
         from flowcomputer.fluids import passport
 
         given = gas["passport"]
         figures = [given["standard_density"], given["nitrogen"], given["carbon_dioxide"]]
-        recipe[METHOD] += PASSPORT
-        recipe.extend(array("f", figures + [0.0] * (IN_USE - ENTERED - len(figures))))
-        return analysed(recipe, passport.entered(given, reference_temperature).equivalent())
+        spec[METHOD] += PASSPORT
+        spec.extend(array("f", figures + [0.0] * (IN_USE - ENTERED - len(figures))))
+        return analysed(spec, passport.entered(given, reference_temperature).equivalent())
     if "mole_percent" in gas:
         percent = gas["mole_percent"]
         neopentane = [percent["neopentane"]] * 2 if percent.get("neopentane") else []
-        recipe.extend(array("f", in_order(percent) * 2 + neopentane))
-    return recipe
+        spec.extend(array("f", in_order(percent) * 2 + neopentane))
+    return spec
 
 
-def analysed(order: array, mole_percent: "dict[str, float]") -> array:
-    """The recipe with another composition in use."""
-    neopentane = [_neopentane(order, 0), mole_percent.get("neopentane", 0.0)]
+def analysed(spec: array, mole_percent: "dict[str, float]") -> array:
+    """The specification with another composition in use."""
+    neopentane = [_neopentane(spec, 0), mole_percent.get("neopentane", 0.0)]
     rest = in_order(mole_percent) + (neopentane if any(neopentane) else [])
-    return order[:IN_USE] + array("f", rest)
+    return spec[:IN_USE] + array("f", rest)
 
 
 def in_order(mole_percent: "dict[str, float]") -> "list[float]":
@@ -110,24 +110,24 @@ def in_order(mole_percent: "dict[str, float]") -> "list[float]":
     return percent
 
 
-def by_names(order: "Sequence[float]") -> "list[float]":
+def by_names(spec: "Sequence[float]") -> "list[float]":
     """The mole percent in use, in the order of `NAMES`."""
-    percent = list(order[IN_USE:NEOPENTANE]) + [_neopentane(order, 1)]
+    percent = list(spec[IN_USE:NEOPENTANE]) + [_neopentane(spec, 1)]
     percent[ISOPENTANE] -= percent[-1]
     return percent
 
 
-def _neopentane(order: "Sequence[float]", which: int) -> float:
-    return order[NEOPENTANE + which] if len(order) > NEOPENTANE else 0.0
+def _neopentane(spec: "Sequence[float]", which: int) -> float:
+    return spec[NEOPENTANE + which] if len(spec) > NEOPENTANE else 0.0
 
 
-def method_of(order: "Sequence[float]") -> int:
-    return int(order[METHOD]) % GOST_VISCOSITY
+def method_of(spec: "Sequence[float]") -> int:
+    return int(spec[METHOD]) % GOST_VISCOSITY
 
 
-def has(order: "Sequence[float]", option: int) -> bool:
+def has(spec: "Sequence[float]", option: int) -> bool:
     """Whether `GOST_VISCOSITY` or `PASSPORT` is added to the method."""
-    return bool(int(order[METHOD]) & option)
+    return bool(int(spec[METHOD]) & option)
 
 
 def same(one: "Sequence[float]", other: "Sequence[float]") -> bool:
@@ -138,7 +138,7 @@ def same(one: "Sequence[float]", other: "Sequence[float]") -> bool:
 
 
 def same_entry(one: "Sequence[float]", other: "Sequence[float]") -> bool:
-    """Whether two recipes of natural gas are for the same settings, whatever gas is in use."""
+    """Whether two specifications of natural gas have the same settings, whatever gas is in use."""
     neopentane = same([_neopentane(one, 0)], [_neopentane(other, 0)])
     return neopentane and same(one[:IN_USE], other[:IN_USE])
 

@@ -1,4 +1,4 @@
-"""The notary's long work: seeing to the key, and signing one statement."""
+"""The signer's long work: seeing to the key, and signing one statement."""
 
 import os
 from binascii import hexlify, unhexlify
@@ -21,12 +21,12 @@ _DRAWS = const(32)  # of 32 bytes each: a processor's random bits are far from p
 _HASH_LINE = const(65)  # a configuration ends with its SHA-256 in hex, and a line's end
 
 
-class Attestation:
+class SigningJob:
     def __init__(
-        self, ledger: "Ledger", books: journal.Journal, serial: bytes, configuration: str
+        self, ledger: "Ledger", log: journal.Journal, serial: bytes, configuration: str
     ) -> None:
         self._ledger = ledger
-        self._journal = books
+        self._journal = log
         self._serial = serial
         self._configuration = configuration
 
@@ -54,11 +54,11 @@ class Attestation:
         return signed
 
     def _body(self) -> bytes:
-        ledger, books = self._ledger, self._journal
+        ledger, log = self._ledger, self._journal
         if ledger.changed:
             ledger.commit()  # or a power cut could give a signed number to another record
         heads = [
-            statement.Head(books.first(archive), head[notes.LAST], unhexlify(head[notes.CHAIN]))
+            statement.Head(log.first(archive), head[notes.LAST], unhexlify(head[notes.CHAIN]))
             for archive, head in enumerate(ledger.notes["heads"])
         ]
         try:
@@ -67,7 +67,7 @@ class Attestation:
                 configuration = unhexlify(file.read(_HASH_LINE - 1))
         except (OSError, ValueError):
             configuration = bytes(frames.HASH_SIZE)
-        return statement.body(books.clock.now(), self._serial, configuration, heads)
+        return statement.body(log.clock.now(), self._serial, configuration, heads)
 
     def _key(self) -> "Generator[None, None, bytes | None]":
         """The private key and then the public. A damaged file is written again from the other."""

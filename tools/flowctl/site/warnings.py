@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from flowcomputer.config.schema import believable
+from flowcomputer.config.schema import validity
 from flowcomputer.inputs import quality
 from flowctl import i18n, units
 from flowctl.i18n import _
@@ -14,7 +14,7 @@ _MOST_HERTZ = 10e3  # for which the pulse inputs are made
 _USUAL_AGE_S = 10  # with a cycle, a digital reading's `max_age` if it has none
 
 
-def of(site: Site, run: str | None = None) -> list[str]:
+def warnings_of(site: Site, run: str | None = None) -> list[str]:
     """Warnings, each starting with its place. With `run`, those of the other runs are left out."""
     tree = site.tree
     root = Node(ROOT, tree)
@@ -133,7 +133,7 @@ def _of_entries(node: Node, run: Settings) -> Iterator[str]:
     for key in ("value", "substitute"):
         if key in node.settings and node.quantity:
             try:
-                believable.check(key, node.settings, node.table.key, run)
+                validity.check(key, node.settings, node.table.key, run)
             except ValueError as error:
                 yield _("{key} = {value} {cause}; the device would refuse it as an entry").format(
                     key=key,

@@ -19,7 +19,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
-    from flowcomputer.records.books import Books
+    from flowcomputer.records.storage import Storage
 
 _ROOM = 1000  # in the outbox, for any one entry
 _PART = "data/config.part"  # a copy that is being written
@@ -44,10 +44,10 @@ def discard() -> None:
     files.remove(store.NEXT)
 
 
-def commit(books: "Books", who: int) -> bool:
+def make(storage: "Storage", who: int) -> bool:
     """Decide for `store.NEXT`. False if it is what the device has already."""
-    old, new = books.ledger.notes.get("config", ""), store.digest_of(store.NEXT)
-    if new is None or not books.journal.make_room(_ROOM):
+    old, new = storage.ledger.notes.get("config", ""), store.digest_of(store.NEXT)
+    if new is None or not storage.journal.make_room(_ROOM):
         raise OSError("flash has failed")
     comparable = store.digest_of(store.CURRENT) == old
     if new == old and comparable:
@@ -55,17 +55,17 @@ def commit(books: "Books", who: int) -> bool:
         return False
     if new != old:
         subject = UNCOMPARED if old and not comparable else ""
-        books.journal.log(codes.CONFIGURATION_CHANGED, subject, old, new, who)
-        books.periods.mark(frames.RECONFIGURED)
-    books.ledger.note("config", new)
-    books.ledger.note("change", [who, 0])
-    books.commit_durably()
+        storage.journal.log(codes.CONFIGURATION_CHANGED, subject, old, new, who)
+        storage.periods.mark(frames.RECONFIGURED)
+    storage.ledger.note("config", new)
+    storage.ledger.note("change", [who, 0])
+    storage.commit_durably()
     return True
 
 
-def complete(books: "Books") -> "Iterator[None]":
+def complete(storage: "Storage") -> "Iterator[None]":
     """Log the differences of a committed change, and put its file in place."""
-    change = books.ledger.notes["change"]
+    change = storage.ledger.notes["change"]
     if files.exists(store.NEXT):
         from flowcomputer.config.differences import between
 
@@ -74,23 +74,23 @@ def complete(books: "Books") -> "Iterator[None]":
         for found in between(store.CURRENT, store.NEXT) if store.digest_of(store.CURRENT) else ():
             count += found is not None
             if found and count > change[_LOGGED]:
-                books.journal.log(codes.PARAMETER_CHANGED, *found, who=change[_WHO])
+                storage.journal.log(codes.PARAMETER_CHANGED, *found, who=change[_WHO])
                 change[_LOGGED] = count
             yield
         modules.unload("config.differences")
-        books.commit_durably()
+        storage.commit_durably()
         if files.exists(store.ENTERED_NEXT):
             os.rename(store.ENTERED_NEXT, store.ENTERED)
             yield
         files.remove(store.COPY)  # first, so that there is never a copy of older settings
         yield
         os.rename(store.NEXT, store.CURRENT)
-    books.ledger.note("change", None)
-    books.ledger.commit()
-    yield from mend(books)
+    storage.ledger.note("change", None)
+    storage.ledger.commit()
+    yield from mend(storage)
 
 
-def mend(books: "Books") -> "Iterator[None]":
+def mend(storage: "Storage") -> "Iterator[None]":
     """Write the configuration or its copy again from the other, if it is damaged or missing."""
     current = store.digest_of(store.CURRENT)
     yield
@@ -100,8 +100,8 @@ def mend(books: "Books") -> "Iterator[None]":
     source, target = (store.CURRENT, store.COPY) if current else (store.COPY, store.CURRENT)
     if not current or (not copy and files.exists(store.COPY)):
         damaged = "copy" if current else "config"
-        books.journal.log(codes.CONFIGURATION_RESTORED, damaged, "", current or copy or "")
-        books.commit_durably()
+        storage.journal.log(codes.CONFIGURATION_RESTORED, damaged, "", current or copy or "")
+        storage.commit_durably()
     try:
         files.remove(target)
         yield from write_next(store.lines(source), _PART)
@@ -111,24 +111,24 @@ def mend(books: "Books") -> "Iterator[None]":
             raise
 
 
-def in_force(books: "Books") -> "str | None":
+def in_force(storage: "Storage") -> "str | None":
     """The file to meter by. A committed change counts, though it could not be put in place."""
     for path in (store.NEXT, store.CURRENT, store.COPY):
-        if (path != store.NEXT or books.ledger.notes.get("change")) and store.digest_of(path):
+        if (path != store.NEXT or storage.ledger.notes.get("change")) and store.digest_of(path):
             return path
     return None
 
 
-def resume(books: "Books") -> None:
-    """At a start: finish or discard a change that was cut, then adopt what was flashed."""
-    _exhaust(mend(books))
-    if books.ledger.notes.get("change"):
-        _exhaust(complete(books))
+def resume(storage: "Storage") -> None:
+    """At a start: finish or discard a change that was cut, then commit what was flashed."""
+    _exhaust(mend(storage))
+    if storage.ledger.notes.get("change"):
+        _exhaust(complete(storage))
     discard()
     if store.digest_of(store.INSTALL):
         _exhaust(write_next(_installed_lines()))
-        if commit(books, codes.FLASHER):
-            _exhaust(complete(books))
+        if make(storage, codes.FLASHER):
+            _exhaust(complete(storage))
     files.remove(store.INSTALL)
 
 

@@ -17,7 +17,7 @@ _BUSY_US = 40_000  # a shorter wait is in the midst of some work
 _LAST_US = 3_000_000  # of the fast-forward, in which the display is lit
 
 
-def doze(pico: "Pico", us: int, end: int) -> int:
+def skip_idle(pico: "Pico", us: int, end: int) -> int:
     """Sleep through a wait of `us`, if it is an idle one, and return what is left of it.
 
     The firmware's cycles begin as it starts its watchdog. The fast-forward lasts until `end`.
