@@ -89,7 +89,10 @@ def forge(sound, folder, seed):
     for key in chance.choice([[], [old], [true], [old, true]]):
         known_devices.remember(serial, key, chance.choice(["device", "given", "folder"]))
     forger, done = Forger(folder, chance), []
-    for step in chance.choices(STEPS, k=chance.randint(1, 3)):
+    steps = chance.choices(STEPS, k=chance.randint(1, 3))
+    if "sign_again" in steps and chance.random() < 0.7:
+        steps.insert(steps.index("sign_again") + 1, "list_both_keys")
+    for step in steps:
         # An earlier step may have left this one nothing to work on.
         with contextlib.suppress(FlowctlError, OSError, ValueError, LookupError, struct.error):
             getattr(forger, step)()

@@ -1,6 +1,7 @@
 """Page 1 has all the gas that the records have, and accounts for the time in which none was."""
 
 import errno
+import re
 from datetime import date
 from decimal import Decimal
 
@@ -167,6 +168,24 @@ def test_records_that_a_failed_flash_left_in_the_fram_fail_no_report(tmp_path):
     folders.append(downloaded(new))
     assert "left in the FRAM" in flowctl("verify", folders[1]).stdout
     assert hours_of_flow(report_of(*folders, *JANUARY)["totals"][0]) == 26
+
+
+def test_entries_that_died_with_a_pico_leave_no_alarm_standing_and_no_settings_unknown(tmp_path):
+    old = metering(tmp_path / "old", 2)
+    reflash(old, runs=("inlet",))
+    old.set(AI1=0)
+    hurry(old, HOUR)
+    folders = [downloaded(old)]
+    old.set(AI1=12)
+    restart(old)
+    hurry(old, 300)
+    new = new_rig(tmp_path, "2026-01-15T12:10:00", cycle=60, runs=("inlet",))
+    new.pico.unique_id, new.model.fram.memory[:] = b"NEWBOARD", old.model.fram.memory
+    new.power_on()
+    hurry(new, 3 * HOUR)
+    page = page_of(*folders, downloaded(new), *JANUARY)
+    assert re.search(r"inlet: Pressure failed – (0:59|1:00):", page)
+    assert "Some settings of that time are unknown" not in page
 
 
 def test_two_stations_are_not_taken_for_a_board_and_its_replacement(tmp_path):

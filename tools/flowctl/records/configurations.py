@@ -37,6 +37,7 @@ class Configurations(MutableMapping[str, Settings]):
         self._read: dict[str, Settings] = {}
         self.undoings: dict[str, range] = {}  # the events by which each was recovered
         self.sources: dict[str, str] = {}  # and the file from which
+        self.elsewhere: list[Callable[[str], Settings | None]] = []  # earlier boards' own searches
         self._recovered: dict[str, Settings] = {}
         self._later: dict[str, str | None] = {}  # for each that has no file, the next that has one
         for path in self.paths.values():
@@ -83,7 +84,8 @@ class Configurations(MutableMapping[str, Settings]):
             return self[digest]
         if digest not in self._recovered and digest not in self._later:
             self._recover(digest, log())
-        return self._recovered.get(digest)
+        found = (search(digest) for search in (self._recovered.get, *self.elsewhere))
+        return next(filter(None, found), None)
 
     def nearest(self, digest: str, log: Callable[[], list[Event]]) -> Settings | None:
         return self.exact(digest, log) or self.get(self._later.get(digest) or "")

@@ -8,6 +8,7 @@ old board's, as if that board had lost its totals, and each moment is taken from
 import copy
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from flowcomputer.records import frames
@@ -73,6 +74,9 @@ class Succession(Folder):
         self.configurations = copy.deepcopy(self.configurations)
         for folder in self.boards[:-1]:
             self.configurations.paths = folder.configurations.paths | self.configurations.paths
+            self.configurations.elsewhere.append(
+                partial(folder.configurations.exact, log=folder.events)
+            )
 
     @property
     def boards(self) -> list[Folder]:

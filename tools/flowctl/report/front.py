@@ -182,7 +182,8 @@ def _outages(act: Act, t: Wording) -> str:
 def _faults(act: Act, t: Wording) -> str:
     """Each alarm's time. That of a failed signal is the records' own, which is exact."""
     lasted: dict[tuple[str, str], int] = {}
-    rough = {(each.run, each.name) for each in act.faults if each.repeats or each.start is None}
+    whole = act.log_is_whole(frames.ALARMS)
+    rough = {(x.run, x.name) for x in act.faults if x.repeats or x.start is None or not whole}
     for each in act.faults:
         lasted[each.run, each.name] = lasted.get((each.run, each.name), 0) + each.seconds
     for account in act.accounts:
@@ -192,7 +193,7 @@ def _faults(act: Act, t: Wording) -> str:
                 lasted[key] = exact
                 rough.discard(key)
         limits = round(account.total["outside_limits_s"])
-        if limits and not act.log_is_whole(frames.ALARMS):
+        if limits and not whole:
             lasted[account.name, "outside_limits_s"] = limits
     longest = sorted(lasted, key=lambda key: -lasted[key])
     texts = [
@@ -203,7 +204,7 @@ def _faults(act: Act, t: Wording) -> str:
     ]
     if len(longest) > _MOST_FAULTS:
         texts.append(t("more in the journal", "прочие – в журнале"))
-    if not act.log_is_whole(frames.ALARMS):
+    if not whole:
         texts.append(_not_known(t))
     return "\n".join(texts) or t("None", "Нет")
 

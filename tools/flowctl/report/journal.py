@@ -54,7 +54,8 @@ def blocks(act: Act, t: Wording) -> Iterator[Block]:
             words.name(each.name, t) + _repeats(each.repeats, t),
             moment(each.start),
             moment(each.end, _unended(each, alarms_whole, t)),
-            "≤ " * bool(each.repeats or each.start is None) + words.duration(each.seconds),
+            "≤ " * bool(each.repeats or each.start is None or not alarms_whole)
+            + words.duration(each.seconds),
         ]
         for each in act.faults
     ]
