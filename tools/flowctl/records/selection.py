@@ -414,7 +414,10 @@ def finer(folder: Folder, chosen: Selection, each: Dated) -> list[Dated]:
         found = [x for x in chosen.rows if period.start <= x.period.start < period.time]
     else:
         found = hours_of(folder, each) if period.archive == frames.DAILY else []
-    return found if sum(x.period.seconds for x in found) == period.seconds else []
+    if not found or sum(x.period.seconds for x in found) != period.seconds:
+        return []
+    # The first takes any time before it that has no record.
+    return [replace(found[0], start=min(each.start, found[0].start)), *found[1:]]
 
 
 def _rank(name: Name) -> int:

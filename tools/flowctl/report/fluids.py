@@ -45,7 +45,7 @@ def pieces(
     for piece, own in zip(result, records.values(), strict=True):
         piece.members, piece.only = [whole.name], {each.key for each in own}
         piece.settings = whole.settings
-        rows = [x for x in own if x in chosen.rows or x.period.archive == frames.HOURLY]
+        rows = [x for x in own if x.period.archive != frames.MONTHLY]
         accounts.itemised(piece, rows, chosen.by_hours, keeper)
     return result
 
