@@ -4,7 +4,9 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/ready
 STUBS := $(VENV)/micropython-stubs
-ON_PICO = PICO_IMAGE=$(abspath $(IMAGE)) MICROPYTHON_LIB=$(abspath $(LIB))
+RP2350 := host_tests/support/rp2350
+EMULATORS = image $(READY) $(if $(IMAGE2),$(RP2350)/node_modules/ready)
+ON_PICO = PICO_IMAGE=$(abspath $(IMAGE)) PICO2_IMAGE=$(abspath $(IMAGE2)) MICROPYTHON_LIB=$(abspath $(LIB))
 
 .PHONY: setup demo lint test test-board test-exhaustive fuzz bench soak image clean
 
@@ -14,6 +16,10 @@ $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	$(BIN)/pip install --quiet --upgrade --target $(STUBS) 'micropython-rp2-stubs==1.28.*'
+	touch $@
+
+$(RP2350)/node_modules/ready: $(RP2350)/package-lock.json
+	cd $(RP2350) && npm ci --ignore-scripts --no-audit --no-fund
 	touch $@
 
 demo: $(READY)
@@ -40,18 +46,22 @@ fuzz: $(READY)
 	$(BIN)/python -m host_tests.fuzz records -seed=1 -max_total_time=$(SECONDS)
 	$(BIN)/python -m host_tests.fuzz analyses -seed=1 -max_total_time=$(SECONDS)
 
-test-board: image $(READY)
+test-board: $(EMULATORS)
 	$(ON_PICO) $(BIN)/pytest -n auto -m board
 
-bench: image $(READY)
+bench: $(EMULATORS)
 	$(ON_PICO) $(BIN)/python -m benchmarks.bench $(PARTS)
 
 soak: $(READY)
 	$(BIN)/python -m benchmarks.soak $(DAYS)
 
 image:
-	@test -f "$(IMAGE)" || { echo "This needs MicroPython for the Pico. Download the .uf2 file from" \
-		"https://micropython.org/download/RPI_PICO/ and add IMAGE=that-file.uf2" >&2; exit 1; }
+	@test -n "$(IMAGE)$(IMAGE2)" || { echo "This needs MicroPython for the Pico, the Pico 2, or both." \
+		"Download the .uf2 files from https://micropython.org/download/RPI_PICO/ and .../RPI_PICO2/ (Arm)," \
+		"and add IMAGE=RPI_PICO.uf2 IMAGE2=RPI_PICO2.uf2" >&2; exit 1; }
+	@for file in $(IMAGE) $(IMAGE2); do test -f "$$file" || { echo "$$file: no such file" >&2; exit 1; }; done
+	@test -n "$(IMAGE)" || echo "The Pico is left out. To run it too, add IMAGE=RPI_PICO.uf2"
+	@test -n "$(IMAGE2)" || echo "The Pico 2 is left out. To run it too, add IMAGE2=RPI_PICO2.uf2"
 
 clean:
-	rm -rf $(VENV) build
+	rm -rf $(VENV) build $(RP2350)/node_modules

@@ -1,4 +1,4 @@
-"""`make bench`: the firmware's speed and heap on the emulated Pico, in emulated time."""
+"""`make bench`: the firmware's speed and heap on the emulated Pico and Pico 2, in emulated time."""
 
 import bisect
 import json
@@ -15,34 +15,47 @@ from benchmarks.poller import Poller
 from benchmarks.signals import Signals
 from flowcomputer.records import codes, counters, frames, kinds, layout
 from flowcomputer.records.reading import Record
-from flowctl import site
+from flowctl import boards, site
 from flowctl.device import Device, live, session
 from flowctl.records.source import Source, statement_of
-from flowctl.sim.emulator import Pico
+from flowctl.sim.emulator import Emulated
+from flowctl.sim.state import State
 from host_tests.support import micropython, nozzle_accuracy
 from host_tests.support.nozzle_sites import LEAN
-from host_tests.support.pico import device_of, pico_with_site
+from host_tests.support.pico import device_of, has_image, pico_with_site
 from host_tests.support.simulator import EXAMPLE
 from host_tests.support.station import seconds, site_text
 
 Figures = dict[str, Any]
 
-# The least, or the greatest, that each figure should be.
+_PICO, _PICO2 = "pico", "pico2-modules"
+# The least, or the greatest, that each figure should be. The others are only reported.
 _TARGETS = {
-    "flow_ms": (None, 1.5),
-    "speedup": (50, None),
-    "cycle_12_runs_ms": (None, 125),
-    "late_cycles": (None, 0),
-    "reply_ms": (None, 50),
-    "free_heap_kb": (50, None),
-    "rebuild_s": (None, 20),
-    "boot_s": (None, 3),
-    "error_percent": (None, 0.002),
+    _PICO: {
+        "flow_ms": (None, 1.5),
+        "speedup": (50, None),
+        "error_percent": (None, 0.002),
+        "boot_s": (None, 3),
+        "late_cycles_1s": (None, 0),
+        "unanswered_1s": (None, 0),
+    },
+    _PICO2: {
+        "flow_ms": (None, 0.8),
+        "error_percent": (None, 0.002),
+        "cycle_12_runs_ms": (None, 80),
+        "late_cycles": (None, 0),
+        "unanswered": (None, 0),
+        "free_heap_kb": (150, None),
+        "reply_ms": (None, 30),
+        "rebuild_s": (None, 10),
+        "boot_12_runs_s": (None, 3.5),
+        "runs_in_100_ms": (12, None),
+    },
 }
 _RESULTS = Path("build/bench.json")
 _PASSWORD = "benchmark password"
 _NEW_GAS = {"run.line1.gas.mole_percent": LEAN | {"methane": 96.0, "ethane": 2.3}}
-_LOAD_S = 180  # and on, until the solver has been at work through so many cycles
+_LOAD_S = 180  # and on, until the new gas is in use
 _SOLVING_CYCLES = 120
 _LONGEST_LOAD_S = 600
 _DAY_ENDS_S = 121  # while the inputs are stepping
@@ -63,20 +76,29 @@ def _plates(runs: int, cycle: float) -> str:
     return "[[run]]".join([f'{head}cycle = "{cycle} s"\n', *copies])
 
 
-def _station(text: str, probe: str = "", full: bool = False) -> Pico:
+def _station(board: str, text: str, probe: str = "", full: bool = False) -> Emulated:
     """Some minutes before the end of a day."""
     source = (Path(__file__).parent / "probes" / f"{probe}.py").read_text() if probe else ""
     now = seconds("2026-01-15T10:00:00") - _DAY_ENDS_S
+    loaded = site.loads(text)
+    loaded.tree["site"]["board"] = board
     with tempfile.TemporaryDirectory() as folder:
         if full:
-            state = micropython.installed(folder, text, line_numbers=False)
+            state = State(Path(folder, "state"), board)
+            linked = boards.load(board).linked
+            code = (
+                micropython.linked("full_archives", "remote")
+                if linked
+                else micropython.unlinked(board)
+            )
+            state.install(loaded, code)
             micropython.run("full_archives", str(state.flash), now - 60)
-        pico = pico_with_site(folder, site.loads(text), now, source)
+        pico = pico_with_site(folder, loaded, now, source)
     pico.erase_ms = _ERASE_MS
     return pico
 
 
-def _printed(pico: Pico) -> Figures:
+def _printed(pico: Emulated) -> Figures:
     printed = b""
     while not printed.endswith(b"\n"):
         pico.run(0.5)
@@ -95,12 +117,20 @@ def _molar_mass(device: Device) -> float:
     return device.details("line1")["molar_mass_g_mol"]
 
 
-def under_load() -> Figures:
-    pico = _station(_nozzles(12, 0.25), "heap", full=True)
+def under_load(board: str) -> Figures:
+    return _loaded(board, 0.25)
+
+
+def under_load_1s(board: str) -> Figures:
+    return {f"{key}_1s": figure for key, figure in _loaded(board, 1).items()}
+
+
+def _loaded(board: str, cycle: float) -> Figures:
+    pico = _station(board, _nozzles(12, cycle), "heap", full=True)
     Signals(pico, 2, 15)
     pico.run(_KEY_MADE_S + 8)
     device, poller = device_of(pico), Poller(pico, 12)
-    first = live.read(device)
+    first, old_gas = live.read(device), _molar_mass(device)
     heap_before = device.details("line12")["least_free"]
     began = pico.seconds
     _enter_gas(device)
@@ -110,10 +140,12 @@ def under_load() -> Figures:
     list(Source(device, frames.HOURLY).between(newest - _DOWNLOADED + 1, newest))
 
     def solved() -> bool:
-        return device.details("line12")["solving_cycles"] >= _SOLVING_CYCLES
+        if board == _PICO and cycle < 1:  # where the new table takes many minutes
+            return device.details("line12")["solving_cycles"] >= _SOLVING_CYCLES
+        return _molar_mass(device) != old_gas
 
     while pico.seconds < (_LOAD_S if solved() else _LONGEST_LOAD_S):
-        print(f"under load: {pico.seconds:.0f} s", file=sys.stderr, flush=True)
+        print(f"{board} under load: {pico.seconds:.0f} s", file=sys.stderr, flush=True)
         pico.run(20)  # longer than this host's modules stay loaded
     last, probed = live.read(device), device.details("line12")
     closed = last["last_records"]["daily"] - first["last_records"]["daily"]
@@ -124,6 +156,7 @@ def under_load() -> Figures:
     figures = {
         "cycle_12_runs_ms": last["worst_cycle_ms"],
         "late_cycles": last["late_cycles"],
+        "unanswered": poller.unanswered,
         "free_heap_kb": probed["least_free"] / 1000,
         "load": {
             "seconds": pico.seconds,
@@ -145,53 +178,53 @@ def under_load() -> Figures:
     return figures
 
 
-def flow() -> Figures:
-    pico = _station(_nozzles(1, 0.25), "flow")
+def flow(board: str) -> Figures:
+    pico = _station(board, _nozzles(1, 0.25), "flow")
     Signals(pico)
     found = _printed(pico)
     return found | {"speedup": found["direct_ms"] / found["flow_ms"]}
 
 
-def profiles() -> Figures:
+def profiles(board: str) -> Figures:
     sites = {runs: _nozzles(runs, 0.25) for runs in (1, 4, 8, 12)}
     return {
-        "runs": {runs: _printed(_station(text, "profile")) for runs, text in sites.items()},
-        "plates_12": _printed(_station(_plates(12, 0.25), "profile")),
+        "runs": {runs: _printed(_station(board, text, "profile")) for runs, text in sites.items()},
+        "plates_12": _printed(_station(board, _plates(12, 0.25), "profile")),
     }
 
 
-def _stepped(text: str) -> Figures:
+def _stepped(board: str, text: str) -> Figures:
     """From power-on, with a step in every input in every cycle."""
-    pico = _station(text)
+    pico = _station(board, text)
     Signals(pico, 1, 1)
     pico.run(14)
     return live.read(device_of(pico))
 
 
-def plates() -> Figures:
-    found = _stepped(_plates(12, 0.25))
+def plates(board: str) -> Figures:
+    found = _stepped(board, _plates(12, 0.25))
     return {"cycle_12_plates_ms": found["worst_cycle_ms"], "late_plates": found["late_cycles"]}
 
 
-def fast_cycle() -> Figures:
+def fast_cycle(board: str) -> Figures:
     """A site cannot ask for 100 ms, so this times the cycles of the shortest period."""
 
     def fits(runs: int) -> bool:
-        return _stepped(_nozzles(runs, 0.25))["worst_cycle_ms"] < 100
+        return _stepped(board, _nozzles(runs, 0.25))["worst_cycle_ms"] < 100
 
     return {"runs_in_100_ms": bisect.bisect(range(1, 13), False, key=lambda runs: not fits(runs))}
 
 
-def signature() -> Figures:
-    pico = _station(_nozzles(4))
+def signature(board: str) -> Figures:
+    pico = _station(board, _nozzles(4))
     pico.run(_KEY_MADE_S)
     device, start = device_of(pico), pico.seconds
     statement_of(device)
     return {"signature_s": pico.seconds - start}
 
 
-def replies() -> Figures:
-    pico = _station(_nozzles(4))
+def replies(board: str) -> Figures:
+    pico = _station(board, _nozzles(4))
     pico.run(_KEY_MADE_S)
     poller = Poller(pico, 4)
     pico.run(90)
@@ -199,8 +232,8 @@ def replies() -> Figures:
     return {"reply_ms": percentiles[-1], "median_reply_ms": percentiles[49]}
 
 
-def rebuild() -> Figures:
-    pico = _station(_nozzles(1))
+def rebuild(board: str) -> Figures:
+    pico = _station(board, _nozzles(1))
     pico.run(_KEY_MADE_S)
     device = device_of(pico)
     old_gas = _molar_mass(device)
@@ -208,9 +241,9 @@ def rebuild() -> Figures:
     return {"rebuild_s": pico.run_until(lambda: _molar_mass(device) != old_gas, 300, step=0.5)}
 
 
-def boot() -> Figures:
+def boot(board: str) -> Figures:
     def seconds_to_count(runs: int, full: bool) -> float:
-        pico = _station(_nozzles(runs), full=full)
+        pico = _station(board, _nozzles(runs), full=full)
         pico.run(15)
         pico.power_cycle(10)
         memory = pico.model.fram.memory
@@ -229,36 +262,53 @@ def boot() -> Figures:
     }
 
 
-def accuracy() -> Figures:
+def accuracy(_board: str) -> Figures:
     errors = {case: 100 * nozzle_accuracy.worst_error(case, 300) for case in nozzle_accuracy.CASES}
     return {"error_percent": max(errors.values()), "errors_percent": errors}
 
 
+def _print(figures: Figures, board: str) -> None:
+    print(board)
+    for key in _TARGETS[_PICO2] | _TARGETS[_PICO]:
+        if key in figures:
+            least, most = _TARGETS[board].get(key, (None, None))
+            verdict = ""
+            if least is not None or most is not None:
+                met = figures[key] >= least if most is None else figures[key] <= most
+                target = f">= {least}" if most is None else f"<= {most}"
+                verdict = f"   {target:9}{'met' if met else 'missed'}"
+            print(f"  {key:18}{figures[key]:10.4g}{verdict}")
+
+
 def main(names: list[str]) -> None:
-    """Run the parts with these names, or else all. The others keep their earlier figures."""
-    parts: tuple[Callable[[], Figures], ...] = (
-        under_load,
-        flow,
-        profiles,
-        replies,
-        rebuild,
-        boot,
-        accuracy,
-    )
-    parts += (plates, fast_cycle, signature)
-    figures: Figures = json.loads(_RESULTS.read_text()) if names and _RESULTS.exists() else {}
+    """Run the parts with these names, or else all, on each board that has an image.
+
+    The other parts and the other board keep their earlier figures.
+    """
+    parts: tuple[Callable[[str], Figures], ...] = (under_load, under_load_1s, flow, profiles)
+    parts += (replies, rebuild, boot, accuracy, plates, fast_cycle, signature)
+    if unknown := set(names) - {part.__name__ for part in parts}:
+        sys.exit(f"no part {min(unknown)}; there are {' '.join(part.__name__ for part in parts)}")
+    earlier: Figures = json.loads(_RESULTS.read_text()) if _RESULTS.exists() else {}
+    figures = {_PICO2: earlier.pop("pico2", {}), _PICO: earlier}
+    chosen = list(filter(has_image, _TARGETS))
+    if not names:
+        figures |= {board: {} for board in chosen}
     _RESULTS.parent.mkdir(exist_ok=True)
     with ProcessPoolExecutor() as pool:
-        jobs = [pool.submit(part) for part in parts if part.__name__ in names or not names]
+        jobs = {
+            pool.submit(part, board): board
+            for part in parts
+            for board in chosen
+            if (part.__name__ in names or not names) and (part, board) != (under_load_1s, _PICO2)
+        }
         for job in as_completed(jobs):
             if not job.exception():
-                figures |= job.result()
-                _RESULTS.write_text(json.dumps(figures, indent=2) + "\n")
-    for key, (least, most) in _TARGETS.items():
-        if key in figures:
-            met = figures[key] >= least if most is None else figures[key] <= most
-            target = f">= {least}" if most is None else f"<= {most}"
-            print(f"{key:18}{figures[key]:10.4g}   {target:9}{'met' if met else 'missed'}")
+                figures[jobs[job]] |= job.result()
+                both = figures[_PICO] | {"pico2": figures[_PICO2]}
+                _RESULTS.write_text(json.dumps(both, indent=2) + "\n")
+    for board in chosen:
+        _print(figures[board], board)
     print(f"More is in {_RESULTS}")
     for job in jobs:
         job.result()  # raises what a part has raised

@@ -5,7 +5,7 @@ import struct
 
 from flowcomputer.crc import framed
 from flowcomputer.ports import registers
-from flowctl.sim.emulator import Pico
+from flowctl.sim.emulator import Emulated
 
 _REGISTERS = 40
 _STEP_S = 0.001
@@ -18,7 +18,7 @@ class Poller:
     `waits_ms` has the time from each request's last bit to its reply's first.
     """
 
-    def __init__(self, pico: Pico, runs: int) -> None:
+    def __init__(self, pico: Emulated, runs: int) -> None:
         self.waits_ms: list[float] = []
         self.unanswered = 0
         self._pico, self._runs, self._run = pico, runs, pico.run

@@ -3,7 +3,7 @@
 import math
 import random
 
-from flowctl.sim.emulator import Pico
+from flowctl.sim.emulator import Emulated
 
 _EVERY_S = 0.25
 _NOISE_MA = 16 * 2e-4  # one standard deviation: 0.02 % of the span
@@ -13,7 +13,7 @@ _DRIFT_S = 120  # the period of a swing of 3 % in pressure and 3 K in temperatur
 class Signals:
     """Noise and drift. While `stepping()`, each input also jumps by a tenth of its span a cycle."""
 
-    def __init__(self, pico: Pico, step_until: float = 0, step_every: float = 1) -> None:
+    def __init__(self, pico: Emulated, step_until: float = 0, step_every: float = 1) -> None:
         self._pico, self._run = pico, pico.run
         self._step_until, self._step_every = step_until, step_every
         self._chance = random.Random(17)

@@ -41,13 +41,13 @@ def wires(pins: Pins) -> list[tuple[int | str, str, str]]:
     found: list[tuple[int | str, str, str]] = [
         (pins.HOST_TX, "Host transceiver DI", ""),
         (pins.HOST_RX, "Host transceiver RO", "Pull-up"),
-        (pins.HOST_DRIVE, "Host transceiver DE and /RE", "Pull-down"),
+        (pins.HOST_DRIVE, "Host transceiver DE and /RE", "4.7 kΩ pull-down"),
         (pins.FIELD_TX, "Field transceiver DI", ""),
         (pins.FIELD_RX, "Field transceiver RO", "Pull-up"),
         (
             pins.FIELD_DRIVE,
             "Field transceiver DE and /RE",
-            "Pull-down; invert for a modem's low RTS",
+            "4.7 kΩ pull-down; invert for a low RTS",
         ),
         (pins.MISO, "SPI MISO", "10 kΩ pull-up, so that a missing chip reads as ones"),
         (pins.MOSI, "SPI MOSI", ""),
@@ -63,7 +63,7 @@ def wires(pins: Pins) -> list[tuple[int | str, str, str]]:
         ("GND", "Ground", ""),
     ]
     for bit, gpio in enumerate(pins.DECODER):
-        found.append((gpio, f"74HC154 A{bit}", "Pull-down"))
+        found.append((gpio, f"74HC154 A{bit}", "4.7 kΩ pull-down"))
     for name, gpio in zip(("Up", "Down", "OK", "Back"), pins.KEYS):
         found.append((gpio, f"{name} key, to GND", "100 nF across it"))
     for name, gpio in zip(pins.PULSE_INPUTS, pins.PULSES):
@@ -114,7 +114,7 @@ def circuits(pins: Pins) -> list[tuple[str, list[str]]]:
             [
                 "Lamp or counter",
                 "|PhotoMOS relay",
-                "330 Ω in series;\n10 kΩ to GND",
+                "330 Ω in series;\n4.7 kΩ to GND",
                 "MCP23S17\n" + port_b,
             ],
         ),

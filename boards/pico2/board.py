@@ -7,6 +7,8 @@ CHIP = "RP2350"
 ARCHITECTURE = "armv7emsp"  # for mpy-cross
 IMAGE = "RPI_PICO2"  # at micropython.org/download
 FLASH_BYTES = 3072 * 1024  # that this image gives to files
+HEAP_BYTES = 497_536  # that it gives to Python
+LINKED = False  # the firmware keeps its modules, names and line numbers
 
 # Heap for all property tables together.
 TABLE_BYTES = 128 * 1024

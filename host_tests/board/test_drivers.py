@@ -1,13 +1,12 @@
-"""The drivers on the emulated Pico, with its real `machine` module, PWM, PIO and timers."""
+"""The drivers on each emulated processor, with its real `machine` module, PWM, PIO and timers."""
 
 import ast
-import os
 from pathlib import Path
 
 import pytest
 
-from flowctl import bundle
-from flowctl.sim.emulator import Pico
+from flowctl import boards, bundle
+from host_tests.support.pico import emulated
 
 pytestmark = pytest.mark.board
 
@@ -41,8 +40,8 @@ def churn(ms):
 class Repl:
     """The raw REPL of an emulated Pico."""
 
-    def __init__(self, filesystem=None):
-        self.pico = Pico(Path(os.environ["PICO_IMAGE"]), filesystem)
+    def __init__(self, board, filesystem=None):
+        self.pico = emulated(board, filesystem)
         self.model = self.pico.model
         self.pico.write_usb(b"\r\x01")
         self._read_until(b"CTRL-B to exit\r\n>")
@@ -68,10 +67,15 @@ class Repl:
         return bytes(heard)
 
 
+@pytest.fixture(scope="module", params=["pico", "pico2"])
+def board(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def filesystem():
+def filesystem(board):
     """Flash with the carrier and its drivers, and nothing that starts by itself."""
-    sources = bundle.sources("pico") | bundle.starter_sources()
+    sources = bundle.sources(board) | bundle.starter_sources()
     wanted = (
         "carrier",
         "pins",
@@ -86,17 +90,19 @@ def filesystem():
     }
     # The stand-in keeps this test from needing micropython-lib.
     files["ssd1306.py"] = (Path(bundle.__file__).parent / "sim/fake/ssd1306.py").read_bytes()
-    repl = Repl()
+    repl = Repl(board)
     repl("import os\nos.mkdir('flowcomputer')\nos.mkdir('flowcomputer/drivers')")
     for name, source in files.items():
-        compiled = bundle.compile_module(name, source, "armv6m", line_numbers=True)
+        compiled = bundle.compile_module(
+            name, source, boards.load(board).architecture, line_numbers=True
+        )
         repl(f"with open('{name[:-3]}.mpy', 'wb') as f: f.write({compiled!r})")
     return repl.pico.filesystem
 
 
 @pytest.fixture
-def repl(filesystem):
-    repl = Repl(filesystem)
+def repl(board, filesystem):
+    repl = Repl(board, filesystem)
     repl(START)
     return repl
 

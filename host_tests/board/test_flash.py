@@ -4,11 +4,21 @@ import json
 
 import pytest
 
-from flowctl.sim.emulator import Pico
+from flowctl import bundle, site
+from flowctl.device import live
 from host_tests.support.commands import flowctl, read_csv, rows_of, wired_to
 from host_tests.support.meters import modbus
 from host_tests.support.panel_operator import Operator
-from host_tests.support.pico import PicoLink, device_of, image, library, plugged
+from host_tests.support.pico import (
+    PicoLink,
+    device_of,
+    emulated,
+    files_of,
+    image,
+    library,
+    pico_with_site,
+    plugged,
+)
 from host_tests.support.signals import with_signal
 from host_tests.support.simulator import EXAMPLE, Simulator
 from host_tests.support.station import FLOW, site_text
@@ -38,7 +48,7 @@ class Bench:
     """A Pico with nothing but MicroPython, and a PC. Time passes only while a method runs."""
 
     def __init__(self, folder, site, board="pico", address=1, **signals):
-        self.pico = Pico(image(), board=board)
+        self.pico = emulated(board)
         for name, value in signals.items():
             self.pico.model.set(name, value)
         self.port, self.site, self._address = folder / "usb", site, address
@@ -102,6 +112,34 @@ def metered_through_a_power_cut(tmp_path, board, address):
 
 def test_the_modules_are_flashed_and_meter_through_a_power_cut(tmp_path):
     metered_through_a_power_cut(tmp_path, "pico-modules", 1)
+
+
+def test_a_pico_2_does_so_too_and_its_download_passes_the_audit(tmp_path):
+    bench, _gas = metered_through_a_power_cut(tmp_path, "pico2-modules", 1)
+    audit = json.loads(flowctl("audit", tmp_path / "first", "--json").stdout)
+    assert audit["hours"] >= 1 and audit["worst_percent"] < 0.005
+    with files_of(bench.pico, tmp_path) as files:
+        flashed = files.fs_readfile(bundle.NAME)
+    assert flashed == bundle.build("pico2-modules", "armv7emsp", line_numbers=True)[bundle.NAME]
+
+
+def test_a_pico_2_takes_over_the_totals_that_a_pico_left_in_the_fram(tmp_path):
+    def station(board):
+        loaded = site.loads(site_text())
+        loaded.tree["site"]["board"] = board
+        return pico_with_site(tmp_path / board, loaded)
+
+    def gas(pico):
+        pico.model.set("AI1", 4.05)  # a vented line, so that the total stands still
+        pico.run(6)
+        return live.read(device_of(pico))["runs"][0]["all_vc_m3"]
+
+    old, new = station("pico-modules"), station("pico2-modules")
+    old.run(8)
+    counted = gas(old)
+    new.model.fram.memory[:] = old.model.fram.memory
+    new.model.rtc.set_time(old.model.rtc.time() + 900)
+    assert gas(new) == counted > 0
 
 
 def test_the_carrier_at_address_7_does_so_too_and_keeps_all_through_an_upgrade(tmp_path):

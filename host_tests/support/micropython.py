@@ -20,8 +20,8 @@ def installed(folder, site_text, line_numbers=True):
     return state
 
 
-def unlinked():
-    return bundle.build("pico", interpreter.ARCHITECTURE, line_numbers=True)
+def unlinked(board="pico"):
+    return bundle.build(board, interpreter.ARCHITECTURE, line_numbers=True)
 
 
 def linked(*programs):

@@ -1,4 +1,4 @@
-"""The emulated Pico in tests. `make test-board` names its image and micropython-lib."""
+"""The emulated Pico and Pico 2. `make test-board` names their images and micropython-lib."""
 
 import contextlib
 import os
@@ -8,23 +8,37 @@ from pathlib import Path
 
 import pytest
 
-from flowctl import bundle, display_driver, install
+from flowctl import boards, bundle, display_driver, install
 from flowctl.device import Device, Line
 from flowctl.sim import inputs
 from flowctl.sim.emulator import Pico
 from flowctl.sim.link import Link
 from flowctl.sim.state import Shell, State
 from flowctl.sim.surroundings import Cable
+from host_tests.support.pico2 import Pico2
 from host_tests.support.simulator import wait_until
 
 _STAND_IN_DRIVER = Path(inputs.__file__).parent / "fake"
+_IMAGES = {"RP2040": "PICO_IMAGE", "RP2350": "PICO2_IMAGE"}
 
 
-def image():
-    path = os.environ.get("PICO_IMAGE")
-    if not path:
-        pytest.fail("run this with: make test-board IMAGE=RPI_PICO.uf2")
-    return Path(path)
+def has_image(board):
+    return bool(os.environ.get(_IMAGES[boards.load(board).chip]))
+
+
+def image(board="pico"):
+    """With an image for one processor only, the other's tests are skipped."""
+    if not any(map(has_image, boards.names())):
+        pytest.fail("run this with: make test-board IMAGE=RPI_PICO.uf2 IMAGE2=RPI_PICO2.uf2")
+    if not has_image(board):
+        pytest.skip(f"no image for a {board}")
+    return Path(os.environ[_IMAGES[boards.load(board).chip]])
+
+
+def emulated(board="pico", filesystem=None):
+    """That board, on the emulator of its processor."""
+    kind = Pico2 if boards.load(board).chip == "RP2350" else Pico
+    return kind(image(board), filesystem, board)
 
 
 def library():
@@ -58,14 +72,15 @@ def pico_with_site(folder, site, now=1_768_456_800, probe=""):
 
     `probe` is source code to add to the end of flowcomputer/app.py.
     """
-    board = site.tree["site"]["board"]
+    board, facts = site.tree["site"]["board"], boards.of(site.tree)
+    image(board)
     state = State(Path(folder) / "state", board)
     sources = bundle.sources(board)
     sources["flowcomputer/app.py"] += probe.encode()
-    debugging = bool(os.environ.get("LINE_NUMBERS"))
-    code = bundle.assemble(sources, "armv6m", debugging, board, None if debugging else ())
+    plain = bool(os.environ.get("LINE_NUMBERS")) or not facts.linked
+    code = bundle.assemble(sources, facts.architecture, plain, board, None if plain else ())
     state.install(site, code | display_driver.files(library()))
-    pico = Pico(image(), state.flash.read_bytes(), board)
+    pico = emulated(board, state.flash.read_bytes())
     pico.model.rtc.set_time(now)
     for name, value in inputs.defaults(site.tree).items():
         pico.model.set(name, value)

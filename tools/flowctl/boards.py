@@ -12,7 +12,8 @@ from flowcomputer.config.schema import site
 from flowctl import paths
 from flowctl.i18n import _
 
-DEFAULT = "pico"
+DEFAULT = "pico"  # of a site file that names none
+RECOMMENDED = "pico2-modules"
 
 # The parts that a site can do without, each with the name of its pin in pins.py.
 OPTIONAL_PARTS = {"fram": "FRAM_SELECT", "clock": "RTC_ADDRESS", "display": "DISPLAY_ADDRESS"}
@@ -34,8 +35,9 @@ class Board:
     flash_bytes: int  # that this image gives to files
     table_bytes: int
     archive_bytes: tuple[int, ...]
-    folders: tuple[Path, ...]  # its own, then that of the board that it is a variant of
+    folders: tuple[Path, ...]  # its own, then those of the boards that it is a variant of
     pins: SimpleNamespace
+    linked: bool = True  # whether its firmware goes through the linker
 
     def modules(self) -> dict[str, Path]:
         """The files that run on the device, by name."""
@@ -88,6 +90,12 @@ def of(tree: Mapping[str, Any]) -> Board:
     return load(tree.get("site", {}).get("board", DEFAULT))
 
 
+def with_chip(board: Board, chip: str) -> str | None:
+    """The name of the board that is wired as this one is, and has that processor."""
+    alike = (each for each in map(load, names()) if each.pins == board.pins)
+    return next((each.name for each in alike if each.chip == chip), None)
+
+
 def absent(tree: Mapping[str, Any]) -> frozenset[str]:
     """The parts that a site's board lacks, and those that its `[parts]` table leaves out."""
     left_out = {part for part, fitted in tree.get("parts", {}).items() if not fitted}
@@ -109,7 +117,8 @@ def _names(folder: Path) -> tuple[str, ...]:
 @functools.cache
 def _load(folder: Path) -> Board:
     facts = runpy.run_path(str(folder / "board.py"))
-    folders = (folder, *([folder.with_name(facts["VARIANT_OF"])] if "VARIANT_OF" in facts else []))
+    original = _load(folder.with_name(facts["VARIANT_OF"])) if "VARIANT_OF" in facts else None
+    folders = (folder, *(original.folders if original else ()))
     wiring = next(each / "pins.py" for each in folders if (each / "pins.py").exists())
     pins = {key: value for key, value in runpy.run_path(str(wiring)).items() if key.isupper()}
     return Board(
@@ -122,6 +131,7 @@ def _load(folder: Path) -> Board:
         archive_bytes=facts["ARCHIVE_BYTES"],
         folders=folders,
         pins=SimpleNamespace(**pins),
+        linked=facts.get("LINKED", True),
     )
 
 

@@ -58,17 +58,20 @@ def starter_sources(board: str = boards.DEFAULT) -> dict[str, bytes]:
 
 
 def frozen_sources(board: str) -> dict[str, bytes]:
-    """The start-up files and the linked firmware, for a board's manifest.py."""
-    modules = starter_sources(board) | linked(sources(board), board)
+    """The start-up files and the firmware, for a board's manifest.py."""
+    modules = linked(sources(board), board) if boards.load(board).linked else sources(board)
+    modules = starter_sources(board) | modules
     return {name: _for_device(text) for name, text in modules.items()}
 
 
 def build(board: str, architecture: str, line_numbers: bool = False) -> dict[str, bytes]:
     """The start-up files and firmware.bin, by their paths on the device.
 
-    With `line_numbers` it is not linked, so that a traceback has the source's names too.
+    With `line_numbers` it is not linked, so that a traceback has the source's names too. A board
+    that has the room always gets it so.
     """
-    return assemble(sources(board), architecture, line_numbers, board, None if line_numbers else ())
+    plain = line_numbers or not boards.load(board).linked
+    return assemble(sources(board), architecture, plain, board, None if plain else ())
 
 
 def assemble(

@@ -168,13 +168,14 @@ def check_board(transport: Transport, board: str, files: Mapping[str, bytes]) ->
     mpy = transport.eval("getattr(sys.implementation, '_mpy', 0) & 255")
     block, _fragment, blocks = transport.eval("os.statvfs('.')")[:3]
     needed = sum(wanted.archive_bytes) + sum(map(len, files.values()))
-    fitting = [name for name in boards.names() if machine.endswith(boards.load(name).chip)]
-    if board not in fitting and fitting:
+    chip = machine.split()[-1]
+    fitting = boards.with_chip(wanted, chip)
+    if chip != wanted.chip and fitting:
         problem = _(
             'the board is a {machine}, and the site file is for a "{board}"; '
             'write board = "{fitting}" there'
         )
-    elif board not in fitting:
+    elif chip != wanted.chip:
         problem = _('the board is a {machine}, and the site file is for a "{board}"; see {url}')
     elif version[:2] < _OLDEST_MICROPYTHON:
         problem = _("the board has MicroPython {release}; install {oldest} or later from {url}")
@@ -193,7 +194,7 @@ def check_board(transport: Transport, board: str, files: Mapping[str, bytes]) ->
     problem = problem.format(
         machine=machine,
         board=board,
-        fitting=fitting[0] if fitting else "",
+        fitting=fitting,
         url=f"https://micropython.org/download/{wanted.image}/",
         release=".".join(map(str, version)),
         oldest=".".join(map(str, _OLDEST_MICROPYTHON)),

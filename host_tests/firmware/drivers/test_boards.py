@@ -111,7 +111,7 @@ def test_a_site_is_held_to_its_own_boards_terminals():
 def test_a_new_folder_is_a_new_board_and_what_it_lacks_is_no_alarm(tmp_path, monkeypatch):
     loaded = site.loads(site_text())
     shutil.copytree(paths.BOARDS, tmp_path / "boards")
-    folder = shutil.copytree(paths.BOARDS / "pico-modules", tmp_path / "boards" / "plain")
+    folder = shutil.copytree(paths.BOARDS / "pico2-modules", tmp_path / "boards" / "plain")
     with (folder / "pins.py").open("a") as pins:
         pins.write(
             "FRAM_SELECT = RTC_ADDRESS = DISPLAY_ADDRESS = SEAL = HOST_TX = None\nKEYS = ()\n"

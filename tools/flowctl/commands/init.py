@@ -1,9 +1,11 @@
 """`flowctl init`"""
 
+import sys
 from pathlib import Path
 
 import click
 
+from flowctl import boards, site
 from flowctl.errors import InputError
 from flowctl.i18n import _
 from flowctl.site import starters
@@ -22,16 +24,43 @@ from flowctl.site import starters
     metavar="NAME",
     help="The kind of station to start from.",
 )
-def command(path: Path, template: str) -> None:
+@click.option(
+    "--board",
+    type=click.Choice(boards.names(), case_sensitive=False),
+    metavar="NAME",
+    help="The board. pico2-modules is the one to buy. Without this option a terminal is asked, "
+    "and a script gets pico.",
+)
+def command(path: Path, template: str, board: str | None = None) -> None:
     """Write a commented site file, by default station.toml."""
     if path.is_dir():
         path /= "station.toml"
+    if not board:
+        board = _asked_board() if _on_a_terminal() and not path.exists() else boards.DEFAULT
+    text = starters.text(template, board)
     path.parent.mkdir(parents=True, exist_ok=True)
     try:
         with path.open("x", encoding="utf-8") as file:
-            file.write(starters.text(template))
+            file.write(text)
     except FileExistsError:
         message = _("{path}: exists already, and is left as it is; give another name")
         raise InputError(message.format(path=path)) from None
     message = _("Wrote {path}. Put your figures in it, then run: flowctl check {path}")
     click.echo(message.format(path=path), err=True)
+    if board != boards.DEFAULT:  # for which every template is written
+        try:
+            site.load(path)
+        except site.SiteError as error:
+            click.echo(_("This example needs a change for that board:") + f"\n{error}", err=True)
+
+
+def _on_a_terminal() -> bool:
+    return sys.stdin.isatty() and sys.stderr.isatty()
+
+
+def _asked_board() -> str:
+    choices = starters.board_choices()
+    for name, words in choices.items():
+        click.echo(f"  {name:15}{words}", err=True)
+    kind = click.Choice(list(choices), case_sensitive=False)
+    return click.prompt(_("Board"), boards.RECOMMENDED, type=kind, show_choices=False, err=True)

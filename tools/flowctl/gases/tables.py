@@ -34,8 +34,9 @@ def tables_for(tree: Settings) -> dict[str, bytes]:
     budget = table_budget(tree)
     tables: dict[str, bytes] = {}
     way_out = _("narrow the operating ranges")
-    if tree["site"]["board"] == "pico":
-        way_out = _('narrow the operating ranges, or use board = "pico2"')
+    board = boards.of(tree)
+    if (larger := boards.with_chip(board, "RP2350")) not in (None, board.name):
+        way_out = _('narrow the operating ranges, or use board = "{name}"').format(name=larger)
     for name, run in tree["run"].items():
         try:
             tables.update(steam_sites.tables(name, tree))

@@ -4,6 +4,7 @@ It runs only inside `run` and `run_until`, on the caller's thread and in emulate
 calls give the same result.
 """
 
+import abc
 import struct
 from collections.abc import Callable
 from pathlib import Path
@@ -16,10 +17,14 @@ from flowctl.sim import flash, wiring
 from flowctl.sim.chips.carrier import CarrierModel
 
 _FLASH_ADDRESS = 0x10000000
-_FLASH_BYTES = 2 * 1024 * 1024
-_FILESYSTEM = slice(_FLASH_BYTES - flash.BLOCKS * flash.BLOCK_SIZE, _FLASH_BYTES)
+FLASH_BYTES = {"RP2040": 2 * 1024 * 1024, "RP2350": 4 * 1024 * 1024}
+_FILESYSTEM = slice(FLASH_BYTES["RP2040"] - flash.BLOCKS * flash.BLOCK_SIZE, FLASH_BYTES["RP2040"])
 _UF2_START = b"UF2\nWQ]\x9e"
-_RP2040_FAMILY = 0xE48BFF56
+# For each chip, UF2's number for its Arm code, its board, and that board's image.
+_IMAGES = {
+    "RP2040": (0xE48BFF56, "Pico", "RPI_PICO"),
+    "RP2350": (0xE48BFF59, "Pico 2", "RPI_PICO2"),
+}
 _FLASH_SELECT = 1
 _SSI = 0x18000  # the flash's interface, among the emulator's peripherals
 _ERASE_COMMAND_NS = 10_000  # it takes less than this to send, and a page to program takes more
@@ -27,36 +32,64 @@ _PROGRAM_NS = 400_000
 _USB_POLL_NS = 1_000_000
 
 
-def read_image(path: Path) -> dict[int, bytes]:
+def read_image(path: Path, chip: str = "RP2040") -> dict[int, bytes]:
     """The pieces of a UF2 file by their offsets in flash."""
     try:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
     pieces = {}
+    wanted, board, image = _IMAGES[chip]
     for start in range(0, len(data) - 511, 512):
         magic, _flags, address, size, _number, _blocks, family = struct.unpack_from(
             "<8s6I", data, start
         )
-        if magic == _UF2_START and family == _RP2040_FAMILY:
+        if magic == _UF2_START and family == wanted:
             pieces[address - _FLASH_ADDRESS] = data[start + 32 : start + 32 + size]
     if 0 not in pieces or min(pieces) < 0 or max(pieces) >= _FILESYSTEM.start:
         raise InputError(
             _(
-                "{path}: not a MicroPython image for the Pico; "
-                "take a .uf2 file from https://micropython.org/download/RPI_PICO/"
-            ).format(path=path)
+                "{path}: not a MicroPython image for the {board}; "
+                "take a .uf2 file from https://micropython.org/download/{image}/"
+            ).format(path=path, board=board, image=image)
         )
     return pieces
 
 
-class Pico:
-    """`model` is the carrier and its field side. `resets` counts restarts and watchdog time-outs.
+class Emulated(abc.ABC):
+    """A board with either processor.
 
+    `model` is the carrier and its field side. `resets` counts restarts and watchdog time-outs.
     `filesystem` is the littlefs part of the flash; without it the board is blank. With `erase_ms`
     set, erasing and programming stop the processor as a real chip's do.
     """
 
+    _from_usb: bytearray
+
+    @property
+    @abc.abstractmethod
+    def seconds(self) -> float:
+        """Emulated time since the first power-on."""
+
+    @abc.abstractmethod
+    def run(self, seconds: float) -> None: ...
+
+    def run_until(self, done: Callable[[], object], timeout: float, step: float = 0.01) -> float:
+        """Run until `done()` is true, and return the emulated seconds that it took."""
+        start = self.seconds
+        while not done():
+            if self.seconds - start >= timeout:
+                raise TimeoutError(f"not within {timeout} s of emulated time")  # untranslated
+            self.run(step)
+        return self.seconds - start
+
+    def read_usb(self) -> bytes:
+        data = bytes(self._from_usb)
+        self._from_usb.clear()
+        return data
+
+
+class Pico(Emulated):
     def __init__(
         self, image: Path, filesystem: bytes | None = None, board: str = boards.DEFAULT
     ) -> None:
@@ -112,7 +145,6 @@ class Pico:
 
     @property
     def seconds(self) -> float:
-        """Emulated time since the first power-on."""
         return self._clock.nanos / 1e9
 
     @property
@@ -141,15 +173,6 @@ class Pico:
                     )
                 )
 
-    def run_until(self, done: Callable[[], object], timeout: float, step: float = 0.01) -> float:
-        """Run until `done()` is true, and return the emulated seconds that it took."""
-        start = self.seconds
-        while not done():
-            if self.seconds - start >= timeout:
-                raise TimeoutError(f"not within {timeout} s of emulated time")  # untranslated
-            self.run(step)
-        return self.seconds - start
-
     def power_cycle(self, off_seconds: float = 0) -> None:
         """Cut the power wherever the processor is. Flash, FRAM and the clock chip keep on."""
         from rp2040py.reset_cause import ResetCause
@@ -164,11 +187,6 @@ class Pico:
         """Send bytes as a PC would. They wait, if the board has not joined the bus yet."""
         self._to_usb += data
         self._feed_usb()
-
-    def read_usb(self) -> bytes:
-        data = bytes(self._from_usb)
-        self._from_usb.clear()
-        return data
 
     def _flash_selected(self, level: int, _before: int) -> None:
         self.flash_commands += 1

@@ -17,7 +17,9 @@ _UART_LINE_CONTROL = 0x2C
 _SPI_POLARITY, _SPI_PHASE = 0x40, 0x80
 
 
-class Wiring:
+class Terminals:
+    """The pins, the serial lines and the pulses: all but the SPI and I2C buses."""
+
     def __init__(self, mcu: Any, model: CarrierModel) -> None:
         self._mcu = mcu
         self._model = model
@@ -32,8 +34,6 @@ class Wiring:
             mcu.gpio[gpio].add_listener(partial(self._key, gpio))
         model.at = self._at
         model.on_pin = lambda gpio, level: mcu.gpio[gpio].set_input_value(bool(level))
-        mcu.spi[0].on_transmit = self._spi_byte
-        self._i2c = _I2C(mcu, model)
         self._ports = [
             _Port(mcu, 0, pins.HOST_DRIVE, model.host),
             _Port(mcu, 1, pins.FIELD_DRIVE, model.field),
@@ -46,10 +46,6 @@ class Wiring:
             self._mcu.gpio[gpio].set_input_value(bool(self._model.read_pin(gpio)))
         for port in self._ports:
             port.receive()
-
-    def reset(self) -> None:
-        self._i2c.reset()
-        self.refresh()
 
     def _output(self, gpio: int, resting: int, state: int, _before: int) -> None:
         model = self._model
@@ -66,6 +62,17 @@ class Wiring:
     def _at(self, us: int, callback: Callable[[], None]) -> None:
         clock = self._mcu.clock
         clock.create_alarm(callback).schedule(max(1, us * 1000 - clock.nanos + 1))
+
+
+class Wiring(Terminals):
+    def __init__(self, mcu: Any, model: CarrierModel) -> None:
+        super().__init__(mcu, model)
+        mcu.spi[0].on_transmit = self._spi_byte
+        self._i2c = _I2C(mcu, model)
+
+    def reset(self) -> None:
+        self._i2c.reset()
+        self.refresh()
 
     def _spi_byte(self, byte: int) -> None:
         spi = self._mcu.spi[0]

@@ -3,22 +3,42 @@
 The first line of each is a comment that says what it is for.
 """
 
+import re
 from pathlib import Path
 
-from flowctl import i18n
+from flowctl import boards, i18n
+from flowctl.i18n import N_, _
 
 DEFAULT = "natural-gas"
 
 _FOLDER = Path(__file__).parent / "templates"
+_BOARDS = {
+    "pico2-modules": N_("A Pico 2 with ready-made modules (recommended)"),
+    "pico-modules": N_("A Pico with the same modules"),
+    "pico2": N_("A Pico 2 on a circuit board of your own"),
+    "pico": N_("A Pico on a circuit board of your own"),
+}
+_BOARD_LINE = re.compile(r'^board = "[^"]*" *', re.MULTILINE)
 
 
 def names() -> list[str]:
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
 
 
-def text(name: str) -> str:
-    """With its comments in the user's language."""
-    return i18n.commented(_english(name))
+def board_choices() -> dict[str, str]:
+    """What each board is, by its name. The recommended one is first."""
+    known = {name: _(words) for name, words in _BOARDS.items()}
+    return known | {name: name for name in boards.names() if name not in known}
+
+
+def text(name: str, board: str = boards.DEFAULT) -> str:
+    """For that board, with its comments in the user's language."""
+    english, line = _english(name), f'board = "{board}"'
+    if _BOARD_LINE.search(english):
+        english = _BOARD_LINE.sub(lambda found: f"{line} ".ljust(len(found[0])), english)
+    elif board != boards.DEFAULT:
+        english = english.replace("\n[site]\n", f"\n[site]\n{line}\n")
+    return i18n.commented(english)
 
 
 def _english(name: str) -> str:

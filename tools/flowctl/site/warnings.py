@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from flowcomputer.config.schema import validity
 from flowcomputer.inputs import quality
-from flowctl import i18n, units
+from flowctl import boards, i18n, units
 from flowctl.i18n import _
 from flowctl.site import Site, runs
 from flowctl.site.meanings import place, shown, span
@@ -12,13 +12,14 @@ from flowctl.site.tree import ROOT, Node, Settings
 
 _MOST_HERTZ = 10e3  # for which the pulse inputs are made
 _USUAL_AGE_S = 10  # with a cycle, a digital reading's `max_age` if it has none
+_PICO_RUNS_A_SECOND = 32  # eight runs at the shortest cycle
 
 
 def warnings_of(site: Site, run: str | None = None) -> list[str]:
     """Warnings, each starting with its place. With `run`, those of the other runs are left out."""
     tree = site.tree
     root = Node(ROOT, tree)
-    found: list[str] = []
+    found = list(_of_load(tree)) if run is None else []
     for table in root.tables():
         if table.key == "barometer" and table.key in tree:
             found += _of_signals(root.child(table, tree[table.key]), {}, site)
@@ -28,6 +29,15 @@ def warnings_of(site: Site, run: str | None = None) -> list[str]:
                 found += [node.place + text for text in _of_run(name, tree)]
                 found += _of_signals(node, node.settings, site)
     return found + list(_of_chromatographs(tree))
+
+
+def _of_load(tree: Settings) -> Iterator[str]:
+    count, cycle = len(tree["run"]), tree["site"]["cycle"]
+    if boards.of(tree).chip == "RP2040" and count > _PICO_RUNS_A_SECOND * cycle:
+        yield _(
+            "site.cycle: with {runs} runs at {cycle}, a Pico is sometimes late and misses polls; "
+            "use a cycle of 1 s, or a Pico 2"
+        ).format(runs=count, cycle=shown(cycle, "time"))
 
 
 def _of_run(name: str, tree: Settings) -> Iterator[str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from flask import Blueprint, abort, render_template, request, url_for
 from werkzeug.wrappers import Response
 
-from flowctl import site
+from flowctl import boards, site
 from flowctl.device import settings
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
@@ -58,9 +58,10 @@ def from_device() -> Response:
 @pages.post("/template")
 def from_template() -> Response:
     name, template = request.form["name"].strip(), request.form["template"]
-    if not name or template not in starters.names():
+    board = request.form.get("board", boards.DEFAULT)
+    if not name or template not in starters.names() or board not in boards.names():
         abort(400)
-    draft = Draft(starters.text(template))
+    draft = Draft(starters.text(template, board))
     draft.type_in(lambda field: [name] if field == "f-site-name" else [])
 
     def work(job: Job) -> str:

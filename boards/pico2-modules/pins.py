@@ -1,4 +1,4 @@
-"""The wiring of a Pico with ready-made modules, as GPIO numbers, and the names of its terminals.
+"""The wiring of the ready-made modules, as GPIO numbers, and the names of its terminals.
 
 The PC tool and the chip models read this file too, so it imports nothing.
 """

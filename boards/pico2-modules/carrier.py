@@ -1,4 +1,4 @@
-"""A Pico with modules. Each part is on the processor's own pins, so pins.py says it all."""
+"""Ready-made modules. Each part is on the processor's own pins, so pins.py says it all."""
 
 import pins
 

@@ -9,7 +9,7 @@ def parts(pins: Pins) -> list[tuple[object, str, str]]:
     converters, thermometers = len(pins.ADS1220_SELECTS), len(pins.MAX31865_SELECTS)
     loops = len(pins.ANALOG_INPUTS)
     return [
-        (1, "Raspberry Pi Pico H (with headers; not the W)", "The computer"),
+        (1, "Raspberry Pi Pico 2 with headers (not the W)", "The computer"),
         (1, "A screw-terminal board for the Pico", "Wiring without solder"),
         (1, "Waveshare Pico-2CH-RS485", "The host port on CH0, and the field port on CH1"),
         (1, "Waveshare Pico-RTC-DS3231, with a CR1220 cell", "The clock"),
@@ -43,11 +43,8 @@ def parts(pins: Pins) -> list[tuple[object, str, str]]:
         (1, "Isolated 24 V to 5 V converter, such as Mean Well DDR-15G-5", "The supply"),
         (1, "1N5817 Schottky diode", "Lets the supply and USB be connected together"),
         (1, "MCP130-300 supervisor, TO-92", "Holds the Pico in reset while its supply is low"),
-        (
-            2 + converters + thermometers + len(pins.OUTPUT_PINS),
-            "10 kΩ resistor",
-            "Pull-ups, pull-downs",
-        ),
+        (2 + converters + thermometers, "10 kΩ resistor", "Pull-ups"),
+        (len(pins.OUTPUT_PINS), "4.7 kΩ resistor", "Pull-downs"),
     ]
 
 
@@ -92,7 +89,7 @@ def wires(pins: Pins) -> list[tuple[int | str, str, str]]:
     for name, gpio in zip(pins.CONTACT_INPUTS, pins.CONTACT_PINS):
         found.append((gpio, f"{name}: a contact, from an optocoupler", ""))
     for name, gpio in zip(pins.OUTPUTS, pins.OUTPUT_PINS):
-        found.append((gpio, f"{name}: a PhotoMOS relay", "330 Ω in series; 10 kΩ to GND"))
+        found.append((gpio, f"{name}: a PhotoMOS relay", "330 Ω in series; 4.7 kΩ to GND"))
     return found
 
 
