@@ -2,6 +2,7 @@
 
 import errno
 import re
+import shutil
 from datetime import date
 from decimal import Decimal
 
@@ -23,6 +24,7 @@ from host_tests.support.downloads import (
 )
 from host_tests.support.forging import remove
 from host_tests.support.format_images import unpack
+from host_tests.support.meters import water_circuit
 from host_tests.support.nozzle_sites import HEAD, milliamps, run_text
 from host_tests.support.plant import CYCLE_S, Plant, rates
 from host_tests.support.rig import Rig
@@ -91,7 +93,8 @@ def test_a_run_that_is_reflashed_for_another_fluid_has_a_total_for_each(tmp_path
         "natural_gas": sum(hours[2:]),
     }
     assert not data["audit"]["beyond"] and data["audit"]["unjudged"] == 1
-    assert "The fluid changed: line1" in page_of(out, *JANUARY)
+    page = page_of(out, *JANUARY)
+    assert "The fluid changed: line1" in page and "Natural gas, standard density 0.7000" in page
 
 
 def test_the_closed_hours_of_a_day_that_never_closed_are_in_the_month(tmp_path):
@@ -170,6 +173,62 @@ def test_records_that_a_failed_flash_left_in_the_fram_fail_no_report(tmp_path):
     assert hours_of_flow(report_of(*folders, *JANUARY)["totals"][0]) == 26
 
 
+def test_the_time_between_two_boards_is_divided_at_a_months_end(tmp_path):
+    old = metering(tmp_path / "old", 27, "2026-01-28T09:00:00")
+    new = successor(old, tmp_path / "new", "2026-02-02T08:00:00", False)
+    hurry(new, 3 * HOUR + 70)
+    folders = downloaded(old), downloaded(new)
+    january, february = (report_of(*folders, "--month", x) for x in ("2026-01", "2026-02"))
+    assert january["end"] == february["start"] == "2026-02-01T10:00:00+03:00"
+    assert [x["runs"][0]["outage_s"] // HOUR for x in (january, february)] == [70, 22]
+    assert not january["all_counted"] and "The board was replaced" in page_of(*folders)
+
+
+def test_a_month_whose_last_records_died_with_a_pico_ends_where_the_next_began(tmp_path):
+    old = metering(tmp_path / "old", 3, "2026-01-31T08:00:00")
+    folders = [downloaded(old)]
+    hurry(old, 25 * HOUR)
+    new = successor(old, tmp_path / "new", "2026-02-01T12:10:00", True)
+    hurry(new, 23 * HOUR)
+    folders.append(downloaded(new))
+    assert hours_of_flow(report_of(*folders, *JANUARY)["runs"][0]) == 3
+    restart(new, 28 * DAY)
+    new.doze(120)
+    downloaded(new)
+    january, february = (report_of(*folders, "--month", x) for x in ("2026-01", "2026-02"))
+    assert january["runs"][0]["closing_vc_m3"] == february["runs"][0]["opening_vc_m3"]
+    assert hours_of_flow(january["runs"][0]) == 26 and january["end"] == february["start"]
+    assert january["verified"] and not (january["complete"] or january["all_counted"])
+
+
+def test_a_spare_that_only_stood_in_is_refused_and_a_board_tried_on_a_bench_is_not(tmp_path):
+    main = metering(tmp_path / "main", 3)
+    early = shutil.copytree(downloaded(main), tmp_path / "early")
+    spare = successor(main, tmp_path / "spare", "2026-01-15T13:00:00", False)
+    hurry(spare, HOUR + 70)
+    restart(main, 3 * HOUR)
+    hurry(main, HOUR)
+    out = ("--out", tmp_path / "report.json")
+    assert "neither replaced the other" in refusal(
+        "report", downloaded(main), downloaded(spare), *out
+    )
+    tried = successor(main, tmp_path / "tried", "2026-01-15T10:00:00", False)
+    hurry(tried, 4 * HOUR + 70)
+    assert hours_of_flow(report_of(early, downloaded(tried), *JANUARY)["runs"][0]) == 5
+    assert "Two boards metered at once" in page_of(early, downloaded(tried), *JANUARY)
+
+
+def test_a_run_that_is_renamed_in_an_outage_does_not_shorten_it(tmp_path):
+    rig = metering(tmp_path, 2.5)
+    rig.power_off(3 * HOUR)
+    rig.install(site_text(cycle=60, runs=("inlet",)))
+    rig.power_on()
+    hurry(rig, 20 * HOUR)
+    (total,) = report_of(out := downloaded(rig))["totals"]
+    assert total["uncounted_s"] == pytest.approx(3 * HOUR, abs=61)
+    assert "Outages, h:min:s 3:00:" in page_of(out)
+
+
 def test_entries_that_died_with_a_pico_leave_no_alarm_standing_and_no_settings_unknown(tmp_path):
     old = metering(tmp_path / "old", 2)
     reflash(old, runs=("inlet",))
@@ -231,6 +290,18 @@ def test_heat_comes_first_with_its_true_time(blind):
     assert heat["normal_s"] + heat["disturbed_s"] == pytest.approx(12 * HOUR, abs=2 * CYCLE_S)
     assert float(heat["all_heat_MJ"]) == pytest.approx(12 * HOUR * rates()["heat"], rel=3e-4)
     assert "24:00:00" not in page_of(blind, "--day", "2026-01-15", "--run", "heat")
+
+
+def test_a_return_meter_that_stops_is_a_warning_on_page_1(tmp_path):
+    rig = Rig(tmp_path, water_circuit(k_factor=100_000))
+    rig.set(FI1=1000, FI2=1000, RTD1=134.707, RTD2=123.242)  # 36 m3/h, at 90 and 60 C
+    rig.power_on()
+    rig.doze(600)
+    rig.set(FI2=0)
+    rig.doze(3100)
+    assert (
+        "A circuit's meters disagreed. heat: " in page_of(downloaded(rig)).partition("Quantity")[0]
+    )
 
 
 def test_an_outage_is_a_warning_under_the_total_and_a_mark_that_is_not_green(tmp_path):
@@ -347,3 +418,5 @@ def test_all_the_time_in_maintenance_is_maintenance(tmp_path):
     (run,) = report_of(downloaded(rig))["runs"]
     assert run["maintenance_s"] == pytest.approx(2 * HOUR, abs=130) and run["idle_s"] < 2
     assert run["all_vc_m3"] == pytest.approx(before, abs=20)
+    assert "The device was in maintenance" in under_the_total(page_of(out := downloaded(rig)))
+    assert marks_of(out).counted == marks.DOUBTFUL

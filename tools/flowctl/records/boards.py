@@ -49,6 +49,7 @@ def _merged(verdicts: list[tuple[Folder, Verdict]]) -> Verdict:
         notes=[at(folder.path, text) for folder, x in verdicts for text in x.notes],
         file_problems=[at(folder.path, y) for folder, x in verdicts for y in x.file_problems],
         fingerprint=each[0].fingerprint,
+        other_boards=list(dict.fromkeys(x.fingerprint for x in each[:0:-1] if x.fingerprint)),
         key_known=all(x.key_known or not x.fingerprint for x in each),
         shared_key=any(x.shared_key for x in each),
         as_of=each[0].as_of,

@@ -84,8 +84,8 @@ class Configurations(MutableMapping[str, Settings]):
             return self[digest]
         if digest not in self._recovered and digest not in self._later:
             self._recover(digest, log())
-        found = (search(digest) for search in (self._recovered.get, *self.elsewhere))
-        return next(filter(None, found), None)
+        found = (search(digest) for search in self.elsewhere)
+        return self._recovered.get(digest) or next(filter(None, found), None)
 
     def nearest(self, digest: str, log: Callable[[], list[Event]]) -> Settings | None:
         return self.exact(digest, log) or self.get(self._later.get(digest) or "")

@@ -83,6 +83,7 @@ class Selection:
     lacking: bool = False  # whether some of its rows are not in the folder
     bounds: list[Dated] = field(default_factory=list)  # others that show where it begins or ends
     gap: Dated | None = None  # an earlier period's record of a long outage that lasts into this one
+    after: Dated | None = None  # a later record, whose opening readings close this period
     due_end: int = 0  # where the calendar ends it
 
     @property
@@ -176,7 +177,8 @@ def select(folder: Folder, first: Name, last: Name) -> Selection | None:
             last = date(last.plus(1).year, last.plus(1).month, day) - timedelta(days=1)
     daily = _Run(folder, frames.DAILY, first, last)
     if isinstance(first, Month):
-        return _by_days(daily, _Run(folder, frames.MONTHLY, first, last))
+        monthly = _Run(folder, frames.MONTHLY, first, last)
+        return _closed_by_the_next(_by_days(daily, monthly), daily, monthly)
     return _by_hours(folder, daily) if first == last else _by_days(daily, None)
 
 
@@ -197,7 +199,7 @@ class _Run:
         ranked = list(zip(ranks, near, strict=True))
         self.own = own = [each for rank, each in ranked if low <= rank <= high]
         self.before = before = next((x for rank, x in reversed(ranked) if rank < low), None)
-        after = next((each for rank, each in ranked if rank > high), None)
+        self.after = after = next((each for rank, each in ranked if rank > high), None)
         edges = own or [each for each in (before, after) if each]
         if before and before.is_gap:  # a later calendar does not divide that time anew
             edges = [before, *own]
@@ -205,6 +207,9 @@ class _Run:
             folder.calendar(edges[at].period) if edges else calendar for at in (0, -1)
         )
         self.due_start, self.due_end = opening.start(first), closing.end(last)
+        if own and _is_after_a_break(own[0]):  # the calendar divides that time
+            start = max(own[0].start, min(self.due_start, own[0].period.start))
+            own[0] = replace(own[0], start=start)
         reached = own[-1] if own else before
         self.closed = bool(
             reached and (reached.end >= self.due_end or (after and after.follows(reached)))
@@ -241,6 +246,8 @@ class _Run:
             start = min(start, max(self.due_start, self.before.start))
         if basis[-1].is_gap:
             end = min(end, max(self.due_end, basis[-1].start))
+        if self.closed and self.after and _is_after_a_break(self.after):
+            end = max(end, min(self.due_end, self.after.period.start))
         found = Selection(self.first, self.last, start, end, rows, basis)
         found.gap = self.before if start < basis[0].start else None
         # The first record may not know the readings at its own opening.
@@ -249,6 +256,11 @@ class _Run:
             found.before = self.before
         found.closed, found.late, found.bounds = self.closed, self.late, self.bounds
         return replace(found, due_end=self.due_end)
+
+
+def _is_after_a_break(each: Dated) -> bool:
+    """Whether no record was made for some time before it, as between two boards."""
+    return not each.moved and each.start < each.period.start
 
 
 def _with_loose_hours(folder: Folder, days: list[Dated]) -> list[Dated]:
@@ -266,6 +278,8 @@ def _with_loose_hours(folder: Folder, days: list[Dated]) -> list[Dated]:
         since = earlier.period.time if earlier else 0
         if day.number == (earlier.number if earlier else 0) + 1 and since < day.period.start:
             take(range(0) if day.moved else hours.between(since, day.period.start))
+        elif earlier and day.number > earlier.number + 1 and not (earlier.moved or day.moved):
+            take(_hours_following(folder, earlier, day.period.start))
         found.append(_following(day, found) if found and found[-1] is not earlier else day)
     if [each.number for each in days[-1:]] == folder.records[frames.DAILY].numbers[-1:]:
         take(range(_first_open_hour(folder, days[-1] if days else None), len(hours.numbers)))
@@ -281,6 +295,17 @@ def _following(each: Dated, found: list[Dated]) -> Dated:
     if each.after_day is not None:
         each = replace(each, day=max(each.day, last.day), month=max(each.month, last.month))
     return replace(each, start=start, end=max(each.end, start))
+
+
+def _hours_following(folder: Folder, day: Dated, until: int) -> range:
+    """The places of the unbroken hours that go on from a day's end."""
+    hours, reached = folder.timeline(frames.HOURLY), day.period.time
+    first = stop = _first_hour_after(folder, day)
+    for hour in folder.records[frames.HOURLY].read(hours.numbers[first:]):
+        if not (isinstance(hour, Period) and hour.start == reached < hour.time <= until):
+            break
+        reached, stop = hour.time, stop + 1
+    return range(first, stop)
 
 
 def _first_open_hour(folder: Folder, day: Dated | None) -> int:
@@ -334,10 +359,28 @@ def _by_days(daily: _Run, monthly: _Run | None) -> Selection | None:
     return found
 
 
+def _closed_by_the_next(found: Selection | None, daily: _Run, monthly: _Run) -> Selection | None:
+    """A month whose last records are lost ends with the readings at which the next one opened."""
+    after = monthly.after
+    follows = after and isinstance(monthly.last, Month) and after.month == monthly.last.plus(1)
+    if not after or not follows or after.moved or (found and found.closed):
+        return found
+    if not found:
+        earlier = [each for each in (daily.before, monthly.before) if each]
+        if not earlier:
+            return None
+        before = max(earlier, key=lambda each: each.end)
+        found = Selection(monthly.first, monthly.last, before.end, before.end, before=before)
+    if after.period.start < found.end:
+        return found
+    end, bounds = after.period.start, [*found.bounds, after]
+    return replace(found, end=end, after=after, bounds=bounds, closed=True, lacking=True)
+
+
 def _before(coarse: _Run, rows: list[Dated]) -> list[Dated]:
-    """The rows of a month that was never closed, because the board or its totals were lost."""
+    """The rows of a month whose own record was lost with a board, or was never made."""
     first, earlier = coarse.own[0], coarse.before
-    if first.moved or first.number != (earlier.number if earlier else 0) + 1:
+    if first.moved:
         return []
     since = earlier.period.time if earlier else 0
     return list(takewhile(lambda x: since < x.period.time <= first.period.start, rows))

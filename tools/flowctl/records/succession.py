@@ -111,10 +111,10 @@ class Succession(Folder):
                 old.taken[archive] = _until(old.folder, archive, max(last.time, began))
                 board.taken[archive] = _after(new, board.taken[archive].start, archive, last)
             board.shifts[archive] = old.last(archive) + 1 - board.taken[archive].start
-        hours = new.records[frames.HOURLY]
-        early = hours.read(hours.within(range(board.taken[frames.HOURLY].start)))
-        if not all(isinstance(each, Period) and each.is_empty for each in early):
-            _require_one_site(old.folder, new)
+        early = [each for x in model.PERIODS for each in _metered(new, x, board.taken[x].start)]
+        early = [each for each in early if last and each.time <= last.time]
+        if early:
+            _require_a_test(old.folder, new, early)
             self.tested = True
 
 
@@ -179,7 +179,14 @@ def _after(folder: Folder, start: int, archive: int, last: Period) -> range:
     return range(start, max(start, folder.last(archive) + 1))
 
 
-def _require_one_site(old: Folder, new: Folder) -> None:
+def _metered(folder: Folder, archive: int, stop: int = model.MOST_RECORDS) -> list[Period]:
+    shelf = folder.records[archive]
+    found = shelf.read(shelf.within(range(stop)))
+    return [each for each in found if isinstance(each, Period) and not each.is_empty]
+
+
+def _require_a_test(old: Folder, new: Folder, early: list[Period]) -> None:
+    """The `early` records of a new board are left out only if the old one has that time's gas."""
     names = [each.settings().get("site", {}).get("name") for each in (old, new)]
     if names[0] != names[1]:
         message = _(
@@ -189,3 +196,11 @@ def _require_one_site(old: Folder, new: Folder) -> None:
         raise InputError(
             message.format(old=old.path, new=new.path, old_site=names[0], new_site=names[1])
         )
+    spans = [(x.start, x.time) for archive in model.PERIODS for x in _metered(old, archive)]
+    for each in early:
+        if not any(start < each.time and each.start < end for start, end in spans):
+            message = _(
+                "{new} metered both before {old} and after it, so neither replaced the other. "
+                "Each has totals of its own: make a report of each, and add them."
+            )
+            raise InputError(message.format(old=old.path, new=new.path))

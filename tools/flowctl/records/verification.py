@@ -55,6 +55,7 @@ class Verdict:
     settings_proved: bool = True  # whether a signature covers each configuration that was judged
     logs_proved: bool = True  # whether the logs pass outside the scope too
     earlier_keys: list[str] = field(default_factory=list)  # that this key says it has replaced
+    other_boards: list[str] = field(default_factory=list)  # their fingerprints, oldest first
     file_problems: list[str] = field(default_factory=list)  # see `verdict_on`
 
     @property

@@ -227,6 +227,13 @@ def _read_meters(result: Account, selection: Selection) -> None:
                 elif each.period.number == 1:
                     opening[name], readings[name] = ZERO, growth
         previous = each
+    for entry in entries([selection.after] if selection.after else [], run):
+        cells = columns.run_cells(entry)
+        for name, total in _totals(entry).items():
+            began = total - (cells.get(name) or ZERO)
+            if began > readings.get(name, began):
+                result.total.add({name: began - readings[name]})
+                readings[name] = began
     for name in counters:
         parts = [name] if name == REVERSE else [name, DISTURBED + name]
         if all(part in opening for part in parts):

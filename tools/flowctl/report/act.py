@@ -48,6 +48,8 @@ class Act:
     journal_end: int = 0  # while the period is open, the journal goes on to the download
     finer: list[Dated] = field(default_factory=list)  # records by which a change divides others
     digests: set[str] = field(default_factory=set)  # of the removed runs' configurations
+    pieces: list[Account] = field(default_factory=list)  # each run, or each fluid that it carried
+    outage_s: Decimal = Decimal(0)
 
     @property
     def site(self) -> Settings:
@@ -83,6 +85,10 @@ class Act:
     @property
     def all_counted(self) -> bool:
         return not (self.untimed_outage or any(x.total[times.UNCOUNTED] for x in self.billed))
+
+    @property
+    def in_maintenance(self) -> list[Account]:
+        return [each for each in self.billed if each.total[times.MAINTENANCE] >= 1]
 
     def log_is_whole(self, archive: int) -> bool:
         end = max(self.journal_end, self.selection.end)
@@ -120,13 +126,7 @@ class Act:
         """What an account has under these conditions."""
         if len(self.parts) == 1:
             return account.total
-        return Figures.of(
-            entry
-            for run in account.pieces or [account]
-            for each in self.parts[part]
-            if run.only is None or each.key in run.only
-            for entry in accounts.entries([each], (run.name, run.kind))
-        )
+        return Figures.of(x for each in self.parts[part] for x in fluids.entries_of(account, each))
 
     def composition(self, account: Account) -> dict[str, Decimal]:
         """Mole percent: the mean of the days' means, weighted by their mass."""
@@ -234,14 +234,19 @@ def draw_up(folder: Folder, first: Name, last: Name, runs: tuple[str, ...] = ())
     fluids.identify(found)
     stretches = conditions.stretches(folder, chosen, events)
     chosen.lacking |= any(each.coarse for each in stretches)
-    pieces = [piece for x in found for piece in fluids.pieces(x, stretches, chosen, keeper)]
+    pieces = [piece for x in found for piece in fluids.pieces(x, stretches, folder, chosen, keeper)]
+    totals = by_fluid(pieces)
+    for each in totals:
+        if each.pieces:
+            fluids.time_sum(each, stretches, keeper)
+    off = keeper.longest((x.dated, x.dated.period.runs) for x in stretches)[times.OUTAGE]
     names, basis = {"", *(each.name for each in found)}, {each.key for each in chosen.basis}
     return Act(
         folder,
         chosen,
         settings,
         found,
-        by_fluid(pieces),
+        totals,
         conditions.by_part(folder, chosen, stretches),
         events,
         logs.outages(folder, chosen.start, end),
@@ -249,6 +254,8 @@ def draw_up(folder: Folder, first: Name, last: Name, runs: tuple[str, ...] = ())
         journal_end=end,
         finer=[each.dated for each in stretches if each.dated.key not in basis],
         digests=digests,
+        pieces=pieces,
+        outage_s=off + keeper.outside()[times.OUTAGE],
     )
 
 

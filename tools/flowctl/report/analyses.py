@@ -10,6 +10,7 @@ from flowctl.report import parameters, words
 from flowctl.report.accounts import Account
 from flowctl.report.act import Act
 from flowctl.report.blocks import NOTE, Block, Grid, Heading, Number, Paragraph
+from flowctl.report.fluids import MIXED
 from flowctl.site.tree import Settings
 
 _PROPERTIES = {"standard_density_kg_m3": 4, "calorific_MJ_m3": 3}  # with their decimals
@@ -21,8 +22,8 @@ _MOST_GASES = 2  # on page 1 with their compositions
 def facts(act: Act, t: Wording) -> Iterator[tuple[str, str]]:
     """Runs with the same gas share a line."""
     runs: dict[tuple[str, str], list[str]] = {}
-    for account in act.accounts:
-        if "gas" in account.settings and account.fluid != "steam":
+    for account in act.pieces or act.accounts:
+        if "gas" in account.settings and account.fluid != "steam" and MIXED not in account.fluid:
             texts = _properties(account, t), _composition(act, account, t)
             runs.setdefault(texts, []).append(account.name)
     for (properties, composition), names in runs.items():

@@ -17,6 +17,7 @@ from flowctl.report.accounts import (
 )
 from flowctl.report.act import Act
 from flowctl.report.conditions import Part
+from flowctl.report.fluids import MIXED
 
 Data = dict[str, Any]
 
@@ -58,10 +59,12 @@ def of(act: Act) -> Data:
         "totals": [
             {"fluid": x.fluid, "runs": x.members or [x.name], **_sums(x, x.total)}
             | _uncounted(x.total)
+            | {"conditions": _conditions(act, x)}
             for x in act.fluids
         ],
         "runs": [_run(act, each) for each in act.accounts],
         "all_counted": act.all_counted,
+        "untimed_outage": act.untimed_outage,
         "key_confirmed": verdict.key_confirmed,
         "file_problems": list(verdict.file_problems),
         "events_whole": act.log_is_whole(frames.EVENTS),
@@ -72,7 +75,10 @@ def of(act: Act) -> Data:
 
 
 def _run(act: Act, account: Account) -> Data:
-    data: Data = {"name": account.name, "type": kinds.TYPES[account.kind], "fluid": account.fluid}
+    data: Data = {"name": account.name, "type": kinds.TYPES[account.kind]}
+    carried = (x.fluid for x in act.pieces if (x.name, x.kind) == (account.name, account.kind))
+    names = dict.fromkeys(name for each in carried for name in each.split(MIXED))
+    data["fluid"] = MIXED.join(names) or account.fluid
     data |= _figures(account, account.total)
     for name in dict.fromkeys(["vc_m3", *columns.quantities(account.kind), REVERSE]):
         data[f"opening_{name}"] = account.opening.get(name)
@@ -81,14 +87,16 @@ def _run(act: Act, account: Account) -> Data:
     return data | {
         "restarted": account.restarted,
         "mole_percent": {name: share.quantize(_PLACES) for name, share in shares.items()},
-        "conditions": [
-            _part(part) | _sums(account, act.share(account, part)) for part in act.parts
-        ],
+        "conditions": _conditions(act, account),
         "hours" if act.selection.by_hours else "days": [
             _row(act, account, x) for x in account.rows
         ],
         "not_itemised": _sums(account, account.rest) if account.has_rest else None,
     }
+
+
+def _conditions(act: Act, account: Account) -> list[Data]:
+    return [_part(part) | _sums(account, act.share(account, part)) for part in act.parts]
 
 
 def _part(part: Part) -> Data:

@@ -15,7 +15,7 @@ Warnings = Iterator[tuple[str, str]]  # each has a lead, and the rest
 
 
 def warnings(act: Act, t: Wording) -> Warnings:
-    for kind in (_uncounted, _incomplete, _boards, _changes):
+    for kind in (_uncounted, _maintenance, _pipes, _incomplete, _boards, _changes):
         yield from kind(act, t)
 
 
@@ -29,11 +29,10 @@ def _uncounted(act: Act, t: Wording) -> Warnings:
         return
     runs: dict[str, list[str]] = {}
     for each in act.billed:
-        if each.total[times.UNCOUNTED]:
-            runs.setdefault(uncounted_time(each, t) + _unconverted(each, t), []).append(each.name)
+        # The device gives an outage that it cannot time one second.
+        if each.total[times.UNCOUNTED] > act.untimed_outage:
+            runs.setdefault(uncounted_time(each, t), []).append(each.name)
     texts = [f"{', '.join(names)} – {time}" for time, names in runs.items()]
-    stopped = (x for x in act.faults if x.name in ("return_stopped", "negative_heat"))
-    texts += dict.fromkeys(f"{x.run}: {words.name(x.name, t).lower()}" for x in stopped)
     if act.untimed_outage:
         texts.append(t("an outage of unknown length", "перерыв неизвестной длительности"))
     yield (
@@ -43,8 +42,30 @@ def _uncounted(act: Act, t: Wording) -> Warnings:
         + t(
             ". What passed then is not in the total. Add what your contract says.",
             ". Прошедшее за это время не входит в итог. Добавьте его по условиям договора.",
+        )
+        + "".join(_unconverted(each, t) for each in act.billed)
+        + act.selection.lacking
+        * t(
+            " Where records are absent, the total has what the readings show, and their time is "
+            "listed because it may have had an outage.",
+            " Там, где записей нет, в итог вошёл прирост показаний, а время указано потому, что "
+            "в нём мог быть перерыв.",
         ),
     )
+
+
+def _maintenance(act: Act, t: Wording) -> Warnings:
+    if runs := act.in_maintenance:
+        time = words.duration(max(each.total[times.MAINTENANCE] for each in runs))
+        yield (
+            t("The device was in maintenance.", "Вычислитель был в режиме обслуживания."),
+            t(
+                f"What passed in that time, {time}, is not in the total. "
+                "Ask the engineer whether it was real flow.",
+                f"Прошедшее за это время, {time}, не входит в итог. "
+                "Спросите инженера, был ли это настоящий расход.",
+            ),
+        )
 
 
 def _unconverted(account: Account, t: Wording) -> str:
@@ -60,9 +81,24 @@ def _unconverted(account: Account, t: Wording) -> str:
         return ""
     amount = bound + Number(volume, 3, t)
     return t(
-        f", in which its meter measured {amount}\xa0m³ at line conditions, left unconverted",
-        f", за это время счётчик измерил {amount}\xa0м³ при рабочих условиях, без приведения",
+        f" While an input had failed, the meter of {account.name} measured {amount}\xa0m³ at line "
+        "conditions, which is left unconverted.",
+        f" При отказе датчика счётчик линии {account.name} измерил {amount}\xa0м³ при рабочих "
+        "условиях; этот объём не приведён.",
     )
+
+
+def _pipes(act: Act, t: Wording) -> Warnings:
+    found = (x for x in act.faults if x.name in ("return_stopped", "negative_heat"))
+    if texts := dict.fromkeys(f"{x.run}: {words.name(x.name, t).lower()}" for x in found):
+        yield (
+            t("A circuit's meters disagreed.", "Счётчики системы теплоснабжения расходились."),
+            "; ".join(texts)
+            + t(
+                ". The heat of that time is not to be relied on; the journal has the times.",
+                ". Теплота за это время недостоверна; время указано в журнале.",
+            ),
+        )
 
 
 def _incomplete(act: Act, t: Wording) -> Warnings:
@@ -105,6 +141,14 @@ def _boards(act: Act, t: Wording) -> Warnings:
                     "в оба. Составьте один отчёт по папкам обоих вычислителей.",
                 ),
             )
+    if (
+        any(each.code == codes.FIRST_START and each.number > 1 for each in act.events)
+        and len(held) > 1
+    ):
+        yield (
+            t("The board was replaced.", "Вычислитель заменён."),
+            t("The new one's readings began at zero.", "Показания нового начаты с нуля."),
+        )
     if isinstance(act.folder, Succession) and act.folder.tested:
         yield (
             t("Two boards metered at once.", "Два вычислителя вели учёт одновременно."),

@@ -1,11 +1,13 @@
 """One total for each fluid, over every run that carried it, and only for as long as it did."""
 
 from flowcomputer.records import frames, kinds
+from flowctl.records.folder import Folder
+from flowctl.records.model import RunPeriod
 from flowctl.records.selection import Dated, Selection
-from flowctl.report import accounts
+from flowctl.report import accounts, times
 from flowctl.report.accounts import Account, Figures
 from flowctl.report.conditions import Stretch
-from flowctl.report.times import Timekeeper
+from flowctl.report.times import Timekeeper, Times
 
 MIXED = "+"  # joins the fluids that one record has, and that cannot be told apart
 
@@ -23,7 +25,7 @@ def by_fluid(found: list[Account]) -> list[Account]:
 
 
 def pieces(
-    whole: Account, found: list[Stretch], chosen: Selection, keeper: Timekeeper
+    whole: Account, found: list[Stretch], folder: Folder, chosen: Selection, keeper: Timekeeper
 ) -> list[Account]:
     """A run's account, or one for each fluid if it has carried several."""
     run = whole.name, whole.kind
@@ -44,10 +46,35 @@ def pieces(
     result[-1].total.add(rest.sums)
     for piece, own in zip(result, records.values(), strict=True):
         piece.members, piece.only = [whole.name], {each.key for each in own}
-        piece.settings = whole.settings
+        tree = folder.settings(own[-1].period.configuration)
+        piece.settings = tree.get("run", {}).get(whole.name) or whole.settings
         rows = [x for x in own if x.period.archive != frames.MONTHLY]
         accounts.itemised(piece, rows, chosen.by_hours, keeper)
     return result
+
+
+def time_sum(whole: Account, found: list[Stretch], keeper: Timekeeper) -> None:
+    """Gives a sum of runs its times. Where one run follows another, they add up."""
+
+    def longest(periods: list[Dated]) -> Times:
+        return keeper.longest((each, entries_of(whole, each)) for each in periods)
+
+    records = [each.dated for each in found]
+    whole.total.sums |= longest(records)
+    whole.total.add(keeper.outside())
+    for row in whole.rows:
+        day = row.periods[0].day
+        own = [x for x in records if x.day == day and x.period.archive != frames.MONTHLY]
+        row.figures.sums |= longest(own) if own and not row.is_hour else {}
+    for name in times.NAMES:
+        listed = sum(row.figures[name] for row in whole.rows)
+        whole.rest.sums[name] = max(accounts.ZERO, whole.total[name] - listed)
+
+
+def entries_of(account: Account, each: Dated) -> list[RunPeriod]:
+    """What a record has of a run, or of a fluid."""
+    pieces = (x for x in account.pieces or [account] if x.only is None or each.key in x.only)
+    return [entry for x in pieces for entry in accounts.entries([each], (x.name, x.kind))]
 
 
 def identify(found: list[Account]) -> None:

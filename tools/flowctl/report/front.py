@@ -162,13 +162,12 @@ def _not_known(t: Wording) -> str:
 def _outages(act: Act, t: Wording) -> str:
     """Their time is the period records' own, for the log may have lost its entries."""
     whole = act.log_is_whole(frames.EVENTS)
-    longest = max(act.accounts, key=lambda each: each.total[times.OUTAGE], default=None)
-    seconds = longest.total[times.OUTAGE] if longest else 0
+    seconds = act.outage_s
     listed = [each for each in act.outages if each.start < act.selection.end]
     if not (seconds or listed):
         return t("None", "Нет") if whole else f"0:00:00; {_not_known(t)}"
     time = words.duration(seconds)
-    if longest and longest.total[times.AT_MOST] and not whole:
+    if any(each.total[times.AT_MOST] for each in act.accounts) and not whole:
         time = t("at most ", "не более ") + time
     text = t(f"{time} in all", f"всего {time}")
     if whole and listed:
@@ -256,13 +255,14 @@ def _verification(act: Act, t: Wording) -> Paragraph:
 
 def _key(act: Act, t: Wording) -> Paragraph:
     verdict = act.verdict
+    keys = t(", then ", ", затем ").join([*verdict.other_boards, verdict.fingerprint])
     if not verdict.fingerprint or verdict.key_known:
-        return Paragraph(verdict.fingerprint)
+        return Paragraph(keys)
     advice = t(
         "taken from the folder; compare it with the device's display",
         "взят из папки архивов; сверьте его с дисплеем вычислителя",
     )
-    return Paragraph(f"{verdict.fingerprint} ({advice})")
+    return Paragraph(f"{keys} ({advice})")
 
 
 def _recalculation(act: Act, t: Wording) -> Paragraph:

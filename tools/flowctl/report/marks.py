@@ -26,5 +26,5 @@ def of(act: Act) -> Marks:
         FAILED if verdict.problems or verdict.file_problems else mark(verdict.proved),
         FAILED if audit and audit.beyond else mark(agrees),
         mark(act.complete),
-        mark(act.all_counted),
+        mark(act.all_counted and not act.in_maintenance),
     )

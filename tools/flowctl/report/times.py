@@ -5,6 +5,7 @@ A record has it, unless earlier firmware opened that record. Then an outage is t
 log where that is whole, and the rest is the most that the record's other times allow.
 """
 
+from collections.abc import Iterable
 from decimal import Decimal
 
 from flowcomputer.records import frames, kinds
@@ -41,20 +42,24 @@ class Timekeeper:
             found = [self.of(*one) for one in own]
             return {name: sum((x[name] for x in found), Decimal(0)) for name in NAMES}
         span = 1000 * self._span(each)
-        length = span if period.is_empty else 1000 * period.seconds
         flow, maintenance = values[kinds.FLOW_TIME], values[kinds.MAINTENANCE_TIME]
         stateless = values[kinds.UNKNOWN_TIME] if run.entry else 0
         outage, failed, doubt = self._uncounted(each, run, stateless)
         if period.is_empty:  # it may stand for a longer time than the period's, or for none
             outage, failed = min(outage, span), min(failed, max(0, span - outage))
-        if not each.moved and (hole := span - 1000 * period.seconds) > 0:
-            outage, length = outage + hole, span
+        if not each.moved:
+            outage += min(span, 1000 * max(0, period.start - each.start))
         overlap = min(stateless, failed)  # gas flowed, and it was not counted in full
         disturbed = max(0, values[kinds.DISTURBED_TIME] - overlap)
         uncounted = outage + failed
-        idle = max(0, length - (flow - overlap) - maintenance - uncounted)
+        idle = max(0, span - (flow - overlap) - maintenance - uncounted)
         parts = flow - overlap - disturbed, disturbed, maintenance, idle, uncounted
         return _seconds(*parts, outage, min(doubt, uncounted))
+
+    def longest(self, own: Iterable[tuple[Dated, list[RunPeriod]]]) -> Times:
+        """Of several runs together: in each record, the longest among them."""
+        found = [[self.of(each, run) for run in runs] for each, runs in own if runs]
+        return {x: sum((max(run[x] for run in runs) for runs in found), Decimal(0)) for x in NAMES}
 
     def outside(self) -> Times:
         """The period's time that none of its records covers."""
@@ -63,6 +68,8 @@ class Timekeeper:
         off = within if gap and "outage" in gap.period.flags else 0
         unknown = max(0, 1000 * (chosen.end - chosen.start - sum(map(self._span, chosen.basis))))
         unknown = max(0, unknown - within)
+        if not chosen.lacking:  # no record is absent, so no board was metering
+            return _seconds(0, 0, 0, within - off, off + unknown, off + unknown, 0)
         return _seconds(0, 0, 0, within - off, off + unknown, off, unknown)
 
     def _within_service(self, each: Dated, run: RunPeriod) -> list[Dated]:
