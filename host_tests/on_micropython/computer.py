@@ -50,7 +50,9 @@ class Computer:
 
     def save(self, flash_file):
         with open(flash_file, "wb") as file:
-            file.write(self.flash.store.getvalue())
+            self.flash.store.seek(0)
+            while block := self.flash.store.read(flash.BLOCK_SIZE):  # no room for a second copy
+                file.write(block)
 
     def total(self, counter=1):
         return self.station.totalizers[0].total(counter)

@@ -6,12 +6,23 @@ import pytest
 
 from flowctl import boards, bundle, capacity, site
 from flowctl.commands import init
+from flowctl.device import session
 from flowctl.site import starters
-from host_tests.support.commands import flowctl
+from host_tests.support.commands import flowctl, wired_to
 from host_tests.support.downloads import all_gas, download
 from host_tests.support.pages import Visitor
 from host_tests.support.rig import Rig
-from host_tests.support.station import FLOW, device_alarms, events, hurry, site_text
+from host_tests.support.rig_link import device_of
+from host_tests.support.station import (
+    FLOW,
+    PASSWORDS,
+    device_alarms,
+    events,
+    hurry,
+    logged_in,
+    seconds,
+    site_text,
+)
 
 
 def on_board(board, runs=1, cycle=60):
@@ -80,34 +91,45 @@ def test_the_other_processor_is_advised_with_the_same_wiring(old, new):
     assert boards.with_chip(boards.load(new), "RP2040") == old
 
 
-def test_only_a_pico_gets_linked_firmware():
+def test_a_pico_2_is_frozen_with_the_sources_own_modules_and_names():
     plain = bundle.frozen_sources("pico2-modules")
     assert set(bundle.sources("pico2-modules")) < set(plain)
     assert b"class Scheduler" in plain["flowcomputer/scheduler.py"]
 
 
 def test_a_station_moves_to_a_pico_2_with_its_totals_and_has_one_report(tmp_path):
-    def station(name, board, start):
+    def station(name, text, start):
         (tmp_path / name).mkdir()
-        rig = Rig(tmp_path / name, board=board, start=f"2026-01-15T{start}+03:00")
-        rig.install(on_board(board), key=None)
+        rig = Rig(
+            tmp_path / name,
+            board=site.loads(text).tree["site"]["board"],
+            start=f"2026-01-15T{start}+03:00",
+        )
+        rig.install(text, key=None)
         rig.pico.unique_id = name.encode().ljust(8)
         rig.set(AI1=12.0, AI2=12.0)
         return rig
 
-    old = station("old", "pico-modules", "10:00:00")
+    old = station("old", on_board("pico-modules"), "10:00:00")
     old.power_on()
-    hurry(old, 2.5 * 3600 + 1)
+    hurry(old, 2.5 * 3600 - 59)
+    logged_in(old).set({"run.line1.pressure.substitute": 1.1e6})
+    old.run(seconds("2026-01-15T12:30:01") - old.model.rtc.time())
+    with wired_to(old):
+        flowctl("get", "--port", "usb", "--out", tmp_path / "new.toml")
     download(old, tmp_path / "old-archives")
     gas = all_gas(old)
     old.power_off()
 
-    new = station("new", "pico2-modules", "12:45:00")
+    text = (tmp_path / "new.toml").read_text("utf-8").replace("pico-modules", "pico2-modules")
+    new = station("new", text, "12:45:00")
     new.model.fram.memory[:] = old.model.fram.memory
     new.power_on()
     assert all_gas(new) == gas > 0
     hurry(new, 21.25 * 3600 + 130)
     assert len(events(new, "processor_replaced")) == 1 and device_alarms(new) == []
+    assert new.site.tree["run"]["line1"]["pressure"]["substitute"] == 1.1e6
+    session.log_in(device_of(new), "engineer", PASSWORDS["engineer"]).log_out()
     download(new, tmp_path / "new-archives")
 
     folders, out = (tmp_path / "old-archives", tmp_path / "new-archives"), tmp_path / "day.json"

@@ -125,13 +125,13 @@ def _simulate(
     on_cpython = not interpreter.available()
     if image:
         interpreter.require()
-        emulator.read_image(image)
         if boards.load(board).chip != "RP2040":
             raise InputError(
                 _('{path}: board is "{board}", and --image emulates a pico').format(
                     path=station.path, board=board
                 )
             )
+        emulator.read_image(image)
     elif blank:
         raise InputError(_("--blank needs --image: only an emulated board can be flashed"))
     if screen and not screen.parent.is_dir():
