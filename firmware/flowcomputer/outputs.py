@@ -43,6 +43,7 @@ _PLACE_SIZE = const(12)
 
 _IDLE_MS = const(3_600_000)
 _BEHIND_MS = const(60_000)  # of pulses that are owed, at the output's greatest rate
+_BURST_MS = const(600_000)  # more of them, if they fell due at once, as with a coarse meter's pulse
 _SMALL = const(0x3FFFFFFF)
 
 
@@ -77,7 +78,9 @@ class Outputs:
         owed = behind = False
         for pulses in self._pulses:
             behind |= pulses.is_behind()
-            pulses.due = pulses.reached()
+            due = pulses.reached()
+            pulses.burst = max(pulses.burst if pulses.due > pulses.given else 0, due - pulses.due)
+            pulses.due = due
             owed |= pulses.due > pulses.given
         self._station.health.pulses_behind = behind
         return owed
@@ -118,6 +121,7 @@ class _Pulses:
     ) -> None:
         self.name = name
         self.address = 0
+        self.burst = 0  # the most pulses that fell due in one cycle, since it last owed none
         self._output = output
         self._totalizer = totalizer
         self._run = run
@@ -143,8 +147,9 @@ class _Pulses:
 
     def is_behind(self) -> bool:
         """Whether it owes long-due pulses, until it has caught up; or can give none for a flow."""
-        owed = self.due - self.given
-        self._behind = owed > (1 if self._behind else _BEHIND_MS // (2 * self._width_ms))
+        owed, period = self.due - self.given, 2 * self._width_ms
+        allowed = _BEHIND_MS // period + min(self.burst, _BURST_MS // period)
+        self._behind = owed > (1 if self._behind else allowed)
         return self._behind or (self._void and bool(self._run.state))
 
     def begin(self) -> "list[int]":

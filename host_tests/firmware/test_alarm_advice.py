@@ -70,6 +70,7 @@ PRESSURE = 'input = "AI1"\nrange = ["0 MPa", "2.5 MPa"]\n'
 STANDBY = NOZZLE + '[[run.pressure.extra]]\ninput = "AI3"\nrange = ["0 MPa", "2.5 MPa"]'
 FILTER = NOZZLE + '[run.monitor.filter_drop]\ninput = "AI3"\nrange = ["0 kPa", "16 kPa"]\n'
 QUICKLY_STALE = re.sub(r'max_age = ".*?"', 'max_age = "60 s"', starters.text("digital"))
+CLOSED = water_circuit('circuit = "closed"', cycle=2)
 WATER = {"FI1": 10, "FI2": 10, "RTD1": ohms(90), "RTD2": ohms(60)}
 
 
@@ -143,6 +144,15 @@ def task_fails(rig):
     rig.run(1)
 
 
+def small_flow(idle, **signals):
+    def fault(rig):
+        rig.set(AI3=4, AI4=4 if idle else 5)
+        rig.doze(3)
+        rig.set(**signals)
+
+    return fault
+
+
 def case(alarm, effect, text=NOZZLE, fault=None, run=0, **signals):
     """`signals` and `fault` come once the station is metering."""
     return pytest.param(alarm, effect, text, fault, run, signals, id=f"{alarm}-{effect}")
@@ -185,7 +195,10 @@ CASES = [
     case("value_high", "normal", FILTER + 'high = "10 kPa"', AI3=19),
     case("transmitter_failed", "normal", STANDBY, AI1=0),
     case("transmitters_disagree", "normal", STANDBY, AI1=12, AI3=13),
-    case("transmitters_disagree", "normal", split(), AI3=12, AI4=4),
+    case("transmitters_disagree", "disturbed", split(), AI3=12, AI4=4),
+    case("transmitters_disagree", "uncounted", split(), small_flow(idle=True, AI3=4.2, AI4=4)),
+    case("transmitter_failed", "uncounted", split(), small_flow(idle=True, AI3=4.1, AI4=0)),
+    case("transmitter_failed", "disturbed", split(), small_flow(idle=False, AI3=4.1, AI4=0)),
     case("transmitters_disagree", "disturbed", split(), AI3=5, AI4=4),
     case("analysis_failed", "normal", starters.text("digital"), lambda rig: rig.doze(20), MB5=1),
     case("analysis_failed", "disturbed", QUICKLY_STALE, lambda rig: rig.doze(60), MB5=1),
@@ -194,7 +207,8 @@ CASES = [
     case("over_range", "disturbed", plate('input = "AI3"\nrange = ["0 kPa", "40 kPa"]'), AI3=20.6),
     case("reverse_flow", "reverse", mass_meter(modbus("t/h")), **registers("f", -5)),
     case("negative_heat", "uncounted", water_circuit(cycle=2), run=2, **WATER | {"FI1": 0}),
-    case("return_stopped", "uncounted", water_circuit(cycle=2), run=2, **WATER | {"FI2": 0}),
+    case("return_stopped", "disturbed", water_circuit(cycle=2), run=2, **WATER | {"FI2": 0}),
+    case("return_stopped", "uncounted", CLOSED, run=2, **WATER | {"FI2": 0}),
     case("fram_failed", "normal", fault=lambda rig: setattr(rig.model.fram, "present", False)),
     case("flash_failed", "normal", fault=flash_fails),
     case("clock_failed", "normal", fault=lambda rig: rig.model.rtc.stop()),

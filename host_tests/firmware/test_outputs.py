@@ -9,9 +9,10 @@ from flowctl import site
 from flowctl.errors import InputError
 from flowctl.sim import inputs
 from flowctl.site import starters
+from host_tests.support.meters import ohms, water_circuit
 from host_tests.support.rig import PowerCut, Rig
 from host_tests.support.signals import metering
-from host_tests.support.station import FLOW, VC, device_alarms, restart, site_text, total
+from host_tests.support.station import FLOW, VC, alarm_log, device_alarms, restart, site_text, total
 
 ALARM = '[output.DO1]\ntype = "alarm"\n'
 BOARDS = pytest.mark.parametrize("board", ["pico-modules", "pico"])
@@ -197,6 +198,15 @@ def test_an_output_that_falls_behind_is_an_alarm_until_it_has_caught_up(tmp_path
     assert device_alarms(rig) == ["pulses_behind"]
     rig.doze(40)
     assert device_alarms(rig) == []
+
+
+def test_the_burst_from_one_pulse_of_a_coarse_meter_is_no_alarm(tmp_path):
+    output = '[output.DO1]\ntype = "pulse"\nrun = "heat"\ncounts = "heat_MJ"\nper_pulse = 1\n'
+    text = water_circuit(k_factor=1, cycle=4) + output
+    rig = metering(tmp_path, text, FI1=0.005, FI2=0, RTD1=ohms(90), RTD2=ohms(20))
+    rig.doze(240)
+    assert total(rig, kinds.PLAIN, 2) / 1e6 > 330, "more than a minute's pulses"
+    assert alarm_log(rig) == []
 
 
 def test_an_output_for_the_standard_volume_of_steam_is_an_alarm_while_steam_flows(tmp_path):

@@ -30,7 +30,6 @@ _AS_AGREED = N_(
     "With neither, or on a line that was idle, the time is uncounted, "
     "unless a meter gives the mass of steam or water by itself."
 )
-_NO_HEAT = N_("No heat is billed, and the time is uncounted. Each pipe keeps its own total.")
 _DISTURBED = N_("Flow is counted as disturbed.")
 _UNAFFECTED = N_("Flow is counted as usual.")
 _CHECK_LOOP = N_(
@@ -124,15 +123,19 @@ _ADVICE = {
     ),
     "transmitter_failed": (
         N_("One of several transmitters has failed, or one that the quantity does not depend on."),
-        _UNAFFECTED,
+        N_(
+            "Flow is counted as usual. But without the narrow cell of a split range, a flow near "
+            "the wide cell's zero is counted as disturbed, or the time is uncounted if the line "
+            "was idle."
+        ),
         _CHECK_LOOP,
     ),
     "transmitters_disagree": (
         N_("Two transmitters of one quantity differ by more than is allowed."),
         N_(
-            "Flow is counted as usual, by their mean, by the first of a standby pair, or by the "
-            "cell of a split range that reads more. If that cell is not the one meant for its "
-            "reading, flow is counted as disturbed."
+            "Flow is counted as usual, by their mean or by the first of a standby pair. In a "
+            "split range it is counted as disturbed, by the cell that reads more. If that is only"
+            " a wide cell near its zero on a line that was idle, the time is uncounted."
         ),
         N_("Check their valves and impulse lines, and compare both with a reference."),
     ),
@@ -166,12 +169,20 @@ _ADVICE = {
     ),
     "negative_heat": (
         N_("More heat keeps returning than is supplied, or the supply's meter has stopped."),
-        _NO_HEAT,
+        N_(
+            "Once this alarm is raised, no heat is billed, and the time is uncounted. Until then,"
+            " the returning heat was taken off the total. Each pipe keeps its own total."
+        ),
         N_("Check the meter of the supply pipe, and that the pipes are not swapped."),
     ),
     "return_stopped": (
         N_("Water goes out, and the return's meter shows none coming back."),
-        _NO_HEAT,
+        N_(
+            "Until this alarm, the water was billed as drawn off. From then on, in a circuit set "
+            "to closed, no heat is billed and the time is uncounted. In any other, heat is "
+            "counted as disturbed, and is too high if the meter has failed. Each pipe keeps its "
+            "own total."
+        ),
         N_(
             "Check the return's meter and its wires. If the water is rightly drawn off, "
             "have the engineer set the circuit to open."

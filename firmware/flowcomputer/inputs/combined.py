@@ -46,6 +46,8 @@ def deviation(settings: "Settings") -> float:
 class Combined(Source):
     """Its value is absolute, whichever of its transmitters are gauge ones."""
 
+    _overruled: "int | None" = None  # the cell that read less, if they disagreed when last compared
+
     def __init__(self, settings: "Settings", quantity: str, inputs: "Bank") -> None:
         super().__init__()
         extra = settings.get("extra", {})
@@ -69,10 +71,10 @@ class Combined(Source):
         self.gauge = any(each["gauge"] for each in tables)
 
     def side(self) -> int:
-        """Of use only for UNDER_ZERO, which it is while that leaves no live reading."""
+        """Of use only for UNDER_ZERO, while that or a disagreement leaves no live reading."""
         if self.quality != GOOD or self.held:
             for source, _, _ in self._members:
-                if source.side() == UNDER_ZERO:
+                if source.side() == UNDER_ZERO or self._overruled is not None:
                     return UNDER_ZERO
         return 0
 
@@ -89,7 +91,7 @@ class Combined(Source):
                 failed.append(index)
             else:
                 waiting = True
-        self.alarms, self.disputed = 0, False
+        self.alarms, self.disputed, self.lowest = 0, False, Source.lowest
         if good and self._way == "split":
             good = self._split(good, doubts, failed, elapsed_ms)
         elif good:
@@ -114,7 +116,13 @@ class Combined(Source):
         """The cell to use, if any. Takes from `failed` those that are only over their range.
 
         Of two that disagree the greater serves: a cell that is shut off or equalised reads low.
+        The other is not used until they agree again.
         """
+        high = [index for index in failed if self._members[index][0].side() == ABOVE]
+        wrongly = any(max(good.values()) <= self._tops[index] for index in high)
+        compared = sum(not doubts[index] & 1 for index in good) > 1 or (high and not wrongly)
+        if self._overruled in good and not compared:
+            del good[self._overruled]
         chosen = self._in_range(good, doubts)
         if chosen is None:
             return {}
@@ -128,18 +136,21 @@ class Combined(Source):
                 apart = not doubts[chosen] & 1
                 if apart and abs(good[index]) > abs(good[rival]):
                     rival = index
-        high = [index for index in failed if self._members[index][0].side() == ABOVE]
-        wrongly = any(good[rival] <= self._tops[index] for index in high)
-        confirmed = self._lasts(apart or wrongly, elapsed_ms)
+        confirmed = self._lasts(apart or wrongly, elapsed_ms) or self._overruled is not None
         for index in high:
             if index < chosen and not (confirmed and wrongly):
                 failed.remove(index)
-        if apart and confirmed:
-            self.alarms = alarms.TRANSMITTERS_DISAGREE
-        if rival > chosen and good[rival] > self._tops[chosen]:
-            chosen = rival  # by its own reading it is the one to serve
-        elif confirmed and rival != chosen:
-            chosen, self.disputed = rival, True
+        if compared:
+            low = min(good, key=lambda index: abs(good[index]))
+            self._overruled = low if apart and confirmed else None
+        if self._overruled is not None:
+            self.alarms, self.disputed = alarms.TRANSMITTERS_DISAGREE, True
+        # The second: by its own reading it is the one to serve.
+        if self.disputed or (rival > chosen and good[rival] > self._tops[chosen]):
+            chosen = rival
+        unchecked = self.disputed or 0 not in good or doubts[0] & 1
+        if chosen and unchecked and abs(good[chosen]) <= self._deviation * (1 + self.disputed):
+            self.lowest = 0.0 if doubts[0] & 1 else abs(good.get(0, 0.0))
         return {chosen: good[chosen]}
 
     def _in_range(self, good: "dict[int, float]", doubts: "list[int]") -> "int | None":

@@ -4,7 +4,7 @@ from micropython import const
 
 from flowcomputer import alarms
 from flowcomputer.inputs import quality
-from flowcomputer.inputs.source import FAILED, GOOD
+from flowcomputer.inputs.source import GOOD, WAITING
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,6 +29,8 @@ class Signal:
     _limits: "Limits | None" = None
     _last_good: "LastGood | None" = None
     _gauge = _adds_atmosphere = False
+    # For the pressure of a meter's gas or steam, which is never zero while the meter shows a flow.
+    flowing: "bool | None" = None
 
     def __init__(
         self, settings: "Settings", quantity: str, inputs: "Bank", failed_alarm: int
@@ -73,19 +75,20 @@ class Signal:
         inputs = self._inputs
         if source.cycle != inputs.cycle:
             inputs.sample(source, elapsed_ms)
-        if source.quality == GOOD:
-            value = source.value + inputs.atmosphere if self._adds_atmosphere else source.value
+        value = source.value + inputs.atmosphere if self._adds_atmosphere else source.value
+        vacuum = self.flowing is not None and value <= 0.0
+        if source.quality == GOOD and not (vacuum and self.flowing):
             raised = source.alarms
             self.value = value
             self.origin = HELD if source.held else LIVE
             self.status = SUBSTITUTED if raised & alarms.OVER_RANGE or source.disputed else MEASURED
-            if self._last_good and not self.status:
+            if self._last_good and not (self.status or vacuum):
                 self._last_good.note(value, elapsed_ms)
             if self._gauge and inputs.atmosphere_failed:
                 self.status = SUBSTITUTED
                 raised |= alarms.INPUT_FAILED
             self.alarms = raised | self._limits.check(value, elapsed_ms) if self._limits else raised
-        elif source.quality == FAILED:
+        elif source.quality != WAITING:
             self._fail()
         else:
             self.status, self.origin, self.alarms = MISSING, LOST, 0
@@ -95,6 +98,10 @@ class Signal:
         """Whether the transmitter has failed in the way that one whose zero has drifted would."""
         source = self._source
         return source is not None and source.side() == quality.UNDER_ZERO
+
+    def may_be_within(self, cutoff: float) -> bool:
+        """Whether the value may be only the error of a wide cell's zero."""
+        return self._source is not None and self._source.lowest <= cutoff
 
     def concerns(self, alarm: int) -> bool:
         """Whether it is this signal that has raised that alarm, or has just cleared it."""

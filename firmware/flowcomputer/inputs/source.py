@@ -45,6 +45,7 @@ class Source:
     validator: "Validator"  # every transmitter has one
     held = False  # the quality is GOOD still, but `value` is from before the signal went bad
     disputed = False  # another transmitter contradicts `value`, and may be the right one
+    lowest = 1e30  # what the true value may be, if `value` may be only the error of a cell's zero
     _bad_ms = 0  # of late, so that a loose wire is not believed for ever
 
     def __init__(self) -> None:

@@ -117,6 +117,8 @@ class FluidRun(BaseRun):
         readings, means = self._readings, self.means
         status, raised = MEASURED, 0
         for at, signal in self._state:
+            if at == _PRESSURE and self.compressible:
+                signal.flowing = self.state != STOPPED
             readings[at] = signal.read(elapsed_ms)
             status = max(status, signal.status)
             raised |= signal.alarms
@@ -171,14 +173,17 @@ class FluidRun(BaseRun):
             self.status = max(self.status, signal.status)
         if not self.flow_known or -cutoff < flow < cutoff or (flow < 0.0 and signal.origin == LOST):
             flow = 0.0
-        sure = signal.origin == LIVE
+        vague = bool(flow) and signal.origin != LOST and signal.may_be_within(cutoff)
+        if vague:
+            self.status = max(self.status, SUBSTITUTED)
+        sure = signal.origin == LIVE and not vague
         quiet = -self._quiet <= flow <= self._quiet
         idle = self.idle
         assert idle
-        drifted = idle.drifted(quiet, signal, elapsed_ms)
+        drifted = idle.drifted(quiet, signal, elapsed_ms, vague)
         if idle.holds(quiet or drifted, sure or drifted, elapsed_ms) and not sure:
             flow = 0.0
-        if not flow and signal.origin == LOST:
+        if not flow and (vague or signal.origin == LOST):
             self.flow_known = False
         if flow < 0.0:
             self.alarms |= alarms.REVERSE_FLOW

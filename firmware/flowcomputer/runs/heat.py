@@ -23,15 +23,19 @@ _SHARED = FAILURES | alarms.LIMITS
 _FREEZING = 273.15
 _COLDEST_WATER = 271.15  # what a thermometer may read in water that is about to freeze
 _BURST_MS = const(600_000)  # condensate may come back for this long with no steam to match it
+_SLACK = 2e-3  # two pulses of each meter, and from joules to kilojoules
 
 
 class Run(BaseRun):
     """While a pipe's flow or state is unknown there is no balance, and no heat is counted.
 
     Nor is it while the pipes contradict each other, since one of their meters is then wrong.
+    If the water may instead all be drawn off, the heat is disturbed.
     """
 
     _comparison: "Comparison | None" = None
+    _closed = False
+    _negative_kj = 0.0  # the heat during `_negative_ms`
 
     def __init__(self, name: str) -> None:
         super().__init__(name, kinds.HEAT)
@@ -49,6 +53,7 @@ class Run(BaseRun):
 
             runs, count = [pipe.run for pipe in self._pipes], len(self._supply)
             self._comparison = Comparison(runs[:count], runs[count:], own.get("circuit", ""))
+            self._closed = own.get("circuit") == "closed"
         if "cold_water" in settings:
             self.signals = (inputs.signal(settings["cold_water"], "temperature"),)
             self._cold_pressure = own["cold_water_pressure"]
@@ -75,8 +80,8 @@ class Run(BaseRun):
         if state and self.known:
             conflict = self._comparison.alarm(elapsed_ms) if self._comparison else 0
             conflict = conflict or self._stays_negative(elapsed_ms) * alarms.NEGATIVE_HEAT
-            if conflict:
-                raised, doubts = raised | conflict, conflict
+            raised, doubts = raised | conflict, doubts | conflict
+            if conflict == alarms.NEGATIVE_HEAT or (conflict and self._closed):
                 self.known = self.flow_known = False
                 self.rates[0] = self.rates[2] = 0.0
         self.state = DISTURBED if state == FLOWING and doubts else state
@@ -99,14 +104,22 @@ class Run(BaseRun):
         return cold.alarms & ~alarms.OVER_RANGE | (alarms.INPUT_FAILED if unbelievable else 0)
 
     def _stays_negative(self, elapsed_ms: int) -> bool:
-        """Whether more heat has been coming back than going out for longer than any burst."""
+        """Whether more heat has been coming back than going out for longer than any burst.
+
+        A coarse meter shows a flow long after its last pulse, so the heat itself must have fallen
+        too, by more than whole pulses explain.
+        """
         if self.rates[0] > 0.0 and not self._negative_ms:
             return False
         steady = self._balance(True)[0]
         if steady > 0.0:
-            self._negative_ms = 0
+            self._negative_ms, self._negative_kj = 0, 0.0
         elif steady < 0.0:
-            self._negative_ms = min(self._negative_ms + elapsed_ms, _BURST_MS)
+            slack = sum(pipe.run.resolution() * pipe.enthalpy for pipe in self._pipes) * _SLACK
+            self._negative_kj += self.rates[0] * elapsed_ms
+            if self._negative_ms < _BURST_MS:
+                most = _BURST_MS if self._negative_kj < -slack else _BURST_MS - 1
+                self._negative_ms = min(self._negative_ms + elapsed_ms, most)
         return self._negative_ms == _BURST_MS
 
     def _balance(self, steady: bool) -> "list[float]":

@@ -52,17 +52,18 @@ class Idle:
             self._hold_ms = round(settings.get("idle_hold", HOLD_S) * 1000)
         self._signals, self._inputs = signals, inputs
 
-    def drifted(self, idle: bool, signal: "Signal", elapsed_ms: int) -> bool:
+    def drifted(self, idle: bool, signal: "Signal", elapsed_ms: int, vague: bool = False) -> bool:
         """Whether `signal` has failed just under its zero on a line that is taken to be idle.
 
-        Such a line may be as sound as it is idle, so the substitute never starts.
+        Such a line may be as sound as it is idle, so the substitute never starts. A `vague` flow,
+        which may be only the error of a zero, is treated alike.
         """
         memory, was = self._inputs.memory, self._zero
         if was == _UNREAD:
             stored = memory.recall(self._key("z")) if memory else None
             was = _FAILED if stored == _FAILED else _DRIFTED if stored else _AT_REST
-        live = signal.origin == LIVE
-        under = not live and signal.under_zero()
+        live = signal.origin == LIVE and not vague
+        under = vague or (not live and signal.under_zero())
         zero = was
         if live and was != _DRIFTED:
             zero = _AT_REST if idle else _FLOWED

@@ -1,6 +1,7 @@
 """Readings that look sound and are not, against the quantity that truly passed."""
 
 import pytest
+from CoolProp.CoolProp import PropsSI
 from pytest import approx
 
 from flowctl import site
@@ -46,9 +47,10 @@ def two_cells(tmp_path_factory):
 @pytest.mark.parametrize(
     ("signals", "normal", "disturbed", "alarms"),
     [
-        (cells(31.5, 0), 31.5, 0, ["transmitters_disagree"]),
+        (cells(31.5, 0), 0, 31.5, ["transmitters_disagree"]),
         (cells(3, 0), 0, 3, ["transmitters_disagree"]),
-        (cells(0, 3), 3, 0, ["transmitters_disagree"]),
+        (cells(0, 3), 0, 3, ["transmitters_disagree"]),
+        (cells(1, 5), 0, 5, ["transmitters_disagree"]),
         (cells(0, 31.5), 0, 6.3 * 16.5 / 16, ["transmitters_disagree", "over_range"]),
         (cells(3.3, 3), 3, 0, []),
         (cells(0.3, 0), 0, 0, []),
@@ -64,6 +66,76 @@ def test_the_cells_of_a_split_range_check_each_other(two_cells, signals, normal,
     expected = [each and through_plate(two_cells, each, 10) for each in (normal, disturbed)]
     assert gain(two_cells, 10, settle=12, **signals) == approx(expected, rel=5e-4)
     assert run_alarms(two_cells) == alarms
+
+
+def substituted_split(folder, **signals):
+    text = split('substitute = "10 kPa"').replace('cycle = "1 s"', 'cycle = "4 s"')
+    return metering(folder, text, 20, **LINE, **signals)
+
+
+@pytest.mark.parametrize(
+    ("wide", "narrow_ma", "alarm"),
+    [
+        (0.1, 3.7, "transmitter_failed"),
+        (0.1, 0, "transmitter_failed"),
+        (0.7, 4, "transmitters_disagree"),
+    ],
+)
+def test_the_zero_of_a_wide_cell_bills_no_idle_line(tmp_path, wide, narrow_ma, alarm):
+    rig = substituted_split(tmp_path, **cells(0.1, 0))
+    idle = cells(wide, 0) | {"AI4": narrow_ma}
+    assert gain(rig, 100, settle=0, **idle) == (0, 0)
+    assert (run_alarms(rig), counting(rig)) == ([alarm], False)
+    restart(rig, 60)
+    assert gain(rig, 40, settle=0) == (0, 0)
+    true = through_plate(rig, 20, 20)
+    assert gain(rig, 20, settle=16, **cells(20, 20)) == approx((true, 0), rel=5e-4)
+    assert gain(rig, 40, settle=16, **idle) == (0, 0)
+    assert gain(rig, 40, settle=0, AI3=0) == (0, 0), "nor when the wide cell is taken off"
+
+
+def test_a_small_flow_goes_on_by_the_wide_cell_when_the_narrow_one_fails(tmp_path):
+    rig = substituted_split(tmp_path, **cells(0.5, 0.5))
+    assert gain(rig, 20, settle=12, AI4=0) == approx((0, through_plate(rig, 0.5, 20)), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("readings", "dies", "used"),
+    [((30, 0), "AI3", 10), ((0, 3), "AI4", 10), ((1, 5), "AI3", 5), ((30, 0), "AI4", 30)],
+)
+def test_a_cell_that_disagreed_is_not_trusted_alone(tmp_path, readings, dies, used):
+    rig = substituted_split(tmp_path, **cells(*readings))
+    true = through_plate(rig, used, 20)
+    assert gain(rig, 20, settle=12, **{dies: 0}) == approx((0, true), rel=5e-4)
+    assert ("input_failed" if used == 10 else "transmitters_disagree") in run_alarms(rig)
+    mended = gain(rig, 20, settle=16, **cells(20, 20) | {"AI4": 21.6})
+    assert mended == approx((through_plate(rig, 20, 20), 0), rel=5e-4) and not run_alarms(rig)
+
+
+@pytest.mark.parametrize("way", ['substitute = "0.6 MPa"', 'on_failure = "last_good"'])
+def test_no_pressure_in_a_turning_gas_meter_has_failed(tmp_path, way):
+    pressure = modbus("kPa", more=f'gauge = false\noperating = ["0.3 MPa", "1 MPa"]\n{way}')
+    text = mass_meter(
+        LOOP.replace("t/h", "m3/h"), "", 'value = "10 C"\noperating = ["0 C", "20 C"]'
+    )
+    text = text.replace('"mass"', '"volume"').replace('value = "0.5 MPa"', pressure)
+    text = text.replace('fluid]\nkind = "water"', 'gas]\nkind = "nitrogen"')
+    rig = metering(tmp_path, text, AI3=12, **registers("f", 600))
+    true = 20 / 360 * PropsSI("D", "P", 6e5, "T", 283.15, "Nitrogen")
+    assert gain(rig, 10, **registers("f", 0)) == approx((0, true), rel=5e-4)
+    assert run_alarms(rig) == ["pressure_failed"]
+    assert gain(rig, 10, AI3=4) == (0, 0) and counting(rig) and not run_alarms(rig)
+    assert gain(rig, 10, AI3=12) == approx((0, true), rel=5e-4)
+
+
+def test_a_vented_plate_whose_zero_is_off_bills_no_substitute_pressure(tmp_path):
+    text = plate('input = "AI3"\nrange = ["0 kPa", "40 kPa"]')
+    head, _, rest = text.partition("[run.pressure]")
+    pressure = modbus("kPa", more='gauge = false\noperating = ["1 MPa", "2 MPa"]')
+    tail = rest[rest.index("[run.temperature]") :]
+    text = f'{head}[run.pressure]\n{pressure}substitute = "1.2 MPa"\n{tail}'
+    rig = metering(tmp_path, text, AI2=12, AI3=4, **registers("f", 0))
+    assert gain(rig, 10, AI3=4.1) == (0, 0) and not counting(rig)
 
 
 def test_a_narrow_cell_passes_in_and_out_of_its_range_with_no_alarm(tmp_path):

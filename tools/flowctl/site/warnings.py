@@ -76,8 +76,9 @@ def _of_nozzle(run: Settings) -> Iterator[str]:
 def _of_circuit(circuit: Settings, tree: Settings) -> Iterator[str]:
     if "circuit" not in circuit and runs.returns_water(circuit, tree["run"]):
         yield _(
-            "heat.circuit is left out, so no heat is counted while the return is warm and shows "
-            'no flow; write "closed" if all the water comes back, and "open" if it is drawn off'
+            "heat.circuit is left out, so heat is counted as disturbed while the return shows no "
+            'flow and has not cooled; write "closed" if all the water comes back, and "open" if '
+            "it is drawn off"
         )
 
 
