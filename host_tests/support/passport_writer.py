@@ -36,7 +36,24 @@ SHARES = {
     100: ("mol/mol|mole fraction|kmol/kmol", "доли ед.|д. ед.|моль/моль|доли единицы"),
     1e-4: ("ppm|µmol/mol", "ppm|млн⁻¹"),
 }
-BY = {"M": ("mass %|wt %|% w/w", "% масс.|масс. %"), "z": ("vol %|% v/v", "% об.|об. %")}
+BY = {
+    "M": ("mass %|wt %|% w/w|% m/m|% (m/m)|g/100g", "% масс.|масс. %|ω, %|г/100 г"),
+    "z": ("vol %|% v/v|% (V/V)", "% об.|об. %|φ, %"),
+}
+# The same in a footnote, under shares that have only "%".
+BY_FOOTNOTE = {
+    "M": (
+        "Note: all results are in percent by weight|Composition is given on a mass basis",
+        "Примечание: состав указан в массовых долях|Результаты выражены в процентах по массе",
+    ),
+    "z": ("Composition in percent by volume", "Состав указан в объемных долях"),
+}
+# Conditions at which no figure is given.
+ROOMS = (
+    "Test conditions: 20 °C, 98.5 kPa|Ambient temperature 15 °C|Laboratory: 22 °C, 99.1 kPa",
+    "Условия проведения испытаний: температура 22 °С, давление 99,1 кПа, влажность 45 %"
+    "|Условия в лаборатории: температура 20 °С, давление 98,5 кПа|Проба отобрана при 0 °С",
+)
 DENSITIES = {
     1: ("kg/m3|kg/m³|g/l|kg·m⁻³", "кг/м3|кг/м³|г/дм³|кг/куб. м"),
     16.018463: ("lb/ft3",) * 2,
@@ -76,6 +93,11 @@ class Writer:
         self.rng, self.short, self.russian = rng, short, rng.random() < 0.5
         self.heats = rng.choice([["gross"], ["net"], ["gross", "net"]])
         self.comma = self.russian or rng.random() < 0.2
+        self.notes, self.rows, self.heading = [], [], None
+        self.choose_conditions()
+
+    def choose_conditions(self):
+        rng = self.rng
         self.metering = rng.choice([0, 15, 15.55, 20, 20])
         self.combustion = 15.55 if self.metering == 15.55 else rng.choice([25, 25, 15, 0, 20])
         self.kilopascals = 101.56 if self.metering == 15.55 and rng.random() < 0.5 else 101.325
@@ -109,10 +131,17 @@ class Writer:
             percent["hexane"] += percent.pop("heptane") + percent.pop("octane")
             labels["hexane"] = self.rng.choice(["C6+ 60/30/10", "C6+ (60:30:10)"])
         usual, mixed = self.rng.choice([1, 1, 100]), self.rng.random() < 0.3
+        place = self.rng.choice(["row", "row", "footnote", "heading"]) if basis else "row"
+        if place == "footnote":
+            self.notes.append(self.pick(BY_FOOTNOTE[basis]))
+        if place == "heading":
+            self.heading = self.pick(BY[basis])
+        if not self.short and self.rng.random() < 0.2:
+            labels["methane"] += self.pick((" (by difference)| (balance)", " (по разности)"))
         for name, value in percent.items():
             size = 1 if basis else self.rng.choice(list(SHARES)) if mixed else usual
             unit = self.pick(BY[basis] if basis else SHARES[size])
-            yield labels[name], unit, self.number(value / size, 7)
+            yield labels[name], unit if place == "row" else "%", self.number(value / size, 7)
 
     def temperature(self, celsius):
         if celsius == 15.55:
@@ -151,10 +180,30 @@ class Writer:
         one = self.number(101.325)
         return text + self.pick((f"| and {one} kPa| and 1 atm", f"| и {one} кПа| и 760 мм рт. ст."))
 
-    def figures(self, footnote):
-        true = properties(GAS, self.combustion, self.metering, self.kilopascals)
+    def whole_file(self):
+        """Gives the conditions of every figure, in a footnote or in rows of their own."""
+        plain = self.combustion == 25 and self.kilopascals == 101.325
+        if (self.metering, self.combustion) == (15, 15) and not self.russian:
+            self.notes.append("All values at ISO standard conditions")
+        elif plain and self.metering == 0 and self.rng.random() < 0.5:
+            self.notes.append(self.pick(("All figures per Nm3", "Все значения даны на нм³")))
+        elif plain and self.rng.random() < 0.5:
+            label = self.pick(("Ref. temp.|T ref|Base temperature", "Температура приведения"))
+            unit, zero = self.rng.choice([("°C", 0), ("K", 273.15)])
+            self.rows.append((label, unit, self.number(self.metering + zero)))
+        else:
+            title = self.pick(("Reference conditions:", "Условия:"))
+            self.notes.append(f"{title} {self.conditions(True)}")
+
+    def figures(self):
+        place = self.rng.choice(["row"] * 4 + ["file", "file", "marks"])
+        if place == "file":
+            self.whole_file()
         density = "relative_density" if self.rng.random() < 0.15 else "density"
-        for key in (density, *self.heats):
+        for count, key in enumerate((density, *self.heats), 1):
+            if place == "marks":
+                self.choose_conditions()
+            true = properties(GAS, self.combustion, self.metering, self.kilopascals)
             units = {1: ("", "")} if key == "relative_density" else HEATS
             size, spellings = self.rng.choice(
                 list((DENSITIES if key == "density" else units).items())
@@ -162,25 +211,29 @@ class Writer:
             unit = self.pick(spellings)
             if "ft3" in unit and self.metering != 15.55:
                 size, unit = 1, "kg/m3" if key == "density" else "MJ/m3"
-            where = "" if footnote else " " + self.conditions(key in ("gross", "net"))
+            where = "" if place == "file" else " " + self.conditions(key in ("gross", "net"))
             if key in ("gross", "net") and self.rng.random() < 0.1:
                 size, unit = true["density"], self.pick(("MJ/kg", "МДж/кг"))
                 where = f" {self.pick(('at', 'при'))} {self.temperature(self.combustion)}"
+            if place == "marks":
+                self.notes.append("*" * count + where)
+                where = "*" * count
             yield self.pick(QUANTITIES[key]) + where, unit, self.number(true[key] / size)
 
     def content(self):
-        footnote = self.rng.random() < 0.25
-        notes = [f"{self.pick(('Reference conditions:', 'Условия:'))} {self.conditions(True)}"]
         extras = self.rng.sample(EXTRAS[self.russian], self.rng.randrange(4))
         extras = [(a, b, c.replace(".", ",") if self.comma else c) for a, b, c in extras]
-        parts = [list(self.shares()), list(self.figures(footnote))]
+        parts = [list(self.shares()), list(self.figures())]
         self.rng.shuffle(parts)
-        return self.laid_out([*parts[0], *parts[1], *extras], notes if footnote else [])
+        if self.rng.random() < 0.3:
+            self.notes.append(self.pick(ROOMS))
+        return self.laid_out([*parts[0], *parts[1], *self.rows, *extras], self.notes)
 
     def laid_out(self, rows, notes):
         heads = self.pick(("Component,Unit,Value,Limit", "Показатель,Ед. изм.,Значение,Норма"))
         name, unit, value, norm = heads.split(",")
-        layout = self.rng.randrange(7)
+        layout = self.rng.choice([0, 4]) if self.heading else self.rng.randrange(7)
+        value = self.heading or value
         if layout == 0:
             table = [[name, unit, value], *rows]
         elif layout == 1:

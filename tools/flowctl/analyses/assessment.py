@@ -117,6 +117,7 @@ def assess(
         found.notes += short.notes(stated, combustion, metering)
     found.ours = figures.of_gas(gas, ours)
     found.printed = [paper.printed(each, stated, ours, gas) for each in stated]
+    found.notes += paper.assumptions(found.printed)
     if not analysis.complete:
         found.ours, found.sources, doubts = short.adopted(found.ours, found.printed)
         found.warnings += doubts

@@ -8,14 +8,20 @@ from flowctl import units
 from flowctl.i18n import _
 
 # Conditions that go by a name. Each pattern is tried in turn.
-NORMAL, GOST, AMERICAN, SM3 = "normal", "gost", "american", "sm3"
+NORMAL, GOST, AMERICAN, SM3, ISO = "normal", "gost", "american", "sm3", "iso"
 _NAMES = {
-    NORMAL: r"\bнорм(?:альн\w+|\.) ?усл\w*|\bн\. ?у\b\.?|(?<=при )ну\b|\bnormal (?:cond|dens)\w*",
-    GOST: r"\bст(?:анд(?:артн\w+|\.)|\.) ?усл\w*|\bст?\. ?у\b\.?|\bстандартная\b",
+    NORMAL: r"\bнорм(?:альн\w+|\.) ?усл\w*|\bн\. ?у\b\.?|(?<=при )ну\b|\bnormal (?:cond|dens)\w*"
+    r"|(?<![\w/])(?:[nн][mм]3\b|[mм]3 ?\([nн]\))"
+    r"|\bnormal cubic met\w+|\bнормальн\w+ куб\w*(?: метр\w*)?",
+    GOST: r"\bст(?:анд(?:артн\w+|\.)|\.) ?усл\w*|\bст?\. ?у\b\.?|\bстандартная\b"
+    r"|(?<![\w/])ст\.? ?м3",
+    SM3: r"(?<![\w/])sm3\b|\bstandard cubic met\w+",
+    AMERICAN: r"(?<![\w/])scf\b|\bstandard cubic f[eo]+t",
+    ISO: r"\biso (?:standard |reference )*cond\w*",  # of ISO 13443
 }
 _ZERO_C, _FIFTEEN_C, _SIXTY_F, _TWENTY_C, _TWENTY_FIVE_C = iso6976.TEMPERATURES
 # A standard cubic metre, Sm3, is at 15 C in some countries and at 20 C in others.
-_IMPLIED = {NORMAL: _ZERO_C, GOST: _TWENTY_C, AMERICAN: _SIXTY_F}
+_IMPLIED = {NORMAL: _ZERO_C, GOST: _TWENTY_C, AMERICAN: _SIXTY_F, ISO: _FIFTEEN_C}
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _DEGREES = r"(?:[°˚] ?|deg(?:rees?|\.)? ?|град(?:ус\w*|\.)? ?)"
@@ -57,8 +63,11 @@ class Conditions(NamedTuple):
 
     def within(self, outer: "Conditions") -> "Conditions":
         """A row's conditions, with the file's for what the row does not say."""
-        if self.name in (NORMAL, AMERICAN) and self.name != outer.name:
-            outer = outer._replace(metering=None)
+        own, theirs = self.spelt_out().metering, outer.spelt_out().metering
+        defined = self.name and self.name == outer.name and not self.metering
+        if own and not defined:  # as by "стандартные условия: 15 C"
+            whole = self.name in (NORMAL, GOST, ISO) or theirs not in (None, own)
+            outer = outer._replace(metering=None, pressure=None if whole else outer.pressure)
         return self._over(outer)
 
     def _over(self, other: "Conditions") -> "Conditions":
@@ -79,6 +88,8 @@ class Conditions(NamedTuple):
         """With the temperatures that its name stands for."""
         metering = self.metering or _IMPLIED.get(self.name)
         combustion = self.combustion or (_SIXTY_F if metering == _SIXTY_F else None)
+        if self.name == ISO and metering == _FIFTEEN_C:
+            combustion = combustion or metering
         return self._replace(metering=metering, combustion=combustion)
 
 

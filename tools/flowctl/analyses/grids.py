@@ -105,6 +105,9 @@ _ASIDES = re.compile(
     rf"|(?<![\w.,])\d+[.,]\d+ ?- ?\d+[.,]\d+(?: ?\(\d+ ?- ?\d+\))?"
     r"|(?<![\w.,-])\d{3,5} ?- ?\d{3,5}(?![\w.,-])"
     rf"|(?:±|\+/-) ?{_NUMBER}|(?<=\d) ?\(\d[\d ]*\)"
+    # "By difference" beside a figure, and not in its place.
+    rf"|\(?\b(?:{amounts.REST})\b\)?(?=[ ,:=]*(?:(?:%|mole?|мол)[ .:=]*)*\d)"
+    rf"|(?<=[\d%]) \((?:{amounts.REST})\)|\((?:{amounts.REST})\)(?=[^\d;]*[:=] ?\d)"
 )
 _LOCANT = re.compile(r"(?:ен|ene)-[12](?:,[23])?(?= +[<\d%])")  # as in "бутен-1 0,02"
 _FIGURE = re.compile(

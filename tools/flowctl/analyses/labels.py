@@ -11,10 +11,6 @@ from flowctl.analyses.names import plain
 _ABOUT_COMPOSITION = re.compile(
     r"%|дол[яие]|состав|компонент|fraction|composition|component|percent|analysis|ppm|млн|mol/"
 )
-_ABOUT_CONDITIONS = re.compile(
-    r"услови|привед|стандартн|сгорани|объем|\bпри\b"
-    r"|condition|refer|\bbas(?:e|is)\b|standard|combustion|\bmeter|\bat\b|@"
-)
 _ABOUT_THE_LINE = re.compile(
     r"отбор|\bпроб|росы|рабоч|окружающ|помещени|трубопровод|газопровод|хранени"
     r"|sampl|\bdew|working|operating|\bline\b|flowing|ambient|\broom\b|stor(?:ed|age)|actual"
@@ -51,6 +47,14 @@ QUANTITY_WORDS = re.compile(
     r"|combustion|burnt|meter(?:ed|ing)|index|number|specific|absolute|volumetric|t[12]|[dhqvw]"
     r"|область"
 )
+# The words of a footnote or a heading that change nothing.
+NOTE_WORDS = re.compile(
+    r"примечани\w|все|всех|данные|результат\w*|указан\w*|дан[аоы]?|выражен\w*|определен\w*"
+    r"|представлен\w*|показател\w+|наименование|параметр\w*|ед|единиц\w+|изм|паспорт\w*|качества"
+    r"|notes?|nb|all|an?|are|figures|values|results|data|given|stated|expressed|reported|quoted"
+    r"|shown|above|below|under|parameters?|propert(?:y|ies)|units?|components|compositions"
+    r"|concentrations|shares|volumes|certificate"
+)
 # What belongs to the figure before it, in running text.
 LEADING_UNIT = re.compile(
     rf"(?:[ ;,.(]*(?:{measures.MENTION.pattern}|(?:mole?|vol|wt|mass|моль?|об|масс?)\b"
@@ -70,11 +74,6 @@ def basis_of_title(text: str) -> str | None:
 
 def is_about_composition(text: str) -> bool:
     return bool(_ABOUT_COMPOSITION.search(plain(text)))
-
-
-def is_about_conditions(text: str) -> bool:
-    """Whether a temperature or a pressure in it is that of the standard cubic metre."""
-    return bool(_ABOUT_CONDITIONS.search(plain(text))) and not is_about_the_line(text)
 
 
 def is_about_the_line(text: str) -> bool:
@@ -143,6 +142,14 @@ def quantity(text: str) -> str | None:
     if has(_DENSITY):
         return "relative_density" if has(_RELATIVE) else "density"
     return None
+
+
+def keys(text: str) -> frozenset[str]:
+    """All the keys of `quantity` that a footnote speaks of."""
+    heats = ("gross", "net", "calorific", "wobbe", "net_wobbe")
+    named = {_DENSITY: ("density", "relative_density"), _HEAT: heats, _WOBBE: heats[3:]}
+    found = (x for words, x in named.items() if re.search(rf"\b(?:{words})\b", plain(text)))
+    return frozenset(key for each in found for key in each)
 
 
 def energy_unit(text: str) -> str:

@@ -35,6 +35,8 @@ _PARTS = {
     "100 ?(?:mol|моль)": (MOLES, 0.1, ""),
     "kg|кг": (MASS, 1.0, ""),
     "g|г": (MASS, 1e-3, ""),
+    "100 ?[gг]": (MASS, 0.1, ""),
+    "100 ?(?:kg|кг)": (MASS, 100.0, ""),
     "mg|мг": (MASS, 1e-6, ""),
     "[μu]g|мкг": (MASS, 1e-9, ""),
     "lb[sm]?": (MASS, _POUND, ""),
@@ -46,6 +48,7 @@ _PARTS = {
     rf"(?:1000|тыс\.?) ?{_METRE3}": (VOLUME, 1e3, ""),
     f"(?:dm|дм){_CUBED}|l|л": (VOLUME, 1e-3, ""),
     f"(?:cm|см){_CUBED}|ml|мл": (VOLUME, 1e-6, ""),
+    f"100 ?(?:(?:cm|см){_CUBED}|ml|мл)": (VOLUME, 1e-4, ""),
     _FEET: (VOLUME, _FOOT3, conditions.AMERICAN),
     f"(?:100 ?|[ch]){_FEET}": (VOLUME, 100 * _FOOT3, conditions.AMERICAN),
     f"m{_FEET}": (VOLUME, 1e3 * _FOOT3, conditions.AMERICAN),
@@ -103,6 +106,9 @@ def taken_from(text: str) -> tuple[list[Measure], str, str]:
         return " "
 
     rest = MENTION.sub(take, with_slashes(text))
+    # In "% (mol/mol)", the ratio only says what the percent is by.
+    if len(found) == 2 and found[0][::2] == (SHARE, None) and found[1][:2] == (SHARE, 100):
+        found = [found[0]._replace(per=found[1].per)] if found[1].per else found
     return found, name, rest
 
 

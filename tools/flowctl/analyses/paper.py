@@ -54,7 +54,7 @@ def usable(analysis: Analysis, ours: Conditions) -> tuple[list[Figure], list[str
 
 
 def possible_conditions(figure: Figure, beside: list[Figure], ours: Conditions) -> list[Conditions]:
-    """A row that names no conditions has those of the other rows, or else ours."""
+    """A row that names no conditions may have those of the other rows, or ours."""
     own = figure.conditions._replace(name="")
     others = [x.conditions._replace(name="") for x in beside if x.conditions.metering]
     return [own.within(each).within(ours) for each in (*([] if own.metering else others), ours)]
@@ -72,6 +72,20 @@ def printed(
         for given in dict.fromkeys(possible_conditions(figure, beside, ours))
     ]
     return min(readings, key=lambda x: round(abs(x.here.value - right[x.figure.key]), 9))
+
+
+def assumptions(rows: list[Printed]) -> list[str]:
+    """Which conditions were taken for each row that names none, where other rows do."""
+    bare = [row for row in rows if not row.figure.conditions.metering]
+    message = _("{title}: the file gives no conditions for it, so it is taken at {temperature}")
+    notes = (
+        message.format(title=figures.title(x.figure.key), temperature=figures.celsius(kelvins))
+        for x in bare
+        if (kelvins := x.given.metering)
+        and x.figure.per == VOLUME
+        and x.figure.key != "relative_density"
+    )
+    return list(dict.fromkeys(notes)) if len(bare) < len(rows) else []
 
 
 def coarseness(figure: Figure) -> float:

@@ -28,14 +28,24 @@ _SPLIT_FIGURE = re.compile(r"^([^,\n]*[ \t;]\d{1,3}) ?, ?(\d+[ %]*)$", re.MULTIL
 _FEWEST_NULS_IN_UTF_16 = 4
 
 
+class _SeveralError(InputError):
+    listed = ""
+
+
 def read(path: Path | str, sample: int | None = None) -> Analysis:
     """The analysis in a file, or on standard input for "-". Raises InputError.
 
     `sample`, from 1, chooses among several in one file.
     """
     if str(path) == "-":
-        return parse(sys.stdin.buffer.read(MOST_BYTES + 1), _("standard input"), sample)
-    return parse(textfiles.read_bytes(path, _MOST_SCAN_BYTES), str(path), sample)
+        content, name = sys.stdin.buffer.read(MOST_BYTES + 1), _("standard input")
+    else:
+        content, name = textfiles.read_bytes(path, _MOST_SCAN_BYTES), str(path)
+    try:
+        return parse(content, name, sample)
+    except _SeveralError as error:  # only the commands read files, and have this option
+        message = _("{name}: its analyses are {listed}; choose one with --sample, or keep only one")
+        raise InputError(message.format(name=name, listed=error.listed)) from None
 
 
 def parse(content: str | bytes, name: str = "analysis", sample: int | None = None) -> Analysis:
@@ -109,8 +119,10 @@ def _chosen(tables: list[Table], name: str, sample: int | None) -> Analysis:
     if not number or not 1 <= number <= len(samples):
         if len(listed) > _MOST_NAMED:
             listed[_MOST_NAMED - 2 : -1] = ["..."]
-        message = _("{name}: its analyses are {listed}; choose one with --sample, or keep only one")
-        raise InputError(message.format(name=name, listed=", ".join(listed)))
+        message = _("{name}: its analyses are {listed}; choose one by its number, or keep only one")
+        error = _SeveralError(message.format(name=name, listed=", ".join(listed)))
+        error.listed = ", ".join(listed)
+        raise error
     table, column = samples[number - 1]
     if not table.figures(column):
         message = _("{name}: analysis {which} has no figures; choose another")

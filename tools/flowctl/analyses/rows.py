@@ -9,10 +9,11 @@ from dataclasses import dataclass, field
 
 from flowcomputer.fluids import table_spec
 from flowctl import textfiles
-from flowctl.analyses import labels, measures, names, wording
+from flowctl.analyses import footnotes, labels, measures, names, wording
 from flowctl.analyses.analysis import Analysis, Figure, Stated
 from flowctl.analyses.composition import Composition, Entry
 from flowctl.analyses.conditions import Conditions
+from flowctl.analyses.footnotes import Footnote
 from flowctl.analyses.grids import Cell
 from flowctl.analyses.wording import Wording
 from flowctl.errors import InputError
@@ -37,7 +38,9 @@ class Row:
 class Reading:
     """Of one column. `heading` is what its heading and the titles of the file say of it."""
 
-    def __init__(self, name: str, heading: Wording) -> None:
+    def __init__(self, name: str, heading: Wording, notes: Sequence[Footnote] = ()) -> None:
+        self._footnotes = notes
+        self._unclear: dict[int, str] = {}  # the text of such footnotes, by their lines
         self._name = name
         self._heading = heading
         self._section = Wording()
@@ -52,7 +55,7 @@ class Reading:
         """Raises InputError."""
         figure, own = wording.value(cell.text) or (None, Wording())
         said = own.joined(row.said._replace(unit=None) if own.unit else row.said)
-        key = None if row.species else self._key(row)
+        key = None if row.species else self._key(row, cell)
         if row.remark and (row.species or key):
             self._remarks.setdefault(row.remark[:60], row.label[:60])
         if key:
@@ -74,11 +77,13 @@ class Reading:
         elif among_gases and not cell.text and (row.said.unit or row.said.basis):
             self._section = row.said._replace(doubt="", conditions=Conditions())
 
-    def _key(self, row: Row) -> str | None:
+    def _key(self, row: Row, cell: Cell) -> str | None:
         """A row such as "kcal/m3", "net" or "at 0 C" goes on from the one above it."""
         if key := labels.quantity(row.label):
             self._quantity = row.label
             return key
+        if not wording.value(cell.text) and any(wording.read(cell.text).conditions):
+            return None  # "T ref;15 °C"
         text = wording.read(row.label)
         says_more = row.said.unit or any(row.said.conditions) or wording.leftover(text.rest)
         is_share = row.said.unit and row.said.unit.kind == measures.SHARE
@@ -111,19 +116,23 @@ class Reading:
         conditions = said.conditions
         if kind == measures.ENERGY and key != "relative_density":
             conditions = conditions.of_heat(unit.per == measures.VOLUME)
+        marked = footnotes.marks(f"{self._quantity} {row.words} {cell.text}")
+        own = conditions.within(self._heading.conditions)
+        given = footnotes.given(self._footnotes, key, marked, own, unit.per == measures.VOLUME)
+        if given.refusal:
+            self._refused[self._about(row, cell, given.refusal)] = key
+            return
+        self._unclear |= {each.line: each.text for each in given.unclear}
         self._figures.append(
             Figure(
                 key,
                 Stated(figure.value * factor, figure.rounding * factor),
                 unit.per or measures.VOLUME,
-                conditions.within(self._heading.conditions),
+                given.conditions,
                 unit.factor,
                 f"{textfiles.place(self._name, cell.line)}: {(row.label or self._quantity)[:60]}",
             )
         )
-        if self._heading.doubt and not conditions.metering:
-            self._figures.pop()
-            self._refused[self._about(row, cell, self._heading.doubt)] = key
 
     def _doubt(self, row: Row, cell: Cell, said: Wording, strange: str) -> str:
         """Why the row is refused, if it is."""
@@ -164,6 +173,11 @@ class Reading:
         found.notes += unused
         message = _("{refusal}. The row is not used")
         found.warnings += [message.format(refusal=each) for each in self._refused]
+        message = _('{place}: "{text}" is not used; check that it is not about the figures')
+        found.warnings += [
+            message.format(place=textfiles.place(self._name, line), text=text[:60])
+            for line, text in self._unclear.items()
+        ]
         return found
 
     def _unused(self) -> list[str]:
@@ -171,7 +185,14 @@ class Reading:
         for row, cell, among_gases in self._strangers:
             if self._could_be_a_share(row, cell, among_gases):
                 raise _unknown(self._name, row.label, cell)
-        unused = [row.label[:60] for row, cell, _among in self._strangers if not _gives(row, cell)]
+        used = [each.text for each in self._footnotes if each.kind == footnotes.REFERENCE]
+        unused = [
+            row.label[:60]
+            for row, _cell, _among in self._strangers
+            if not labels.is_date(row.label) and not any(x.startswith(row.label) for x in used)
+        ]
+        others = [each.text for each in self._footnotes if each.kind == footnotes.ELSEWHERE]
+        unused += [x[:60] for x in others if not x.startswith(tuple(unused))]
         named = list(dict.fromkeys(unused))
         named[_MOST_NAMED:] = ["..."] * (len(named) > _MOST_NAMED)
         return [_("Not used: {rows}").format(rows="; ".join(named))] if named else []
@@ -192,27 +213,11 @@ class Reading:
         return bool(lacking or among_gases or unseen)
 
 
-def _gives(row: Row, cell: Cell) -> bool:
-    """Whether a row tells which analysis this is, or its standard conditions."""
-    return labels.is_date(row.label) or any(conditions_in([sentence(row, cell)]).conditions)
-
-
 def sentence(row: Row, cell: Cell) -> str:
     """A row such as "Base temperature, °C;15", with its figure before its unit."""
     words = re.findall(r"[°\w]+", names.plain(row.words))
     unit = next((x for x in reversed(words) if _BARE_UNIT.fullmatch(x)), "")
     return f"{row.label} {cell.text} {unit if re.search(r'[0-9]$', cell.text) else ''}"
-
-
-def conditions_in(sentences: Sequence[str]) -> Wording:
-    """The standard conditions that titles, footnotes and rows of their own give for a file."""
-    found = Wording()
-    for text in filter(labels.is_about_conditions, sentences):
-        said = wording.read(text)
-        found = found.joined(Wording(conditions=said.conditions.of_heat()))
-    return found._replace(
-        doubt=found.doubt and _("the file has two sets of conditions; add its own")
-    )
 
 
 def _unknown(name: str, label: str, cell: Cell) -> InputError:

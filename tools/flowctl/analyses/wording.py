@@ -32,9 +32,10 @@ MISSING = re.compile(
 )
 _BASES = {
     MOLES: r"\bмол(?:ярн|ьн)\w*+(?! (?:масс|теплот))|\bмол[ья]?\b|\bmol(?:es?|ar)?\b(?! (?:m|we))",
-    MASS: r"\bмассов\w+|по массе|(?<!ая )\b(?:масс?|вес)\b|\bwt\b|\bw/w\b"
+    MASS: r"\b(?:масс|вес)ов\w+|по (?:массе|весу)|\bω\b|(?<!ая )\b(?:масс?|вес)\b|\bwt\b|\bw/w\b"
     r"|(?<!molar )(?<!molecular )\b(?:mass|weight)\b",
-    VOLUME: r"\bобъемн\w*|по объему|\bоб\b|\bvol(?:ume)?\b|\bv/v\b",
+    VOLUME: r"\bобъемн\w*|по объему|\bоб\b|\bvol(?:ume)?\b|\bv/v\b|\bφ\b"
+    r"|\bvolumetric(?= %| frac| comp)",
 }
 _FRACTION = re.compile(r"\bдол(?:[ияе]|ей|ях)\b|\bд\.|\bfrac(?:tions?)?\b")
 # Words that change nothing.
@@ -42,11 +43,12 @@ _FILLERS = re.compile(
     r"при|в|во|и|по|на|к|для|от|газ[аеу]?|природн\w+|горюч\w+|сух\w+|проб[аеы]|содержание|состав\w*"
     r"|концентрация|компонент\w*|значени\w+|результат|средн\w+|фактическ\w+|факт|расчет\w*|измерен\w+"
     r"|метод\w*|хроматограф\w*|соответствует|сумма|общ\w+|за|месяц|сутки|услови\w+|температур\w+"
-    r"|давлени\w+|привед\w+|равн[аоы]|составляет"
+    r"|давлени\w+|привед\w+|равн[аоы]|составляет|разност[иь]|остальное|рассчитан\w*|вычислен\w*"
     r"|at|in|of|by|and|the|to|per|for|as|on|is|x|gas|natural|dry|basis|sample|content|amount|real"
     r"|concentration|composition|component|value|result|mean|average|monthly|daily|measured|gc"
     r"|calc(?:ulated)?|method|chromatograph\w*|pass|ok|total|sum|normali[sz]ed|analysis|conditions?"
-    r"|temp(?:erature)?|pressure|standard|std|base|ref(?:erence)?|split|[tp]"
+    r"|temp(?:erature)?|pressure|standard|std|base|ref(?:erence)?|split|[tp]|diff(?:erence)?"
+    r"|balance"
 )
 
 
@@ -85,7 +87,7 @@ class Wording(NamedTuple):
 @functools.lru_cache(4096)
 def read(text: str) -> Wording:
     text = re.sub(r"(?<=\d)_", "-", names.plain(text[:_LONGEST]))  # as in "2_methylpentane"
-    text = text.replace("_m3", "/m3")
+    text = re.sub(r"(?<![\w/])(?:m/m|м/м)(?![\w^/?]| 3)", " wt ", text.replace("_m3", "/m3"))
     text = ASIDES.sub(" ", text.replace("_", " "))
     found = Wording()
     if match := SPLIT.search(text):
