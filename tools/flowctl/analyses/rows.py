@@ -182,15 +182,12 @@ class Reading:
 
     def _unused(self) -> list[str]:
         """A note of the rows with unknown names. One that could be a part of the gas is refused."""
-        for row, cell, among_gases in self._strangers:
+        used = [each.text for each in self._footnotes if each.kind == footnotes.REFERENCE]
+        strangers = [x for x in self._strangers if not any(y.startswith(x[0].label) for y in used)]
+        for row, cell, among_gases in strangers:
             if self._could_be_a_share(row, cell, among_gases):
                 raise _unknown(self._name, row.label, cell)
-        used = [each.text for each in self._footnotes if each.kind == footnotes.REFERENCE]
-        unused = [
-            row.label[:60]
-            for row, _cell, _among in self._strangers
-            if not labels.is_date(row.label) and not any(x.startswith(row.label) for x in used)
-        ]
+        unused = [row.label[:60] for row, _cell, _in in strangers if not labels.is_date(row.label)]
         others = [each.text for each in self._footnotes if each.kind == footnotes.ELSEWHERE]
         unused += [x[:60] for x in others if not x.startswith(tuple(unused))]
         named = list(dict.fromkeys(unused))

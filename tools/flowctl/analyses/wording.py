@@ -149,3 +149,8 @@ def value(text: str) -> tuple[amounts.Amount, Wording] | None:
     if not figure:
         return None
     return figure._replace(unit=""), said._replace(rest=leftover(f"{figure.unit} {tail}"))
+
+
+def is_figure(text: str) -> bool:
+    found = value(text)
+    return bool(found and not found[1].rest)
