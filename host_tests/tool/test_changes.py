@@ -1,15 +1,21 @@
 """A change is reported as made only when the device uses it, and the device knows whose it is."""
 
+import itertools
+import json
+import signal
 from unittest import mock
 
 import pytest
 
+from flowcomputer.fluids import table_spec
+from flowcomputer.runs import gas_upkeep
 from flowctl import flash_plan, flashing, provision, repl, site
 from flowctl.device import Device, SilentDevice, change, session, settings
 from flowctl.errors import FlowctlError, InputError
+from flowctl.gases import natural
 from flowctl.site import changes, starters
 from host_tests.support import nozzle_reference as reference
-from host_tests.support.commands import flowctl, wired_to
+from host_tests.support.commands import flowctl, refusal, wired_to
 from host_tests.support.panel_operator import PIN, at_rig
 from host_tests.support.rig_link import RigLink, device_of, line_to
 from host_tests.support.station import (
@@ -262,3 +268,150 @@ def test_a_new_password_ends_a_lock_out(tmp_path):
     logged_in(rig).set_password("operator", "a new password")
     session.log_in(device_of(rig), "operator", "a new password").set({"site.language": "ru"})
     assert rig.app.station.settings["site"]["language"] == "ru"
+
+
+HIGH = "run.line1.pressure.high"
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        (("--unset", HIGH, f"{HIGH}=2 MPa"), "is given twice"),
+        (("--unset", HIGH, HIGH, "2 MPa"), "is given twice"),
+        (("--unset", "run.line1.pressure", f"{HIGH}=2 MPa"), "is a part of"),
+        ((f"{GAS}.ethane=3", f"{GAS}=methane=98; ethane=2"), "is a part of"),
+        (("--unset", f"{GAS}.ethane", f"{GAS}=methane=98; ethane=2"), "is a part of"),
+        (("--gas", "a.csv", f"{GAS}.ethane=3"), "goes alone"),
+        (("--from", "a.toml", f"{HIGH}=2 MPa"), "or else --from"),
+        (("--from", "a.toml", "--from", "b.toml"), '"--from" is given twice'),
+        (("--gas", "a.csv", "--gas", "b.csv"), '"--gas" is given twice'),
+    ],
+)
+def test_parts_of_a_command_that_contradict_each_other_are_refused(words, said):
+    assert said in refusal("set", PORT, *words)
+
+
+@pytest.mark.parametrize("key", ["enron.address", "run.line1.standard_density.value"])
+def test_a_key_of_a_table_that_the_device_lacks_says_how_to_add_it(key):
+    with pytest.raises(InputError, match=f'no table "{key.rpartition(".")[0]}".*flowctl flash'):
+        changes.edited(site.loads(site_text()).tree, {key: "1"})
+
+
+@pytest.mark.parametrize(
+    ("key", "wrong", "still_wrong", "right"),
+    [
+        (GAS, {"methane": 87, "n_pentane": 13}, "methane=86; n_pentane=14", "methane=100"),
+        ("site.contract_hour", 30, "31", "9"),
+    ],
+)
+def test_a_mistake_that_the_device_had_stops_only_a_change_to_it(key, wrong, still_wrong, right):
+    old = changes.merged(site.loads(starters.text("orifice")).tree, {key: wrong})
+    new, warnings = changes.edited(old, {"site.atmospheric_pressure": "98 kPa"})
+    assert changes.between(old, new) == {"site.atmospheric_pressure": 98000}
+    (warning,) = changes.fresh(old, warnings)
+    assert "has this mistake already" in warning
+    for typed in ({key: still_wrong}, {"run.line1.pressure.substitute": "-1 MPa"}):
+        with pytest.raises(InputError):
+            changes.edited(old, typed)
+    new, warnings = changes.edited(old, {key: right})
+    assert list(changes.between(old, new)) == [key] and "already" not in "".join(warnings)
+
+
+@pytest.mark.parametrize("turn_us", [0, 20_000])
+def test_a_refused_gas_takes_a_new_address_back_and_is_reported(tmp_path, turn_us):
+    rig = started(tmp_path, cycle=60)
+    logged_in(rig)
+    rig.turn_us = turn_us or rig.turn_us
+    rig.load("board").TABLE_BYTES = 100
+    with pytest.raises(InputError, match=r"refuses the gas of run\.line1, and keeps its"):
+        send(rig, {GAS: RICH, "port.address": 9}, port="host")
+    rig.run(5)
+    assert settings.read(device_of(rig, "host"))["port"]["address"] == 1
+
+
+def calibration_that_fails(rig, wait):
+    waiting = mock.patch("flowctl.commands.calibrate._wait", wait)
+    with wired_to(rig), waiting, mock.patch("time.sleep"):
+        return refusal("calibrate", "AI1", PORT, env=ENGINEER, status=1)
+
+
+@pytest.mark.parametrize("name", ["SIGHUP", "SIGTERM"])
+def test_a_calibration_that_is_terminated_leaves_maintenance(tmp_path, name):
+    rig = started(tmp_path, cycle=60)
+    logged_in(rig)
+    number, during, store = getattr(signal, name), [], session.Session.set
+
+    def terminate(*_):
+        assert callable(signal.getsignal(number))
+        during.append(rig.app.station.maintenance)
+        signal.raise_signal(number)
+
+    def set_despite_another(own, values, *more):
+        if during:
+            terminate()
+        store(own, values, *more)
+
+    before = signal.signal(number, signal.SIG_DFL)
+    try:
+        with mock.patch.object(session.Session, "set", set_despite_another):
+            said = calibration_that_fails(rig, terminate)
+        assert signal.getsignal(number) == signal.SIG_DFL
+    finally:
+        signal.signal(number, before)
+    assert during == [True, True] and not rig.app.station.maintenance and "maintenance" not in said
+
+
+@pytest.mark.parametrize("already", [True, False])
+def test_a_calibration_that_ends_in_maintenance_says_how_to_leave_it(tmp_path, already):
+    rig = started(tmp_path, cycle=60)
+    logged_in(rig).set({"site.maintenance": already})
+
+    def wait(instruction):
+        if not already and instruction.startswith("Connect"):
+            logged_in(rig).set_password("engineer", "another password")
+
+    said = calibration_that_fails(rig, wait)
+    assert rig.app.station.maintenance and "flowctl set site.maintenance=false" in said
+
+
+def test_the_panel_refuses_a_main_component_that_would_be_liquid(tmp_path):
+    operator = at_rig(tmp_path, starters.text("orifice"), PIN)
+    before = device_of(operator.rig).configuration()
+    operator.open("Change values")
+    operator.give_pin()
+    operator.choose("Composition", "n-Pentane")
+    operator.type("013.0300")
+    operator.choose("Methane")
+    operator.type("083.5000")
+    operator.choose("Save")
+    operator.press("ok")
+    operator.wait(5)
+    assert operator.sees("Refused") and operator.sees("The gas would condense at")
+    assert device_of(operator.rig).configuration() == before
+
+
+def test_a_gas_that_the_device_takes_for_liquid_is_refused_by_the_site_files_check_too():
+    run, refused = site.loads(starters.text("orifice")).tree["run"]["line1"], 0
+    pressures = [1e4 * 1.3**step for step in range(28)]
+    for name, share, pressure, kelvin in itertools.product(
+        table_spec.COMPONENTS.split()[4:14], (5.1, 30), pressures, range(220, 400, 15)
+    ):
+        percent = run["gas"]["mole_percent"] = {"methane": 100 - share, name: share}
+        run["pressure"]["operating"] = [pressure / 2, pressure]
+        run["temperature"]["operating"] = [kelvin, kelvin + 20]
+        try:
+            gas_upkeep._refuse_liquid(table_spec.of_run(run, 293.15))
+        except ValueError:
+            refused += 1
+            with pytest.raises(ValueError, match="would condense"):
+                list(natural.dew_warnings(natural.fractions(percent), pressure, kelvin))
+    assert refused > 1000
+
+
+def test_an_earlier_firmwares_unusable_gas_does_not_stop_a_new_gas_in_another_run():
+    old = site.loads(site_text()).tree
+    old["run"]["line2"] = old["run"]["line1"]
+    old = changes.merged(json.loads(json.dumps(old)), {GAS: {"n_butane": 100}})
+    change._require_tables(old, changes.merged(old, {GAS.replace("1", "2"): RICH}), ["line2"])
+    with pytest.raises(InputError, match="no table can be made"):
+        change._require_tables(old, changes.merged(old, {GAS: {"isobutane": 100}}), ["line1"])

@@ -2,7 +2,9 @@
 
 import functools
 import itertools
+import json
 import random
+from pathlib import Path
 from unittest import mock
 
 import pytest
@@ -11,14 +13,18 @@ from flowcomputer.records import codes, frames
 from flowcomputer.records.notes import LAST
 from flowctl import provision
 from flowctl.device import session
-from host_tests.support.commands import flowctl, wired_to
+from flowctl.site import starters
+from host_tests.support.commands import flowctl, read_csv, rows_of, wired_to
 from host_tests.support.rig_link import RigLink
+from host_tests.support.signals import metering
 from host_tests.support.station import PASSWORDS, events, logged_in, started
 
 FAULTS = ("request lost", "reply lost", "request repeated", "reply repeated")
 PORT = "--port=usb"
 ENGINEER = {"FLOWCTL_PASSWORD": PASSWORDS["engineer"]}
 OPERATOR = {"FLOWCTL_PASSWORD": PASSWORDS["operator"], "FLOWCTL_ROLE": "operator"}
+OIL = starters.text("oil")
+SAMPLE = Path(__file__).parents[2] / "examples/proving_runs.csv"
 # Long enough for a request of two frames.
 TRACES = dict.fromkeys(
     ("propane", "isobutane", "n_butane", "isopentane", "n_pentane", "hexane", "heptane"), 0.0125
@@ -87,7 +93,7 @@ def set_gas(rig, turn):
 
 def set_impossible_gas(rig, turn):
     before, rig.load("board").TABLE_BYTES = stored(rig), 100
-    result = flowctl("set", PORT, "--gas", gas_file(rig, ethane=3), env=OPERATOR, status=1)
+    result = flowctl("set", PORT, "--gas", gas_file(rig, ethane=3), env=OPERATOR, status=2)
     assert "refuses" in result.stderr and "table needs more" in result.stderr and not result.stdout
     assert stored(rig) == before
 
@@ -143,6 +149,40 @@ def acknowledge(rig, turn):
     assert rig.app.station.storage.ledger.notes["acknowledged"] >= last
 
 
+def prove_write(rig, turn):
+    """The meter gave a little more or less than in the sample."""
+    rows = rows_of(SAMPLE.read_text("utf-8").partition("\n")[2])
+    for row in rows:
+        row["pulses"] = str(int(row["pulses"]) + turn % 2 * 8)
+    site_file, runs = rig.root.parent / "proved.toml", rig.root.parent / "runs.csv"
+    site_file.write_text(OIL, "utf-8")
+    runs.write_text("\n".join(",".join(row) for row in (rows[0], *map(dict.values, rows))))
+    meter = stored(rig)["run"]["oil1"]["meter"]
+    result = flowctl("prove", site_file, runs, PORT, "--write", "--json", env=ENGINEER)
+    factor = stored(rig)["run"]["oil1"]["meter"]["meter_factor"]
+    assert factor == pytest.approx(json.loads(result.stdout)["factor"], abs=1e-6)
+    assert (
+        factor != meter["meter_factor"] and f"now has meter_factor = {factor:.6f}" in result.stderr
+    )
+
+
+def prove_capture(rig, turn):
+    runs = rig.root.parent / f"runs{turn}.csv"
+    options = ("--capture", 1, "--seconds", 2)
+    with mock.patch("time.sleep", rig.run):
+        flowctl("prove", rig.site.path, runs, PORT, *options, env=ENGINEER)
+    (row,) = read_csv(runs)
+    assert float(row["pulses"]) / float(row["reference_kg"]) == pytest.approx(10.02, rel=1e-4)
+
+
+def against_a_master(folder):
+    first = OIL[: OIL.index("[run.prover]")]
+    master = first[first.index("[[run]]") :].replace("oil1", "master").replace("FI1", "FI2")
+    proving = '[run.proving]\nmethod = "master"\nmaster = "master"\nmaster_error = "0.1 %"\n'
+    return metering(folder, f"{first}[run.prover]\n{proving}{master}", FI1=8016, FI2=8000)
+
+
+STATIONS = {prove_write: lambda folder: metering(folder, OIL), prove_capture: against_a_master}
 COMMANDS = (
     set_value,
     set_address,
@@ -154,6 +194,8 @@ COMMANDS = (
     reset_password,
     calibrate,
     acknowledge,
+    prove_write,
+    prove_capture,
 )
 
 
@@ -165,7 +207,7 @@ def quick_log_ins(monkeypatch, tmp_path):
 
 def survives(tmp_path, command, chosen):
     """`chosen(cases)` picks from the pairs of a fault and a frame's number."""
-    rig = started(tmp_path)
+    rig = STATIONS.get(command, started)(tmp_path)
     for role in PASSWORDS:
         logged_in(rig, role)
     turns = itertools.count()

@@ -1,5 +1,6 @@
 """Rebuilds and switches the tables of natural gas. It is in the heap only while there is work."""
 
+import math
 import os
 
 from flowcomputer import files
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 
 
 _DRAFT = FOLDER + "/draft" + SUFFIX
+_BOILING_K = (261, 273, 301, 309, 342, 372, 399, 424, 447)  # from isobutane to decane
 
 
 def upkeep(gases: "Gases") -> "Iterator[bool | None]":
@@ -91,10 +93,27 @@ def _still_of_use(gas: "Gas", spec: "array") -> bool:
     return waiting is not None and table_spec.same_entry(waiting, spec)
 
 
+def _refuse_liquid(spec: "array") -> None:
+    """AGA8 knows no dew point. This stops only a gross mistake, which `flowctl` refuses too.
+
+    That is 5 % or more of a component, at 1.3 times its vapour pressure by Trouton's rule.
+    """
+    pressure, temperature = min(spec[table_spec.BOUNDS + 1], 2.5e6), spec[table_spec.BOUNDS + 2]
+    for at, boiling in enumerate(_BOILING_K):
+        percent = spec[table_spec.IN_USE + 5 + at]
+        if percent > 5 and percent * pressure > 1.3e7 * math.exp(
+            10.6 - 10.6 * boiling / temperature
+        ):
+            raise ValueError(
+                "the gas would condense at %.4g MPa, %.1f K" % (pressure / 1e6, temperature)
+            )
+
+
 def _build(gases: "Gases", gas: "Gas", spec: "array") -> "Generator[bool | None, None, bytes]":
     """The table's bytes, or none if another composition is entered meanwhile."""
     from board import TABLE_BYTES  # type: ignore[import-not-found,unused-ignore]
 
+    _refuse_liquid(spec)
     # One import a slice.
     for module in ("tabulate", "critical_flow", "gas_table"):
         yield False

@@ -1,8 +1,12 @@
 """`flowctl calibrate`: a guided two-point calibration of an input."""
 
+import contextlib
+import signal
 import statistics
 import struct
+import threading
 import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +20,7 @@ from flowctl.device import change, session, settings
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
 from flowctl.site import wiring
+from flowctl.site.tree import Settings
 
 _READINGS = 5
 _MOST_SPREAD = 0.0005  # of the span between the two points
@@ -41,36 +46,104 @@ def command(
     applied = _points(points, name.startswith("AI"))
     with device.connect(**port) as computer:
         live = computer.block(0, registers.DEVICE)
-        if live["sealed"]:
-            raise FlowctlError(_("the seal is closed; open it to calibrate"))
         tree = settings.read(computer)
-        _raw(computer, name)
-        password = password_of(computer, role, password_file)
-
-        def send(values: dict[str, Any]) -> None:
-            # A log-in would time out while the calibrator is being wired.
-            with session.logged_in(computer, role, password) as own:
-                change.send(own, tree, values)
-
-        send({"site.maintenance": True})
         try:
-            raws = []
-            for signal in applied:
-                _wait(
-                    _("Apply {signal:g} {unit} to {name}").format(
-                        signal=signal, unit=unit, name=name
-                    )
-                )
-                raws.append(_steady(computer, name, live["cycle_ms"], applied[1] - applied[0]))
-            values = _result(name, applied, raws, tree.get("calibration", {}).get(name, {}), unit)
-            if click.confirm(_("Write this calibration?"), default=True, err=True):
-                send({f"calibration.{name}.{key}": value for key, value in values.items()})
-                click.echo(_("The calibration is written, and logged"), err=True)
+            if live["sealed"]:
+                raise FlowctlError(_("the seal is closed; open it to calibrate"))
+            _raw(computer, name)
+            password = password_of(computer, role, password_file)
+
+            def send(values: dict[str, Any]) -> None:
+                # A log-in would time out while the calibrator is being wired.
+                with session.logged_in(computer, role, password) as own:
+                    change.send(own, tree, values)
+
+            with _Termination() as termination, _maintenance(computer, tree, send):
+                try:
+                    with termination.allowed():
+                        raws = _readings(computer, name, applied, unit, live["cycle_ms"])
+                        old = tree.get("calibration", {}).get(name, {})
+                        values = _result(name, applied, raws, old, unit)
+                        agreed = click.confirm(_("Write this calibration?"), default=True, err=True)
+                    if agreed:
+                        send({f"calibration.{name}.{key}": value for key, value in values.items()})
+                        click.echo(_("The calibration is written, and logged"), err=True)
+                finally:
+                    with termination.allowed():
+                        _wait(_("Connect the transmitter to {name} again").format(name=name))
         finally:
-            try:
-                _wait(_("Connect the transmitter to {name} again").format(name=name))
-            finally:
-                send({"site.maintenance": tree["site"]["maintenance"]})
+            if tree["site"]["maintenance"]:
+                _warn_of_maintenance(_("the device was in maintenance already, and stays in it"))
+
+
+class _Termination:
+    """Makes a closed terminal or a request to terminate act as Ctrl+C, but only where allowed."""
+
+    def __init__(self) -> None:
+        self._received = self._allowed = False
+        self._handlers: dict[int, Any] = {}
+
+    def __enter__(self) -> "_Termination":
+        if threading.current_thread() is threading.main_thread():
+            for number in signal.Signals:
+                ends = number.name in ("SIGHUP", "SIGTERM", "SIGBREAK")
+                if ends and signal.getsignal(number) == signal.SIG_DFL:
+                    self._handlers[number] = signal.signal(number, self._receive)
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        for number, handler in self._handlers.items():
+            signal.signal(number, handler)
+
+    def _receive(self, *details: object) -> None:
+        self._received = True
+        if self._allowed:
+            self._allowed = False
+            raise KeyboardInterrupt
+
+    @contextlib.contextmanager
+    def allowed(self) -> Iterator[None]:
+        self._allowed = True
+        try:
+            if self._received:
+                raise KeyboardInterrupt
+            yield
+        finally:
+            self._allowed = False
+
+
+@contextlib.contextmanager
+def _maintenance(
+    computer: device.Device, tree: Settings, send: Callable[[dict[str, Any]], None]
+) -> Iterator[None]:
+    try:
+        send({"site.maintenance": True})
+        yield
+    finally:
+        try:
+            if not tree["site"]["maintenance"] and settings.read(computer)["site"]["maintenance"]:
+                send({"site.maintenance": False})
+        except BaseException:
+            _warn_of_maintenance(_("the device may still be in maintenance"))
+            raise
+
+
+def _warn_of_maintenance(state: str) -> None:
+    message = _(
+        "Warning: {state}. Nothing is billed in maintenance. To end it, run "
+        "flowctl set site.maintenance=false with the same --port"
+    )
+    click.echo(message.format(state=state), err=True)
+
+
+def _readings(
+    computer: device.Device, name: str, applied: list[float], unit: str, cycle_ms: int
+) -> list[float]:
+    raws = []
+    for point in applied:
+        _wait(_("Apply {signal:g} {unit} to {name}").format(signal=point, unit=unit, name=name))
+        raws.append(_steady(computer, name, cycle_ms, applied[1] - applied[0]))
+    return raws
 
 
 def _points(typed: tuple[str, str] | None, loop: bool) -> list[float]:
@@ -117,12 +190,12 @@ def _result(
     name: str, applied: list[float], raws: list[float], old: dict[str, Any], unit: str
 ) -> dict[str, Any]:
     pairs = list(zip(applied, raws, strict=True))
-    for signal, raw in pairs:
-        if abs(raw - signal) > _MOST_ERROR * applied[1]:
+    for point, raw in pairs:
+        if abs(raw - point) > _MOST_ERROR * applied[1]:
             raise FlowctlError(
                 _(
                     "{name} read {raw:.4f} {unit} for {signal:g}; check the wiring, and try again"
-                ).format(name=name, raw=raw, unit=unit, signal=signal)
+                ).format(name=name, raw=raw, unit=unit, signal=point)
             )
     gain = round((applied[1] - applied[0]) / (raws[1] - raws[0]), 7)
     offset = round(applied[0] - gain * raws[0], 6)
@@ -131,8 +204,8 @@ def _result(
     click.echo(
         _("applied").rjust(10) + _("as found").rjust(12) + _("as left").rjust(12) + f"  {unit}"
     )
-    for (signal, before), (_signal, after) in zip(found, left, strict=True):
-        click.echo(f"{signal:10.4f}{before:12.4f}{after:12.4f}")
+    for (point, before), (_point, after) in zip(found, left, strict=True):
+        click.echo(f"{point:10.4f}{before:12.4f}{after:12.4f}")
     click.echo(_("gain {old:.7g} -> {new:.7g}").format(old=old.get("gain", 1), new=gain))
     click.echo(
         _("offset {old:.7g} -> {new:.7g} {unit}").format(

@@ -1,5 +1,6 @@
 """`flowctl set`: changes parameters of a running device."""
 
+import itertools
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +20,12 @@ if TYPE_CHECKING:
     from flowctl.device.gas import Preview
 
 
+def _once(context: click.Context, option: click.Parameter, given: tuple[Any, ...]) -> Any:
+    if len(set(given)) > 1:
+        raise InputError(_('"{key}" is given twice').format(key=option.opts[0]))
+    return given[0] if given else None
+
+
 @click.command()
 @click.argument("assignments", metavar="[KEY=VALUE]...", nargs=-1)
 @port_options()
@@ -28,6 +35,8 @@ if TYPE_CHECKING:
     "--from",
     "site_file",
     type=click.Path(dir_okay=False, path_type=Path),
+    multiple=True,
+    callback=_once,
     metavar="SITE",
     help="Set all that differs from this site file.",
 )
@@ -35,12 +44,19 @@ if TYPE_CHECKING:
     "--gas",
     "analysis",
     type=click.Path(dir_okay=False, allow_dash=True, path_type=Path),
+    multiple=True,
+    callback=_once,
     metavar="FILE",
     help="Enter this analysis or passport, for every natural-gas run with no chromatograph.",
 )
 @click.option("--run", "runs", multiple=True, metavar="NAME", help="With --gas: only for this run.")
 @click.option(
-    "--sample", type=click.IntRange(1), metavar="N", help="With --gas: which of several analyses."
+    "--sample",
+    type=click.IntRange(1),
+    multiple=True,
+    callback=_once,
+    metavar="N",
+    help="With --gas: which of several analyses.",
 )
 @click.option("--dry-run", is_flag=True, help="Only show what would change.")
 def command(
@@ -62,7 +78,7 @@ def command(
     flowctl set --port COM3 "run.line1.gas.mole_percent=methane=97; ethane=2; nitrogen=1"
     flowctl set --port COM3 --gas passport.csv
     """
-    typed = _typed(assignments) | dict.fromkeys(unset)
+    typed = _typed(assignments, unset)
     if analysis and (typed or site_file):
         raise InputError(_("--gas goes alone; make the other changes with a second command"))
     if (runs or sample) and not analysis:
@@ -158,10 +174,10 @@ def _warn(warnings: list[str]) -> None:
         click.echo(_("Warning: {warning}").format(warning=warning), err=True)
 
 
-def _typed(assignments: tuple[str, ...]) -> dict[str, str | None]:
+def _typed(assignments: tuple[str, ...], unset: tuple[str, ...]) -> dict[str, str | None]:
     if len(assignments) == 2 and "=" not in assignments[0]:
         assignments = ("=".join(assignments),)
-    typed: dict[str, str | None] = {}
+    typed: dict[str, str | None] = dict.fromkeys(unset)
     for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not equals:
@@ -170,4 +186,8 @@ def _typed(assignments: tuple[str, ...]) -> dict[str, str | None]:
         if key in typed:
             raise InputError(_('"{key}" is given twice').format(key=key))
         typed[key] = text
+    for whole, part in itertools.permutations(typed, 2):
+        if part.startswith(whole + "."):
+            message = _('"{part}" is a part of "{whole}"; give only one of them')
+            raise InputError(message.format(part=part, whole=whole))
     return typed

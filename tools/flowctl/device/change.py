@@ -9,7 +9,7 @@ from flowctl.device import live, settings
 from flowctl.device.client import Device
 from flowctl.device.line import LostLine, SilentDevice
 from flowctl.device.session import Session
-from flowctl.errors import FlowctlError
+from flowctl.errors import FlowctlError, InputError
 from flowctl.gases import natural
 from flowctl.gases.direct import DirectGas
 from flowctl.i18n import _, from_firmware
@@ -52,25 +52,32 @@ def send(
     runs = _with_new_gas(values)
     judges_gas = "preparing" in device.identification()
     if runs and not judges_gas:
-        gases.tables_for(new)  # an earlier firmware would store a gas that it cannot use
+        _require_tables(old, new, runs)
     for part in _parts(device, values, runs):
         session.set(part, from_file and judges_gas)
     moved = {key: values[f"port.{key}"] for key in PORT_KEYS if f"port.{key}" in values}
     if runs or moved:
         session.pause()
-    try:
-        if moved and not _follow(device, moved):
-            message = _(
-                "the device has stored the change, and no longer answers at the old speed and "
-                "parity; set the gateway to the new ones, and then read the settings back"
-            )
-            return Sent(new, moved, [message])
+    ports = [moved]
+    if runs and moved and judges_gas:  # a device that takes the gas back takes these back too
+        ports.append({key: old["port"][key] for key in moved})
+
+    def read_back() -> Settings:
         if runs:
             _await_gas(device, new, runs, judges_gas, waiting)
-        present = settings.read(device)
+        return settings.read(device)
+
+    try:
+        present = _wherever_heard(device, ports, read_back)
     except (SilentDevice, LostLine) as error:
         message = _("The device has stored the change, but it could not be read back.")
         raise type(error)(f"{error.message}\n{message}") from error
+    if present is None:
+        message = _(
+            "the device has stored the change, and no longer answers at the old speed and "
+            "parity; set the gateway to the new ones, and then read the settings back"
+        )
+        return Sent(new, moved, [message])
     if differing := changes.unlike(present, values):
         raise _not_taken(device, present, differing)
     return Sent(present, moved, changes.unused_densities(new, values))
@@ -80,10 +87,35 @@ def _with_new_gas(values: Mapping[str, Any]) -> list[str]:
     return list(dict.fromkeys(key.split(".")[1] for key in values if changes.is_of_gas(key)))
 
 
+def _require_tables(old: Settings, new: Settings, runs: list[str]) -> None:
+    """An earlier firmware would store a gas that it cannot use, and may have one in another run."""
+    try:
+        gases.tables_for(old)
+    except InputError:
+        new = new | {"run": {name: new["run"][name] for name in runs}}
+    gases.tables_for(new)
+
+
 def _parts(device: Device, values: Mapping[str, Any], runs: list[str]) -> list[Mapping[str, Any]]:
     """A device of protocol 1 has no room in one request for the gases of many runs."""
     by_run = [{k: v for k, v in values.items() if k.startswith(f"run.{name}.")} for name in runs]
     return [*by_run] if device.protocol < 2 and sum(map(len, by_run)) == len(values) else [values]
+
+
+def _wherever_heard(
+    device: Device, ports: list[dict[str, Any]], read: Callable[[], Settings]
+) -> Settings | None:
+    """Read at the first of these port settings that answers. None if no speed can be followed."""
+    silence = None
+    for port in ports:
+        try:
+            if not port or _follow(device, port):
+                return read()
+        except SilentDevice as error:
+            silence = silence or error
+    if silence:
+        raise silence
+    return None
 
 
 def _follow(device: Device, moved: Mapping[str, Any]) -> bool:
@@ -160,7 +192,7 @@ def _not_taken(device: Device, present: Settings, differing: list[str]) -> Flowc
     if refusal := device.identification().get("refusal"):
         place, _colon, cause = refusal.rpartition(".gas: ")
         message = _("the device refuses the gas of {place}, and keeps its settings: {cause}")
-        return FlowctlError(message.format(place=place, cause=from_firmware(cause)))
+        return InputError(message.format(place=place, cause=from_firmware(cause)))
     has = changes.flatten(present)
     found = "; ".join(f"{key} = {changes.shown(present, key, has.get(key))}" for key in differing)
     message = _("the device does not have what was sent; it has {values}")

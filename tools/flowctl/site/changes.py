@@ -8,7 +8,9 @@ from typing import Any
 from flowcomputer.config import schema
 from flowctl.errors import InputError
 from flowctl.i18n import _
-from flowctl.site import loads, values
+from flowctl.site import loads, rules, syntax, values
+from flowctl.site.mistakes import Mistake, SiteError
+from flowctl.site.reader import Reader
 from flowctl.site.tree import ROOT, Node, Settings, dump, find, is_collection
 
 
@@ -43,14 +45,15 @@ def shown(tree: Settings, key: str, value: Any) -> str:
 def edited(tree: Settings, typed: Mapping[str, str | None]) -> tuple[Settings, list[str]]:
     """The tree with these typed values, or without those that are None, and its warnings.
 
-    Raises InputError unless it is as valid as a site file must be.
+    Raises InputError unless it is as valid as a site file must be. A mistake that the tree had
+    already, in a place that is not changed, is only a warning.
     """
     parsed = {}
     for key, text in typed.items():
         try:
             parameter, quantity = find(tree, key)
         except ValueError as error:
-            raise InputError(str(error)) from None
+            raise InputError(_absent_table(tree, key) or str(error)) from None
         try:
             parsed[key] = None if text is None else values.parse_value(parameter, quantity, text)
         except ValueError as error:
@@ -58,10 +61,57 @@ def edited(tree: Settings, typed: Mapping[str, str | None]) -> tuple[Settings, l
     return applied(tree, parsed)
 
 
+def _absent_table(tree: Settings, key: str) -> str | None:
+    """What to do, if the key is of a table that the device could have, but has not."""
+    root = Node(ROOT, tree)
+    for path, node in [("", root), *device_tables(root)]:
+        for table in node.tables():
+            place = f"{path}.{table.key}".lstrip(".")
+            absent = not (table.key in node.settings or table.names or table.pc_only)
+            if absent and f"{key}.".startswith(f"{place}."):
+                message = _(
+                    '{key}: the device has no table "{table}"; to add it, write it in the site '
+                    "file and run flowctl flash"
+                )
+                return message.format(key=key, table=place)
+    return None
+
+
 def applied(tree: Settings, changes: Mapping[str, Any]) -> tuple[Settings, list[str]]:
     """The same for values in SI units."""
-    site = loads(dump(merged(tree, changes)), _("the new settings"))
-    return site.tree, site.warnings
+    name, wanted = _("the new settings"), merged(tree, changes)
+    after, warnings, mistakes = _checked(wanted)
+    if not mistakes:
+        return after, [f"{name}: {each}" for each in warnings]
+    before, old_warnings, old_mistakes = _checked(tree)
+    stored, was, now = flatten(tree), flatten(before), flatten(after)
+    # A stored value that cannot be read is in neither `was` nor `now`, and must stay.
+    changed = {key: now.get(key) for key in was | now if was.get(key) != now.get(key)}
+    changed |= {key: now.get(key) for key in changes if key in stored and key not in was}
+    places = [tuple(key.split(".")) for key in (*changed, *unlike(tree, changes))]
+    if refused := [
+        each
+        for each in mistakes
+        if each not in old_mistakes
+        or (each.path and any(place[: len(each.path)] == each.path for place in places))
+    ]:
+        raise SiteError(name, refused)
+    message = _("the device has this mistake already: {mistake}")
+    return merged(tree, changed), [
+        *(message.format(mistake=each.text) for each in mistakes),
+        *(f"{name}: {each}" for each in warnings if each not in old_warnings),
+    ]
+
+
+def _checked(tree: Settings) -> tuple[Settings, list[str], list[Mistake]]:
+    """What can be read of the tree as a site file, with its warnings and its mistakes."""
+    document, mistakes = syntax.parse_all(dump(tree))
+    if document is None:
+        raise SiteError(_("the new settings"), mistakes)
+    reader = Reader()
+    read = reader.read_all(document)
+    warnings = reader.warnings + rules.check(read, reader.checking)
+    return read, warnings, list(dict.fromkeys(mistakes + reader.mistakes))
 
 
 def merged(tree: Settings, changes: Mapping[str, Any]) -> Settings:
@@ -111,7 +161,7 @@ def unused_densities(tree: Settings, values: Mapping[str, Any]) -> list[str]:
 def fresh(old: Settings, warnings: list[str]) -> list[str]:
     """Those warnings of changed settings that `old` did not have."""
     try:
-        known = applied(old, {})[1]
+        known = loads(dump(old), _("the new settings")).warnings
     except InputError:
         return warnings
     return [warning for warning in warnings if warning not in known]
