@@ -116,8 +116,9 @@ def test_a_note_says_which_conditions_a_row_with_none_was_given(celsius):
         *(f"Component;{x}\n{BY_MOLES}" for x in ("Sample A-12", "March 2026", "% (mol/mol)")),
         BY_MOLES.replace("methane", "Метан (по разности)"),
         BY_MOLES.replace("92.0", "92.0;by difference"),
+        BY_MOLES.replace(";", ", mole percent: ").replace("methane", "Methane (balance)"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_shares_are_by_what_a_heading_or_a_footnote_says(text):
     assert analyses.parse(text).mole_percent == pytest.approx(GAS, rel=1e-5)

@@ -107,7 +107,7 @@ _ASIDES = re.compile(
     rf"|(?:±|\+/-) ?{_NUMBER}|(?<=\d) ?\(\d[\d ]*\)"
     # "By difference" beside a figure, and not in its place.
     rf"|\(?\b(?:{amounts.REST})\b\)?(?=[ ,:=]*(?:(?:%|mole?|мол)[ .:=]*)*\d)"
-    rf"|(?<=[\d%]) \((?:{amounts.REST})\)|\((?:{amounts.REST})\)(?=[^;:=]{0, 20}[:=] ?\d)"
+    rf"|(?<=[\d%]) \((?:{amounts.REST})\)|\((?:{amounts.REST})\)(?=[^;:=]{{0,20}}[:=] ?\d)"
 )
 _LOCANT = re.compile(r"(?:ен|ene)-[12](?:,[23])?(?= +[<\d%])")  # as in "бутен-1 0,02"
 _FIGURE = re.compile(
