@@ -1,11 +1,7 @@
 """Which records make up a day, a month or a range of them.
 
-Each record has a name: the contract day and month for which it was opened. Names follow the
-records' settled times (see `timeline`), so they never run backwards, and a report is one unbroken
-run of record numbers. Today's calendar plays no part in a period that is closed.
-
-An hour that no daily record covers stands among the days by itself. Such *loose* hours are those
-of the open day, and of a day that was never closed because the board or its totals were lost.
+Their names (see `dating`) never run backwards, so a report is one unbroken run of record numbers.
+Today's calendar plays no part in a period that is closed.
 """
 
 from dataclasses import dataclass, field, replace
@@ -13,54 +9,17 @@ from datetime import date, timedelta
 from itertools import pairwise, takewhile
 
 from flowcomputer.records import frames
+from flowctl.records import loose_hours
+from flowctl.records.dating import Dated as Dated
+from flowctl.records.dating import dated, ends_of, hours_of
+from flowctl.records.dating import name_of as name_of
 from flowctl.records.folder import Folder
-from flowctl.records.model import Period
-from flowctl.records.timeline import DAY, HOUR
+from flowctl.records.timeline import DAY
 from flowctl.records.window import Month
 
 Name = Month | date
 
 _MARGIN = 40 * DAY  # a new calendar can move a name by up to a month
-_LONGEST_DAY = 26 * HOUR
-
-
-@dataclass(frozen=True)
-class Dated:
-    """A period with its settled name and times. A `moved` one was dated otherwise by the clock."""
-
-    period: Period
-    day: date
-    month: Month
-    start: int
-    end: int
-    moved: bool
-    after_day: int | None = None  # of a loose hour, the number of the last daily record before it
-
-    @property
-    def number(self) -> int:
-        return self.period.number
-
-    @property
-    def key(self) -> tuple[int, int]:
-        return self.period.archive, self.period.number
-
-    @property
-    def place(self) -> int:
-        """Its own number, or of a loose hour that of the day before it."""
-        return self.number if self.after_day is None else self.after_day
-
-    def follows(self, earlier: "Dated") -> bool:
-        """Whether no record lies between them."""
-        if self.after_day is None:
-            return self.number == earlier.place + 1
-        if earlier.after_day is None:
-            return self.place == earlier.place and self.period.start <= earlier.period.time
-        return self.number == earlier.number + 1
-
-    @property
-    def is_gap(self) -> bool:
-        """Whether it only stands for a long time in which nothing was metered."""
-        return self.end - self.start > _LONGEST_DAY and self.period.is_empty
 
 
 @dataclass
@@ -95,76 +54,26 @@ class Selection:
         return self.closed and not self.late and not self.lacking
 
 
-def name_of(folder: Folder, period: Period) -> tuple[date, Month]:
-    """The contract day and month for which the device opened a period."""
-    earlier = None
-    if period.day is None and period.archive != frames.HOURLY:
-        earlier = folder.period(period.archive, period.number - 1)
-    if period.day and period.month:
-        return period.day, period.month
-    calendar = folder.calendar(earlier or period)
-    day = period.day or calendar.day_at(period.start)
-    return day, period.month or calendar.month_of(day)
-
-
-def dated(folder: Folder, archive: int, places: range) -> list[Dated]:
-    """The periods at these places of an archive's timeline."""
-    timeline = folder.timeline(archive)
-    found: list[Dated] = []
-    for at in range(max(places.start, 0), min(places.stop, len(timeline.settled))):
-        if not (period := folder.period(archive, timeline.numbers[at])):
-            continue
-        own = day, month = name_of(folder, period)
-        start, end = period.start, period.time
-        if timeline.moved(at):
-            calendar = folder.calendar(period)
-            day = calendar.day_at(timeline.settled[at])
-            month, mistake = calendar.month_of(day), timeline.mistaken.get(at)
-            if mistake and mistake.error > 0 and start < mistake.began:
-                day, month = own  # it was opened while the clock was right
-            end = mistake.settle(end) if mistake else timeline.settled[at] + 1
-            start = min(end, mistake.settle(start) if mistake and start > mistake.began else start)
-        if found:
-            previous = found[-1]
-            day, month, end = (
-                max(day, previous.day),
-                max(month, previous.month),
-                max(end, previous.end),
-            )
-            if previous.number + 1 == period.number or start < previous.end:
-                start = previous.end
-        moved = month != own[1] if archive == frames.MONTHLY else day != own[0]
-        found.append(Dated(period, day, month, start, end, moved))
-    return found
-
-
 def months(folder: Folder) -> list[Month]:
     """Every month from the first closed day or month to the last closed hour."""
-    ends = [each.month for each in _ends(folder, frames.DAILY) + _ends(folder, frames.MONTHLY)]
+    ends = [each.month for each in ends_of(folder, frames.DAILY) + ends_of(folder, frames.MONTHLY)]
     if not ends:
         return []
-    ends += [each.month for each in _ends(folder, frames.HOURLY)[-1:] if each.month > max(ends)]
+    ends += [each.month for each in ends_of(folder, frames.HOURLY)[-1:] if each.month > max(ends)]
     first, last = min(ends), max(ends)
     return [first.plus(count) for count in range(last.since(first) + 1)]
 
 
 def days(folder: Folder) -> tuple[date, date] | None:
     """The first and the last closed day; before any has closed, those of the hours."""
-    ends = _ends(folder, frames.DAILY) or _ends(folder, frames.HOURLY)
+    ends = ends_of(folder, frames.DAILY) or ends_of(folder, frames.HOURLY)
     return (ends[0].day, ends[-1].day) if ends else None
 
 
 def last_month(folder: Folder) -> Month | None:
     """That of the last closed day or month."""
-    ends = _ends(folder, frames.DAILY) + _ends(folder, frames.MONTHLY)
+    ends = ends_of(folder, frames.DAILY) + ends_of(folder, frames.MONTHLY)
     return max((each.month for each in ends), default=None)
-
-
-def _ends(folder: Folder, archive: int) -> list[Dated]:
-    count = len(folder.records[archive])
-    return (
-        dated(folder, archive, range(1))[:1] + dated(folder, archive, range(count - 40, count))[-1:]
-    )
 
 
 def select(folder: Folder, first: Name, last: Name) -> Selection | None:
@@ -193,7 +102,7 @@ class _Run:
         )
         near = dated(folder, archive, range(places.start - 1, places.stop + 1))
         if archive == frames.DAILY:
-            near = _with_loose_hours(folder, near)
+            near = loose_hours.among_days(folder, near)
         low, high = _rank(first), _rank(last)
         ranks = [_rank(each.month if isinstance(first, Month) else each.day) for each in near]
         ranked = list(zip(ranks, near, strict=True))
@@ -229,7 +138,8 @@ class _Run:
         loose = {each.after_day for each in own if each.after_day is not None}
         beside = (x for x in near if x.after_day is None and loose & {x.number - 1, x.number})
         self.bounds += beside  # only they show that no day covers those hours
-        self.whole = self.opened and _unbroken(own) and (self.closed or self.current)
+        self.unbroken = self.opened and _unbroken(own)
+        self.whole = self.unbroken and (self.closed or self.current)
 
     def empty(self) -> Selection | None:
         """A period that has no record of its own, as within a long outage."""
@@ -261,80 +171,6 @@ class _Run:
 def _is_after_a_break(each: Dated) -> bool:
     """Whether no record was made for some time before it, as between two boards."""
     return not each.moved and each.start < each.period.start
-
-
-def _with_loose_hours(folder: Folder, days: list[Dated]) -> list[Dated]:
-    """These daily records, which are in order, with the loose hours before, between and after."""
-    hours = folder.timeline(frames.HOURLY)
-    found: list[Dated] = []
-
-    def take(places: range) -> None:
-        after_day = found[-1].place if found else 0
-        for hour in dated(folder, frames.HOURLY, places):
-            found.append(_following(replace(hour, after_day=after_day), found))
-
-    for earlier, day in pairwise([None, *days]):
-        assert day
-        since = earlier.period.time if earlier else 0
-        if day.number == (earlier.number if earlier else 0) + 1 and since < day.period.start:
-            take(range(0) if day.moved else hours.between(since, day.period.start))
-        elif earlier and day.number > earlier.number + 1 and not (earlier.moved or day.moved):
-            take(_hours_following(folder, earlier, day.period.start))
-        found.append(_following(day, found) if found and found[-1] is not earlier else day)
-    if [each.number for each in days[-1:]] == folder.records[frames.DAILY].numbers[-1:]:
-        take(range(_first_open_hour(folder, days[-1] if days else None), len(hours.numbers)))
-    return found
-
-
-def _following(each: Dated, found: list[Dated]) -> Dated:
-    """It begins where the last has ended, so that no time is in two of them or in neither."""
-    if not found:
-        return each
-    last = found[-1]
-    start = last.end if each.follows(last) else max(each.start, last.end)
-    if each.after_day is not None:
-        each = replace(each, day=max(each.day, last.day), month=max(each.month, last.month))
-    return replace(each, start=start, end=max(each.end, start))
-
-
-def _hours_following(folder: Folder, day: Dated, until: int) -> range:
-    """The places of the unbroken hours that go on from a day's end."""
-    hours, reached = folder.timeline(frames.HOURLY), day.period.time
-    first = stop = _first_hour_after(folder, day)
-    for hour in folder.records[frames.HOURLY].read(hours.numbers[first:]):
-        if not (isinstance(hour, Period) and hour.start == reached < hour.time <= until):
-            break
-        reached, stop = hour.time, stop + 1
-    return range(first, stop)
-
-
-def _first_open_hour(folder: Folder, day: Dated | None) -> int:
-    """The place of the first hour after the folder's last day, and after its last month."""
-    last = [day] if day else []
-    if (day.number if day else 0) < folder.last(frames.DAILY):
-        last += _ends(folder, frames.MONTHLY)[-1:]
-    return max((_first_hour_after(folder, each) for each in last), default=0)
-
-
-def _first_hour_after(folder: Folder, closed: Dated) -> int:
-    """Its place. The clock may have passed that time twice, so the readings must agree too."""
-    hours, period = folder.timeline(frames.HOURLY), closed.period
-    readings = {run.name: run.closing[:3] for run in period.runs if run.closing}
-
-    def gains(at: int) -> set[int]:
-        """Whether each run's readings at that hour's close are above the period's, or below."""
-        hour = folder.period(frames.HOURLY, hours.numbers[at])
-        own = (x for x in (hour.runs if hour else ()) if x.closing and x.name in readings)
-        return {(x.closing > readings[x.name]) - (x.closing < readings[x.name]) for x in own}
-
-    for at in reversed(range(len(hours.own))):
-        if hours.own[at] == period.time - 1 and gains(at) <= {0}:
-            return at + 1
-    first = hours.between(closed.end, closed.end).start
-    later = range(first, len(hours.numbers))
-    if later and hours.numbers[first] + len(later) > folder.last(frames.HOURLY):
-        return first  # none is absent, though the totals may have been lost since
-    return max((at + 1 for at in later if -1 in gains(at)), default=first)
 
 
 def _by_days(daily: _Run, monthly: _Run | None) -> Selection | None:
@@ -414,40 +250,10 @@ def _by_hours(folder: Folder, daily: _Run) -> Selection | None:
     found.lacking = (
         sum(each.period.seconds for each in rows) < wanted
         or not _unbroken(tail)
+        or (any(x.after_day is not None for x in daily.own) and not daily.unbroken)
         or (bool(tail) and not daily.own and not found.late and found.start > daily.due_start)
     )
     return found
-
-
-def hours_of(folder: Folder, day: Dated) -> list[Dated]:
-    """The hours within a daily record. Where the clock has passed twice, the nearest such run."""
-    period, timeline = day.period, folder.timeline(frames.HOURLY)
-    if period.archive == frames.HOURLY:
-        return [day]
-    if period.is_empty and (day.moved or day.is_gap):
-        return []
-    runs: list[list[int]] = []
-    for at in timeline.between(day.start - _LONGEST_DAY, day.end + _LONGEST_DAY):
-        if period.start - 1 <= timeline.own[at] < period.time:
-            if not runs or runs[-1][-1] != at - 1 or timeline.own[at] < timeline.own[at - 1]:
-                runs.append([])
-            runs[-1].append(at)
-    if not runs:
-        return []
-    run = min(
-        runs,
-        key=lambda run: (
-            timeline.own[run[-1]] != period.time - 1,
-            abs(timeline.settled[run[-1]] - day.end),
-        ),
-    )
-    # An early close can leave an hour of no length on either edge.
-    return [
-        each
-        for each in dated(folder, frames.HOURLY, range(run[0], run[-1] + 1))
-        if each.period.start >= period.start
-        and each.period.day in (period.day or each.period.day, None)
-    ]
 
 
 def finer(folder: Folder, chosen: Selection, each: Dated) -> list[Dated]:
