@@ -274,8 +274,9 @@ def assert_reconciled(folder):
     return months
 
 
-# Nested setbacks; a partial download after them; an outage undone; a new calendar after an outage.
-HARD = (62, 117, 119, 128)
+# Nested setbacks; a partial download after them; an outage undone; a new calendar after an outage;
+# open hours after a long outage, and under a wrong year.
+HARD = (42, 43, 62, 117, 119, 128)
 
 
 @pytest.mark.parametrize(

@@ -20,15 +20,20 @@ def among_days(folder: Folder, days: list[Dated]) -> list[Dated]:
     def take(places: range) -> None:
         after_day = found[-1].place if found else 0
         for hour in dated(folder, frames.HOURLY, places):
-            found.append(_following(replace(hour, after_day=after_day), found))
+            hour = _following(replace(hour, after_day=after_day), found)
+            if hour.period.start < hour.start and hour.period.is_empty:  # it spans a long outage
+                calendar = folder.calendar(hour.period)
+                day = max(hour.day, calendar.day_at(hour.start))
+                hour = replace(hour, day=day, month=max(hour.month, calendar.month_of(day)))
+            found.append(hour)
 
     for earlier, day in pairwise([None, *days]):
         assert day
-        since = earlier.period.time if earlier else 0
-        if day.number == (earlier.number if earlier else 0) + 1 and since < day.period.start:
-            take(range(0) if day.moved else hours.between(since, day.period.start))
-        elif earlier and day.number > earlier.number + 1 and not (earlier.moved or day.moved):
-            take(_hours_following(folder, earlier, day.period.start))
+        next_day = day.number == (earlier.number if earlier else 0) + 1
+        if next_day and (earlier.period.time if earlier else 0) < day.period.start:
+            take(_hours_between(folder, earlier, day, unbroken=False))
+        elif earlier and not (next_day or earlier.moved or day.moved):
+            take(_hours_between(folder, earlier, day, unbroken=True))
         found.append(_following(day, found) if found and found[-1] is not earlier else day)
     if [each.number for each in days[-1:]] == folder.records[frames.DAILY].numbers[-1:]:
         take(range(_first_open_hour(folder, days[-1] if days else None), len(hours.numbers)))
@@ -46,12 +51,13 @@ def _following(each: Dated, found: list[Dated]) -> Dated:
     return replace(each, start=start, end=max(each.end, start))
 
 
-def _hours_following(folder: Folder, day: Dated, until: int) -> range:
-    """The places of the unbroken hours that go on from a day's end."""
-    hours, reached = folder.timeline(frames.HOURLY), day.period.time
-    first = stop = _first_hour_after(folder, day)
+def _hours_between(folder: Folder, earlier: Dated | None, day: Dated, unbroken: bool) -> range:
+    """Their places, by the records' own times. `unbroken` ones go on from the earlier day."""
+    hours, reached = folder.timeline(frames.HOURLY), earlier.period.time if earlier else 0
+    first = stop = _first_hour_after(folder, earlier) if earlier else 0
     for hour in folder.records[frames.HOURLY].read(hours.numbers[first:]):
-        if not (isinstance(hour, Period) and hour.start == reached < hour.time <= until):
+        assert isinstance(hour, Period)
+        if not reached < hour.time <= day.period.start or (unbroken and hour.start != reached):
             break
         reached, stop = hour.time, stop + 1
     return range(first, stop)
@@ -79,7 +85,11 @@ def _first_hour_after(folder: Folder, closed: Dated) -> int:
     for at in reversed(range(len(hours.own))):
         if hours.own[at] == period.time - 1 and gains(at) <= {0}:
             return at + 1
-    first = hours.between(closed.end, closed.end).start
+    first = len(hours.own)
+    while (
+        first and period.time <= hours.own[first - 1] <= hours.own[min(first, len(hours.own) - 1)]
+    ):
+        first -= 1
     later = range(first, len(hours.numbers))
     if later and hours.numbers[first] + len(later) > folder.last(frames.HOURLY):
         return first  # none is absent, though the totals may have been lost since
