@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from flowcomputer.records import counters, frames, kinds
+from flowcomputer.records import counters, frames, kinds, layout
 from flowctl import site
 from flowctl.device import session
 from host_tests.support.commands import flowctl, read_csv, wired_to
@@ -15,10 +15,10 @@ from host_tests.support.rig import KEY, Rig
 from host_tests.support.rig_link import device_of
 from host_tests.support.station import FLOW, PASSWORDS, device_alarms, hurry, run_alarms, stored
 
-RELEASED = (1, 2)
+RELEASED = (1, 2)  # those that have an image with full archives
 
 
-@pytest.mark.parametrize("version", RELEASED)
+@pytest.mark.parametrize("version", range(1, layout.FORMAT + 1))
 def test_an_image_of_each_format_meters_on_and_its_download_grows(tmp_path, monkeypatch, version):
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "profile"))  # all rigs have one serial
     zipfile.ZipFile(FOLDER / f"format-{version}.zip").extractall(tmp_path)
@@ -47,7 +47,8 @@ def test_an_image_of_each_format_meters_on_and_its_download_grows(tmp_path, monk
     assert float(hour["flow_time_s"]) > 900  # most of it was waiting in FRAM
     assert float(hour["vc_m3"]) == pytest.approx(FLOW * float(hour["flow_time_s"]) / 3600, rel=5e-5)
     logged = {row["event"] for row in new["events"][len(old["events"]) :]}
-    assert logged == {"outage", "format_changed", *["signing_key"] * (version == 1)}
+    upgrade = ["format_changed"] * (version < layout.FORMAT) + ["signing_key"] * (version == 1)
+    assert logged == {"outage", *upgrade}
 
 
 def upgraded_when_full(tmp_path, version):
