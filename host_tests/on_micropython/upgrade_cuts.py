@@ -50,7 +50,10 @@ def check(computer, totals, files, history, waiting):
         assert frame in records[frames.archive_of(frame)], "a record that waited is lost"
 
     for kind in range(3):
-        read = [(each, list(each.entries())) for each in map(entries.Period, records[kind][-8:])]
+        full = max(0, len(records[kind]) - 8)
+        while not entries.Period(records[kind][full]).full:
+            full -= 1
+        read = [(each, list(each.entries())) for each in map(entries.Period, records[kind][full:])]
         entries.complete(read)
         for (before, earlier), (after, later) in zip(read, read[1:]):
             assert after.start == before.time, "a period is lost or doubled"

@@ -13,6 +13,7 @@ from micropython import const
 from flowcomputer import files
 from flowcomputer.records import codes, frames
 from flowcomputer.records.archive import Archive
+from flowcomputer.records.layout import CHECKPOINT
 from flowcomputer.records.notes import CHAIN, LAST, LINK, OWED, REPORTED
 from flowcomputer.signing import KEY_FILE, Signer
 
@@ -148,7 +149,7 @@ class Journal:
                 return 0
             self.flash_failed = False
         except OSError as error:
-            if not (error.args[0] == _ENOSPC and self._give_up_hours()):
+            if not (error.args[0] == _ENOSPC and self._free_flash()):
                 self.fail()
         return 0
 
@@ -231,8 +232,14 @@ class Journal:
             head[REPORTED] = upcoming - 1
             self.log(codes.RECORDS_LOST, frames.ARCHIVES[index], str(first_lost), str(upcoming - 1))
 
-    def _give_up_hours(self) -> bool:
-        """On a full flash the oldest hours go early, for days and months hold the same gas."""
+    def _free_flash(self) -> bool:
+        """A new checkpoint takes the old one's room, if FRAM has the ledger meanwhile.
+
+        Otherwise the oldest hours go early, for days and months hold the same gas.
+        """
+        if self._checkpoint_due and self._ledger.in_fram and files.exists(CHECKPOINT):
+            files.remove(CHECKPOINT)
+            return True
         hours = self.archives[frames.HOURLY]
         if len(hours.segments) <= _LEAST_SEGMENTS:
             return False
