@@ -38,6 +38,7 @@ _TARGETS = {
         "boot_s": (None, 3),
         "late_cycles_1s": (None, 0),
         "unanswered_1s": (None, 0),
+        "unfinished_jobs_1s": (None, 0),
     },
     _PICO2: {
         "flow_ms": (None, 0.8),
@@ -45,6 +46,7 @@ _TARGETS = {
         "cycle_12_runs_ms": (None, 80),
         "late_cycles": (None, 0),
         "unanswered": (None, 0),
+        "unfinished_jobs": (None, 0),
         "free_heap_kb": (150, None),
         "reply_ms": (None, 30),
         "rebuild_s": (None, 10),
@@ -157,6 +159,7 @@ def _loaded(board: str, cycle: float) -> Figures:
         "cycle_12_runs_ms": last["worst_cycle_ms"],
         "late_cycles": last["late_cycles"],
         "unanswered": poller.unanswered,
+        "unfinished_jobs": int(_molar_mass(device) == old_gas),  # the others were waited for
         "free_heap_kb": probed["least_free"] / 1000,
         "load": {
             "seconds": pico.seconds,
@@ -172,7 +175,7 @@ def _loaded(board: str, cycle: float) -> Figures:
             "free_heap_kb_at_longest_work": probed["free_at_work"] / 1000,
         },
     }
-    if faults or exceptions or pico.resets or closed != 1 or not solved():
+    if faults or exceptions or pico.resets or closed != 1:
         found = f"{faults=} {exceptions=} {pico.resets=} {closed=} {probed=} {figures=}"
         raise RuntimeError(f"the load went wrong: {found}")
     return figures
