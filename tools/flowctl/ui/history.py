@@ -2,30 +2,41 @@
 
 from collections.abc import Iterator
 
-from flowcomputer.records import codes
-from flowctl.errors import FlowctlError
+from flowcomputer.records import codes, frames
+from flowctl.errors import FlowctlError, InputError
 from flowctl.records import succession
 from flowctl.records.folder import Folder
+from flowctl.records.selection import Name
 from flowctl.ui import routine
 from flowctl.ui.stations import Station
 from flowctl.ui.workspace import workspace
 
 
-def of(station: Station) -> Folder | None:
-    found = list(_folders(station, {station.key}))
-    return succession.joined(found) if found else None
+def of(station: Station, first: Name | None = None) -> Folder | None:
+    """For a period that begins with `first`, without the boards that had been replaced by then.
+
+    Old boards that cannot be read or joined are left out, and a report of their time is incomplete.
+    """
+    try:
+        found = list(_folders(station, first, {station.key}))
+        return succession.joined(found) if found else None
+    except InputError:
+        return routine.archives_of(station)
 
 
-def _folders(station: Station, seen: set[str]) -> Iterator[Folder]:
+def _folders(station: Station, first: Name | None, seen: set[str]) -> Iterator[Folder]:
     """An old board is named by the station's card, or by the new board's own log."""
-    folder = routine.archives_of(station)
-    events = folder.events() if folder else []
-    serials = {each.old for each in events if each.code == codes.PROCESSOR_REPLACED}
-    yield from filter(None, [folder])
+    serials = set()
+    if folder := routine.archives_of(station):
+        yield folder
+        ends = folder.records[frames.DAILY].times.values()
+        if first and ends and min(ends) <= folder.calendar().start(first):
+            return
+        serials = {each.old for each in folder.events() if each.code == codes.PROCESSOR_REPLACED}
     for other in workspace().stations.all() if serials or station.replaces else ():
         if other.key not in seen and (other.key == station.replaces or _serial(other) in serials):
             seen.add(other.key)
-            yield from _folders(other, seen)
+            yield from _folders(other, first, seen)
 
 
 def _serial(station: Station) -> str:

@@ -62,7 +62,7 @@ def make() -> Response:
         raise InputError(_("The period ends before it begins."))
 
     def work(job: Job) -> str:
-        return _make(station, _history(station), first, last, job, fingerprints)
+        return _make(station, first, last, job, fingerprints)
 
     return start(_("Making the report"), work)
 
@@ -74,9 +74,8 @@ def refresh() -> Response:
 
     def work(job: Job) -> str:
         routine.download(station, job)
-        folder = _history(station)
-        month = _last_closed(folder)
-        return _make(station, folder, month, month, job, [])
+        month = _last_closed(_history(station))
+        return _make(station, month, month, job, [])
 
     return start(_("Making the report"), work, stoppable=True)
 
@@ -94,8 +93,8 @@ def file(name: str) -> Response:
     return response
 
 
-def _history(station: Station) -> Folder:
-    return history.of(station) or Folder.existing(station.archives)
+def _history(station: Station, first: Name | None = None) -> Folder:
+    return history.of(station, first) or Folder.existing(station.archives)
 
 
 def _last_closed(folder: Folder) -> Name:
@@ -105,10 +104,9 @@ def _last_closed(folder: Folder) -> Name:
     return report.latest(folder)
 
 
-def _make(
-    station: Station, folder: Folder, first: Name, last: Name, job: Job, named: list[str]
-) -> str:
+def _make(station: Station, first: Name, last: Name, job: Job, named: list[str]) -> str:
     job.begin(_("Verifying the records, and calculating each hour again"))
+    folder = _history(station, first)
     act = report.prepare(folder, first, last, fingerprint=named)
     found = (
         problem for each in folder.boards for problem in verification.verify(each.path).problems
