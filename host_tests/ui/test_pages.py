@@ -96,10 +96,10 @@ def test_another_device_on_the_port_gets_no_gas_and_a_new_board_keeps_the_old_ar
     new, old = visitor.workspace.stations.all()
     assert [len(read_csv(each.archives / "hourly.csv")) for each in (new, old)] == [1, 3]
     page = visitor.does(f"{AT}-2/report", first="2026-01")
-    assert old.serial in page and new.serial in page
+    assert f"{new.serial}, then {old.serial}" in page  # which metered last
     (old.archives / "raw" / "index.json").write_text("damaged")
     page = visitor.does(f"{AT}-2/report", first="2026-01")
-    assert old.serial not in page and "The period is not whole" in page
+    assert "Do not add a report of the old board" in page and "The period is not whole" in page
     assert new.site_file.read_text() == old.site_file.read_text()
     assert "on the list already" in visitor.fails(f"{AT}-2/connection", port="usb")
 
