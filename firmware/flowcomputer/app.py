@@ -6,15 +6,28 @@ from micropython import const
 from flowcomputer import files, modules
 from flowcomputer.clock import Clock
 from flowcomputer.config.editor import Editor
+from flowcomputer.config.lockout import Lockout
+from flowcomputer.health import Health
+from flowcomputer.inputs.bank import Inputs
 from flowcomputer.panel.home import Home
+from flowcomputer.panel.screen import Screen
 from flowcomputer.panel.task import Panel
 from flowcomputer.ports.host import HostPorts
+from flowcomputer.ports.mailbox import Mailbox
+from flowcomputer.ports.modbus import Server
+from flowcomputer.ports.rtu import RtuPort
+from flowcomputer.records.alarm_log import AlarmLog
 from flowcomputer.records.archive import Archive
 from flowcomputer.records.counters import Totalizer
 from flowcomputer.records.journal import Journal
+from flowcomputer.records.layout import State
 from flowcomputer.records.ledger import Ledger
+from flowcomputer.records.memory import Memory
+from flowcomputer.records.periods import Periods
 from flowcomputer.records.signer import StatementSigner
 from flowcomputer.records.storage import Storage
+from flowcomputer.runs.base import BaseRun
+from flowcomputer.runs.gases import Gases
 from flowcomputer.scheduler import Scheduler
 from flowcomputer.station import Station
 
@@ -68,6 +81,10 @@ def started(carrier: "hardware.Board", digest: bytes) -> Application:
         Editor.__init__,
         StatementSigner.__init__,
     )
+    del Health.__init__, Inputs.__init__, Gases.__init__, BaseRun.__init__, AlarmLog.__init__
+    del State.__init__, Periods.__init__, Lockout.__init__, Screen.__init__, Clock._believable
+    del RtuPort.__init__, Server.__init__, Mailbox.__init__, Memory.__init__
+    carrier.settle()
     return application
 
 

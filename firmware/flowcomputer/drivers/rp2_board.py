@@ -212,6 +212,10 @@ class Rp2Board:
     def serial_number(self) -> bytes:
         return machine.unique_id()
 
+    def settle(self) -> None:
+        del Rp2Board.__init__, Display.__init__, DS3231.__init__, FM25V02.__init__, Keys.__init__
+        del UsbLink.__init__, spi.Bus.__init__, i2c.Bus.__init__
+
     def start_watchdog(self, ms: int) -> None:
         """The chip cannot wait longer than 8.3 s, and a longer time-out is cut to that."""
         self._watchdog = machine.WDT(timeout=min(ms, _LONGEST_WATCHDOG_MS))
