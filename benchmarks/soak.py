@@ -96,7 +96,8 @@ _WILD = (
     Wild("AI3", 1, True, 15_000),
     Wild("AI1", 22, True, 1.2e6),
     Wild("MB1", -math.inf, False, 283.15),
-    Wild("AI3", 3.7, False, 0, disturbs=False),
+    Wild("AI3", 3.85, False, 0, disturbs=False),
+    Wild("AI3", 3.7, True, 15_000),
     Wild("MB1", -300, False, 283.15),
 )
 

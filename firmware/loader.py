@@ -44,14 +44,22 @@ class _Cursor:
 
     def read(self, at: int, buffer: memoryview) -> int:
         """Reads no further than the end of a piece."""
+        try:
+            return self.inflate(at, buffer, True)
+        except MemoryError:  # the packed piece may have taken the one hole that fits a window
+            self.forget()
+            gc.collect()
+            return self.inflate(at, buffer, False)
+
+    def inflate(self, at: int, buffer: memoryview, quickly: bool) -> int:
         if not self.at <= at < self.end:
             self.forget()  # first, so that the heap need never hold two windows
             file = self.file
             file.seek(self.pieces + 4 * (at >> _PIECE_BITS))
             start, end = struct.unpack("<II", file.read(8))
             file.seek(start)
-            # From the heap, since the inflater asks for a byte at a time.
-            packed = io.BytesIO(file.read(end - start))
+            # It is quicker from the heap, since the inflater asks for a byte at a time.
+            packed = io.BytesIO(file.read(end - start)) if quickly else file
             self.piece = deflate.DeflateIO(packed, deflate.RAW, _PIECE_BITS)
             self.at = at & -_PIECE
             self.end = self.at + _PIECE
