@@ -15,11 +15,12 @@ from benchmarks.poller import Poller
 from benchmarks.signals import Signals
 from flowcomputer.records import codes, counters, frames, kinds, layout
 from flowcomputer.records.reading import Record
-from flowctl import boards, site
+from flowctl import site
+from flowctl.billing.records.source import Source, statement_of
 from flowctl.device import Device, live, session
-from flowctl.records.source import Source, statement_of
 from flowctl.sim.emulator import Emulated
 from flowctl.sim.state import State
+from flowctl.toolchain import boards
 from host_tests.support import micropython, nozzle_accuracy
 from host_tests.support.nozzle_sites import LEAN
 from host_tests.support.pico import device_of, has_image, pico_with_site

@@ -1,7 +1,7 @@
 """Checks firmware.bin, makes its modules importable and starts the application.
 
-Every module lives in that one file, compressed, to leave flash to the archives. flowctl.packing
-writes it and docs/reference/firmware-file.md gives its layout.
+Every module lives in that one file, compressed, to leave flash to the archives. The PC tool
+writes it, and docs/reference/firmware-file.md gives its layout.
 """
 
 import gc

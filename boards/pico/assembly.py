@@ -1,4 +1,4 @@
-"""What the carrier is made of. `flowctl.board_page` makes the page's tables and its picture."""
+"""What the carrier is made of. `flowctl.upkeep.board_page` makes the page from it."""
 
 from types import SimpleNamespace as Pins
 

@@ -14,5 +14,7 @@ require("ssd1306")
 
 folder = tempfile.mkdtemp(prefix="flowcomputer-")
 # In a process of its own, since this one has another module named mpy_cross.
-subprocess.run([sys.executable, "-m", "flowctl.freezing", options.board, folder], check=True)
+subprocess.run(
+    [sys.executable, "-m", "flowctl.toolchain.freezing", options.board, folder], check=True
+)
 freeze(folder, opt=options.opt)

@@ -1,4 +1,4 @@
-"""What to buy and how to join it. `flowctl.board_page` makes the page's tables and its picture."""
+"""What to buy and how to join it. `flowctl.upkeep.board_page` makes the page from it."""
 
 from types import SimpleNamespace as Pins
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from flowctl import boards, bundle
+from flowctl.toolchain import boards, bundle
 from host_tests.support.pico import emulated
 
 pytestmark = pytest.mark.board

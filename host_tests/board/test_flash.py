@@ -4,8 +4,9 @@ import json
 
 import pytest
 
-from flowctl import bundle, site
+from flowctl import site
 from flowctl.device import live
+from flowctl.toolchain import bundle
 from host_tests.support.commands import flowctl, read_csv, rows_of, wired_to
 from host_tests.support.meters import modbus
 from host_tests.support.panel_operator import Operator

@@ -2,7 +2,7 @@
 
 import pytest
 
-from flowctl import bundle
+from flowctl.toolchain import bundle
 from host_tests.support.pico import files_of, pico_with_files, probe_firmware
 
 pytestmark = pytest.mark.board

@@ -11,12 +11,13 @@ from flowcomputer import alarms, signing
 from flowcomputer.panel.screen import WIDTH
 from flowcomputer.ports import operations
 from flowcomputer.records import frames, kinds
-from flowctl import alarm_advice, i18n, paths
+from flowctl import i18n, paths
+from flowctl.billing.report import words
 from flowctl.device import session
+from flowctl.documents import Wording
 from flowctl.errors import FlowctlError
-from flowctl.html import Wording
-from flowctl.report import words
 from flowctl.site import starters
+from flowctl.text import alarm_advice
 from host_tests.support.meters import (
     LOOP,
     THERMOMETER,

@@ -1,11 +1,12 @@
 """Imports go one way, as docs/architecture.md says. Those for typing and in functions count too."""
 
-import ast
 import graphlib
 
 import pytest
 
 from flowctl import paths
+from host_tests.support import import_graph
+from host_tests.support.import_graph import graph, imports
 
 PACKAGE = paths.FIRMWARE / "flowcomputer"
 
@@ -26,31 +27,8 @@ LAYERS = [
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names.split()}
 
 
-def imports(source):
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            yield from (each.name for each in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{each.name}" for each in node.names)
-
-
 def sources():
-    names = {
-        path: path.relative_to(paths.FIRMWARE).with_suffix("") for path in PACKAGE.rglob("*.py")
-    }
-    return {
-        ".".join(name.parts).removesuffix(".__init__"): path.read_text("utf-8")
-        for path, name in names.items()
-    }
-
-
-def graph(modules):
-    """The modules that each one imports from."""
-    return {
-        module: {name if name in modules else name.rpartition(".")[0] for name in imports(source)}
-        & modules.keys() - {module}
-        for module, source in modules.items()
-    }
+    return import_graph.sources(PACKAGE)
 
 
 def part(module):
@@ -90,7 +68,7 @@ def test_only_drivers_touch_the_machine_and_nothing_knows_the_pc():
     tops = {
         (part(module), name.split(".")[0])
         for module, source in sources().items()
-        for name in imports(source)
+        for name in imports(source, module)
     }
     assert {user for user, top in tops if top in ("machine", "rp2")} == {"drivers"}
     assert not {top for _, top in tops} & {"flowctl", "sim"}

@@ -9,10 +9,10 @@ import pytest
 
 from flowcomputer.config.schema import site as site_schema
 from flowcomputer.crc import framed
-from flowctl import binary32, bundle
+from flowctl.billing.records.source import Source, statement_of
 from flowctl.device import live, session
-from flowctl.records.source import Source, statement_of
 from flowctl.sim import computer
+from flowctl.toolchain import binary32, bundle
 from host_tests.support import every_run, whole_station
 from host_tests.support.rig import Rig
 from host_tests.support.rig_link import device_of

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from flowctl import binary32
+from flowctl.toolchain import binary32
 
 COLLECTION_MS = 30
 

@@ -3,8 +3,8 @@
 import json
 
 from flowcomputer.fluids import table_spec
-from flowctl import analyses
 from flowctl.errors import InputError
+from flowctl.gases import analyses
 from host_tests.support.passports import BARE, CERTIFICATE
 
 SEEDS = [

@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from flowcomputer.records import codes, frames, kinds
 from flowcomputer.signing import Signer
-from flowctl import keyring
+from flowctl.billing.records import keyring
 from host_tests.support.commands import flowctl, wired_to
 from host_tests.support.rig import KEY
 from host_tests.support.station import VC, hurry, site_text, started, total

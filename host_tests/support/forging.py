@@ -9,8 +9,8 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from flowcomputer import signing
 from flowcomputer.records import frames
-from flowctl.records import exports, model
-from flowctl.records.folder import Folder
+from flowctl.billing.records import exports, model
+from flowctl.billing.records.folder import Folder
 from host_tests.support.downloads import put_records, records_in
 from host_tests.support.long_history import public_key_of, signed
 

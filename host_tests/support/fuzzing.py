@@ -7,8 +7,8 @@ import zlib
 
 from flowcomputer.crc import crc16, framed
 from flowcomputer.records import frames
-from flowctl.records import event_texts, model, tables
-from flowctl.records.folder import Folder
+from flowctl.billing.records import event_texts, model, tables
+from flowctl.billing.records.folder import Folder
 from host_tests.support import format_images
 from host_tests.support.station import logged_in, started
 

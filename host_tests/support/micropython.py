@@ -4,9 +4,10 @@ import json
 import subprocess
 from pathlib import Path
 
-from flowctl import bundle, site
+from flowctl import site
 from flowctl.sim import interpreter
 from flowctl.sim.state import State
+from flowctl.toolchain import bundle
 
 _TESTS = Path(__file__).parents[1]
 _HUNG_S = 1800  # far beyond the longest program, so that a hang ends as a failure

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from PIL import Image
 
-from flowctl import alarm_advice, i18n, manual
+from flowctl import i18n
+from flowctl.text import alarm_advice, manual
 from host_tests.support.browser import User, chromium, served
 
 PASSPORTS = {

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from flowctl import boards, bundle, display_driver, install
-from flowctl.device import Device, Line
+from flowctl.device import Device, Line, install
 from flowctl.sim import inputs
 from flowctl.sim.emulator import Pico
 from flowctl.sim.link import Link
 from flowctl.sim.state import Shell, State
 from flowctl.sim.surroundings import Cable
+from flowctl.toolchain import boards, bundle, display_driver
 from host_tests.support.pico2 import Pico2
 from host_tests.support.simulator import wait_until
 

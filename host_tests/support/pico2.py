@@ -12,9 +12,9 @@ import weakref
 from pathlib import Path
 from types import SimpleNamespace
 
-from flowctl import boards
 from flowctl.sim import emulator, wiring
 from flowctl.sim.chips.carrier import CarrierModel
+from flowctl.toolchain import boards
 
 FOLDER = Path(__file__).parent / "rp2350"
 _GPIOS = 48

@@ -26,11 +26,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 from unittest import mock
 
-from flowctl import boards
 from flowctl.sim.chips.carrier import KEY_NAMES
 from flowctl.sim.chips.fm25v02 import PowerCut
 from flowctl.sim.computer import Computer
 from flowctl.sim.folder import Folder
+from flowctl.toolchain import boards
 
 __all__ = ["DIGEST", "KEY", "Folder", "PowerCut", "Rig"]
 
@@ -53,7 +53,8 @@ class Rig(Computer):
 
     def install(self, site_text, key=KEY):
         """Put a site's files on the device, as flashing does."""
-        from flowctl import provision, site
+        from flowctl import site
+        from flowctl.site import provision
 
         path = self._folder / "site.toml"
         path.write_text(site_text, encoding="utf-8")

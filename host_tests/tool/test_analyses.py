@@ -9,9 +9,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from flowctl import analyses
-from flowctl.analyses import names
 from flowctl.errors import InputError
+from flowctl.gases import analyses
+from flowctl.gases.analyses import names
 from host_tests.support import analysis_fuzzing, nozzle_sites
 from host_tests.support import nozzle_reference as reference
 from host_tests.support.commands import flowctl, refusal

@@ -4,7 +4,7 @@ import textwrap
 import numpy
 import pytest
 
-from flowctl.binary32 import Runtime, single
+from flowctl.toolchain.binary32 import Runtime, single
 
 F = numpy.float32
 

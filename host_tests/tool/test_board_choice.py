@@ -4,10 +4,11 @@ import json
 
 import pytest
 
-from flowctl import boards, bundle, capacity, site
+from flowctl import site
 from flowctl.commands import init
 from flowctl.device import session
-from flowctl.site import starters
+from flowctl.site import capacity, starters
+from flowctl.toolchain import boards, bundle
 from host_tests.support.commands import flowctl, wired_to
 from host_tests.support.downloads import all_gas, download
 from host_tests.support.pages import Visitor

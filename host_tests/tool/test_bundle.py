@@ -6,10 +6,11 @@ import subprocess
 
 import pytest
 
-from flowctl import bundle, paths
+from flowctl import paths
 from flowctl.errors import FlowctlError
 from flowctl.sim import interpreter
 from flowctl.sim.state import Shell, State
+from flowctl.toolchain import bundle
 from host_tests.support.pico import put_files
 
 MODULES = {

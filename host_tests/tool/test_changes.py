@@ -9,11 +9,20 @@ import pytest
 
 from flowcomputer.fluids import table_spec
 from flowcomputer.runs import gas_upkeep
-from flowctl import flash_plan, flashing, provision, repl, site
-from flowctl.device import Device, SilentDevice, change, session, settings
+from flowctl import site
+from flowctl.device import (
+    Device,
+    SilentDevice,
+    change,
+    flash_plan,
+    flashing,
+    repl,
+    session,
+    settings,
+)
 from flowctl.errors import FlowctlError, InputError
 from flowctl.gases import natural
-from flowctl.site import changes, starters
+from flowctl.site import changes, provision, starters
 from host_tests.support import nozzle_reference as reference
 from host_tests.support.commands import flowctl, refusal, wired_to
 from host_tests.support.panel_operator import PIN, at_rig

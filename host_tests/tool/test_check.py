@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from flowctl import capacity, site
+from flowctl import site
+from flowctl.site import capacity
 from host_tests.support.commands import flowctl, refusal, rows_of
 from host_tests.support.nozzle_sites import HEAD, LEAN, run_text
 from host_tests.support.simulator import EXAMPLE

@@ -12,11 +12,12 @@ from cryptography.hazmat.primitives.asymmetric import ec, utils
 from flowcomputer.crc import framed
 from flowcomputer.ports import operations
 from flowcomputer.records import statement
-from flowctl import analyses, provision, site
+from flowctl import site
 from flowctl.device import Device, Line, LostLine, SilentDevice, gas, session, settings
 from flowctl.device.gateway import ModbusTcp
 from flowctl.errors import FlowctlError
-from flowctl.site import changes, starters
+from flowctl.gases import analyses
+from flowctl.site import changes, provision, starters
 from host_tests.support.commands import flowctl, refusal, wired_to
 from host_tests.support.rig_link import RigLink, device_of, line_to
 from host_tests.support.signals import metering

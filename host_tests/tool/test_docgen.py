@@ -5,14 +5,14 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from flowctl import docgen
+from flowctl.upkeep import docgen
 
 PAGES = sorted((Path(__file__).parents[2] / "docs").rglob("*.md"))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_is_current(page):
-    assert page.read_text(encoding="utf-8") == docgen.regenerate(page), "python -m flowctl.docgen"
+    assert page.read_text(encoding="utf-8") == docgen.regenerate(page), docgen.__doc__
 
 
 def test_every_block_is_on_some_page():

@@ -7,11 +7,13 @@ import threading
 import pytest
 
 from flowcomputer.crc import crc16, framed
-from flowctl import flash_plan, flashing, provision, repl, site
+from flowctl import site
 from flowctl.commands import flash as command
+from flowctl.device import flash_plan, flashing, repl
 from flowctl.errors import InputError
 from flowctl.sim.link import Link
 from flowctl.sim.state import Shell, State
+from flowctl.site import provision
 from host_tests.support.commands import flowctl
 from host_tests.support.rig_link import device_of
 from host_tests.support.station import logged_in, restart, site_text, started

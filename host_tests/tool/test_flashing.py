@@ -6,8 +6,8 @@ import os
 import pytest
 from click.testing import CliRunner
 
-from flowctl import flashing, repl
 from flowctl.cli import main
+from flowctl.device import flashing, repl
 from flowctl.errors import FlowctlError
 from flowctl.sim.link import Link
 from flowctl.sim.state import Shell, State

@@ -10,12 +10,12 @@ import pytest
 
 from flowcomputer import signing
 from flowcomputer.records import frames
-from flowctl import report
+from flowctl.billing import report
+from flowctl.billing.records import exports, known_devices, verification
+from flowctl.billing.records.folder import Folder
+from flowctl.billing.records.window import Month
+from flowctl.billing.report import front
 from flowctl.errors import FlowctlError
-from flowctl.records import exports, known_devices, verification
-from flowctl.records.folder import Folder
-from flowctl.records.window import Month
-from flowctl.report import front
 from host_tests.support.downloads import download, reflash
 from host_tests.support.forging import Forger
 from host_tests.support.station import hurry, restart, started

@@ -1,6 +1,6 @@
 """What a board's manifest.py gives to MicroPython's build."""
 
-from flowctl import bundle, freezing
+from flowctl.toolchain import bundle, freezing
 
 # ldr r1, [pc, #0] and add pc, r1: the jump that fails unless its function is at a multiple of four.
 LONG_JUMP = bytes.fromhex("0049 8f44")

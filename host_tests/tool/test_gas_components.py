@@ -6,8 +6,9 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from flowcomputer.fluids import iso6976, table_spec
-from flowctl import analyses, i18n
-from flowctl.analyses import names
+from flowctl import i18n
+from flowctl.gases import analyses
+from flowctl.gases.analyses import names
 from host_tests.support import nozzle_reference, nozzle_sites
 from host_tests.support.commands import flowctl
 from host_tests.support.iso6976_reference import ROWS, properties

@@ -2,8 +2,8 @@
 
 import pytest
 
-from flowctl import analyses
 from flowctl.errors import InputError
+from flowctl.gases import analyses
 from host_tests.support.iso6976_reference import ROWS, properties
 from host_tests.support.passports import PERCENT
 

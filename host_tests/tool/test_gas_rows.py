@@ -9,9 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from flowctl import analyses, i18n
-from flowctl.analyses import names
+from flowctl import i18n
 from flowctl.errors import InputError
+from flowctl.gases import analyses
+from flowctl.gases.analyses import names
 from host_tests.support import nozzle_sites
 from host_tests.support.commands import flowctl, refusal, wired_to
 from host_tests.support.iso6976_reference import properties

@@ -8,9 +8,10 @@ from functools import partial
 
 import pytest
 
-from flowctl import bundle, display_driver, install
+from flowctl.device import install
 from flowctl.errors import FlowctlError, InputError
 from flowctl.sim.state import Shell, State
+from flowctl.toolchain import bundle, display_driver
 from host_tests.support.pico import put_files
 
 DRIVER = b"class SSD1306_I2C:\n    pass\n"

@@ -10,7 +10,8 @@ import pytest
 
 from flowcomputer import alarms
 from flowcomputer.fluids import table_spec
-from flowctl import alarm_advice, i18n, terminal
+from flowctl import i18n
+from flowctl.text import alarm_advice, terminal
 from host_tests.support.commands import flowctl, refusal
 
 

@@ -4,9 +4,9 @@ import subprocess
 
 import pytest
 
-from flowctl import bundle, linking
 from flowctl.errors import FlowctlError
 from flowctl.sim import interpreter
+from flowctl.toolchain import bundle, linking
 
 PROGRAM = {
     "kit/__init__.py": "",

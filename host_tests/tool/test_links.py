@@ -19,11 +19,11 @@ import serial
 from flowcomputer.crc import framed
 from flowcomputer.ports import operations
 from flowcomputer.records import frames
-from flowctl import device, repl
-from flowctl.device import Device, Refusal, session
+from flowctl import device
+from flowctl.billing.records import files
+from flowctl.billing.records.source import Source
+from flowctl.device import Device, Refusal, repl, session
 from flowctl.errors import FlowctlError
-from flowctl.records import files
-from flowctl.records.source import Source
 from host_tests.support.commands import flowctl, refusal
 from host_tests.support.downloads import contents, copy_of, download, with_history
 from host_tests.support.pages import Visitor
@@ -143,7 +143,7 @@ def test_a_later_download_asks_again_for_what_was_missing(station, tmp_path):
 
 HOLD = """
 import pathlib, sys
-from flowctl.records import files
+from flowctl.billing.records import files
 with files.locked(pathlib.Path(sys.argv[1])):
     print(flush=True)
     input()

@@ -11,9 +11,8 @@ import pytest
 
 from flowcomputer.records import codes, frames
 from flowcomputer.records.notes import LAST
-from flowctl import provision
 from flowctl.device import session
-from flowctl.site import starters
+from flowctl.site import provision, starters
 from host_tests.support.commands import flowctl, read_csv, rows_of, wired_to
 from host_tests.support.rig_link import RigLink
 from host_tests.support.signals import metering

@@ -9,10 +9,10 @@ from decimal import Decimal
 import pytest
 
 from flowcomputer.records import codes, frames
-from flowctl import report
-from flowctl.records.folder import Folder
-from flowctl.records.window import Month
-from flowctl.report import marks
+from flowctl.billing import report
+from flowctl.billing.records.folder import Folder
+from flowctl.billing.records.window import Month
+from flowctl.billing.report import marks
 from host_tests.support.commands import flowctl, read_csv, refusal
 from host_tests.support.downloads import (
     all_gas,

@@ -7,11 +7,11 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from flowcomputer import signing
 from flowcomputer.records import frames
-from flowctl import report
-from flowctl.records import exports, model
-from flowctl.records.folder import Folder
-from flowctl.records.window import Month
-from flowctl.report import marks
+from flowctl.billing import report
+from flowctl.billing.records import exports, model
+from flowctl.billing.records.folder import Folder
+from flowctl.billing.records.window import Month
+from flowctl.billing.report import marks
 from host_tests.support.commands import flowctl
 from host_tests.support.downloads import (
     copy_of,

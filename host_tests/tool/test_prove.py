@@ -6,8 +6,8 @@ from unittest import mock
 
 import pytest
 
-from flowctl.proving import capture
-from flowctl.proving.statistics import total_bound
+from flowctl.metrology.proving import capture
+from flowctl.metrology.proving.statistics import total_bound
 from flowctl.site import starters
 from host_tests.support.commands import flowctl, refusal, wired_to
 from host_tests.support.signals import metering

@@ -9,7 +9,7 @@ from iapws import IAPWS97
 
 from flowcomputer.fluids import oil
 from flowctl import site
-from flowctl.proving import protocol, site_file
+from flowctl.metrology.proving import protocol, site_file
 from flowctl.site import starters
 from host_tests.support.commands import flowctl, wired_to
 from host_tests.support.documents import text_of

@@ -13,9 +13,9 @@ import openpyxl
 import pytest
 
 from flowctl import device
-from flowctl.records import comparing, model, tables
-from flowctl.records.cells import Cells
-from flowctl.records.folder import Folder
+from flowctl.billing.records import comparing, model, tables
+from flowctl.billing.records.cells import Cells
+from flowctl.billing.records.folder import Folder
 from host_tests.support.commands import flowctl, read_csv, refusal, rows_of
 from host_tests.support.downloads import contents, copy_of, download, report_of, with_history
 from host_tests.support.format_images import FOLDER

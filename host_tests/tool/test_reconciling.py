@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import pytest
 
-from flowctl import report
-from flowctl.records.folder import Folder
+from flowctl.billing import report
+from flowctl.billing.records.folder import Folder
 from host_tests.support.commands import read_csv
 from host_tests.support.downloads import (
     all_gas,

@@ -2,13 +2,16 @@
 
 import importlib
 import inspect
+import subprocess
+import sys
 from operator import attrgetter
 from unittest import mock
 
 import pytest
 
-from flowctl import bundle, paths
+from flowctl import paths
 from flowctl.site import starters
+from flowctl.toolchain import bundle
 from host_tests.support import released_names
 from host_tests.support.released_names import BOARD
 from host_tests.support.rig import Rig
@@ -84,6 +87,11 @@ def test_an_old_module_is_the_new_one_and_its_functions_take_their_old_arguments
         from flowcomputer.records.counters import Talley  # noqa: F401
 
 
+def test_a_moved_module_still_runs_as_a_program():
+    ran = subprocess.run([sys.executable, "-m", "flowctl.docgen", "--help"], capture_output=True)
+    assert b"generated tables" in ran.stdout
+
+
 def test_a_running_device_has_its_old_attributes(tmp_path):
     rig = Rig(tmp_path, starters.text("natural-gas"))
     rig.power_on()
@@ -116,5 +124,8 @@ def test_only_the_importers_use_compat_and_the_board_gets_none_of_it():
         for line in path.read_text("utf-8").splitlines()
         if "import " in line and "compat" in line.replace(",", " ").replace(".", " ").split()
     }
-    assert {each for each in users if "compat/" not in each} == {"__init__.py", "binary32.py"}
+    assert {each for each in users if "compat/" not in each} == {
+        "__init__.py",
+        "toolchain/binary32.py",
+    }
     assert not any(b"import compat" in source for source in bundle.sources("pico").values())

@@ -9,8 +9,8 @@ import pytest
 
 from flowcomputer import alarms
 from flowcomputer.records import codes, frames
-from flowctl.html import Wording
-from flowctl.report import words
+from flowctl.billing.report import words
+from flowctl.documents import Wording
 from host_tests.support.commands import flowctl, read_csv, refusal
 from host_tests.support.downloads import download, page_of, report_of
 from host_tests.support.station import hurry, logged_in, restart, started

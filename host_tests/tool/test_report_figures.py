@@ -7,8 +7,8 @@ from decimal import Decimal
 import pypdf
 import pytest
 
-from flowctl.html import Wording
-from flowctl.report import as_pdf, blocks
+from flowctl.billing.report import as_pdf, blocks
+from flowctl.documents import Wording
 from host_tests.support import every_run
 from host_tests.support.downloads import download, page_of
 from host_tests.support.rig import Rig

@@ -8,9 +8,9 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from flowcomputer import signing
 from flowcomputer.records import frames
-from flowctl.records import exports, model
-from flowctl.records.folder import Folder
-from flowctl.records.window import Window
+from flowctl.billing.records import exports, model
+from flowctl.billing.records.folder import Folder
+from flowctl.billing.records.window import Window
 from host_tests.support.commands import flowctl, refusal
 from host_tests.support.downloads import (
     copy_of,

@@ -12,7 +12,7 @@ from flowctl.sim.chips.fm25v02 import PowerCut
 from flowctl.sim.console import picture
 from flowctl.sim.link import Link
 from flowctl.sim.state import State
-from flowctl.times import clock_seconds
+from flowctl.text.times import clock_seconds
 
 
 @pytest.mark.parametrize(

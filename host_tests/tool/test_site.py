@@ -8,10 +8,11 @@ from click.testing import CliRunner
 
 from flowcomputer.config import schema
 from flowcomputer.config.schema import Parameter
-from flowctl import site, units
+from flowctl import site
 from flowctl.cli import main
 from flowctl.errors import InputError
 from flowctl.site import starters, tree
+from flowctl.text import units
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "station.toml"
 TEXT = EXAMPLE.read_text(encoding="utf-8")

@@ -4,9 +4,10 @@ import tracemalloc
 
 import pytest
 
-from flowctl import i18n, site, textfiles
+from flowctl import i18n, site
 from flowctl.errors import InputError
 from flowctl.site import syntax
+from flowctl.text import textfiles
 from host_tests.support import nozzle_sites
 from host_tests.support.commands import refusal
 

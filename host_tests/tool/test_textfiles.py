@@ -2,8 +2,8 @@
 
 import pytest
 
-from flowctl import textfiles
 from flowctl.errors import InputError
+from flowctl.text import textfiles
 
 PLAIN = "p_MPa,t_C\n0.25,-20\n1.125,5.5\n"
 SEMICOLONS = "p_MPa;t_C\n0,25;-20\n1,125;5,5\n"

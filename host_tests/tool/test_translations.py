@@ -6,9 +6,10 @@ import pytest
 from babel.messages import Catalog
 
 from flowctl import i18n, site
-from flowctl.i18n import catalogues, survey
-from flowctl.i18n.sources import Message, Source
+from flowctl.i18n import catalogues
 from flowctl.site import starters
+from flowctl.upkeep import translations
+from flowctl.upkeep.messages import Message, Source
 
 
 def source_of(tmp_path, code):
@@ -18,12 +19,14 @@ def source_of(tmp_path, code):
 
 
 def test_every_message_has_russian_text():
-    found = [f"{it.path.name}:{it.line}: {cause}: {it.text}" for it, cause in survey.findings()]
+    found = [
+        f"{it.path.name}:{it.line}: {cause}: {it.text}" for it, cause in translations.findings()
+    ]
     assert found == []
 
 
 def test_messages_of_every_kind_are_found():
-    found = {(catalogue, message.text) for catalogue, message in survey.messages()}
+    found = {(catalogue, message.text) for catalogue, message in translations.messages()}
     assert found >= {
         ("", "No such file or directory"),
         ("pages", "Download all"),
@@ -51,11 +54,11 @@ def test_messages_of_every_kind_are_found():
 )
 def test_english_that_was_not_marked_is_found(tmp_path, statement):
     code = "def command(path):\n" + textwrap.indent(statement, "    ")
-    assert len(list(survey.unmarked(source_of(tmp_path, code)))) == 1
+    assert len(list(translations.unmarked(source_of(tmp_path, code)))) == 1
 
 
 def test_a_translation_made_before_the_language_is_chosen_is_found(tmp_path):
-    assert list(survey.unmarked(source_of(tmp_path, 'TITLE = _("Station")')))
+    assert list(translations.unmarked(source_of(tmp_path, 'TITLE = _("Station")')))
 
 
 def test_keys_units_and_marked_messages_are_let_be(tmp_path):
@@ -65,7 +68,7 @@ def test_keys_units_and_marked_messages_are_let_be(tmp_path):
             click.echo(f"{run['name']}: p_MPa {run['p']} kg/h")
             raise InputError(_("{path}: is too long").format(path=path))
     """
-    assert list(survey.unmarked(source_of(tmp_path, code))) == []
+    assert list(translations.unmarked(source_of(tmp_path, code))) == []
 
 
 @pytest.mark.parametrize(
@@ -84,7 +87,7 @@ def test_a_translation_is_judged(monkeypatch, tmp_path, catalogue, english, russ
     if russian is not None:
         book.add(english, russian)
     monkeypatch.setattr(catalogues, "catalogues", lambda language: {catalogue: book})
-    assert survey.fault(Message(tmp_path, 1, english), catalogue) == cause
+    assert translations.fault(Message(tmp_path, 1, english), catalogue) == cause
 
 
 @pytest.mark.parametrize("name", starters.names())

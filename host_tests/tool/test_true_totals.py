@@ -6,7 +6,7 @@ from datetime import datetime
 import pytest
 
 from flowcomputer.records import frames
-from flowctl.report import words
+from flowctl.billing.report import words
 from host_tests.support.downloads import page_of, report_of
 from host_tests.support.plant import BILLED, CYCLE_S, FAILURES, HOUR, LINES, Plant, rates
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flowctl import units
+from flowctl.text import units
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ import openpyxl
 import pytest
 
 from flowcomputer.records import frames
-from flowctl.records import exports
-from flowctl.records.folder import Folder
-from flowctl.records.window import Window
+from flowctl.billing.records import exports
+from flowctl.billing.records.folder import Folder
+from flowctl.billing.records.window import Window
 from host_tests.support.commands import flowctl, read_csv, refusal
 from host_tests.support.downloads import copy_of, download, with_history
 from host_tests.support.station import hurry, logged_in

@@ -5,8 +5,7 @@ import threading
 
 import pytest
 
-from flowctl import flashing
-from flowctl.device import settings
+from flowctl.device import flashing, settings
 from flowctl.ui.pages import gas, report
 from host_tests.support.commands import wired_to
 from host_tests.support.pages import Visitor

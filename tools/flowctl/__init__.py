@@ -2,7 +2,8 @@
 
 import sys
 
-from flowctl import compat, micropython_shim
+from flowctl import compat
+from flowctl.toolchain import micropython_shim
 
 # The tool takes parameters, registers and record layouts from the firmware's own modules.
 sys.modules.setdefault("micropython", micropython_shim)

@@ -11,8 +11,9 @@ from typing import Any
 import click
 
 from flowcomputer import VERSION
-from flowctl import commands, errors, i18n, terminal
+from flowctl import commands, errors, i18n
 from flowctl.i18n import _, click_texts
+from flowctl.text import terminal
 
 _LANGUAGE = click.Option(
     ["--lang"],

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from flowcomputer.config import differences
 from flowcomputer.records import codes
-from flowctl import provision, site
+from flowctl import site
 from flowctl.device import settings as stored
-from flowctl.site import history, starters
+from flowctl.site import history, provision, starters
 from host_tests.support.rig_link import device_of
 from host_tests.support.signals import metering
 from host_tests.support.station import (

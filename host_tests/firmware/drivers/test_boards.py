@@ -5,9 +5,12 @@ import shutil
 
 import pytest
 
-from flowctl import board_page, boards, bundle, paths, provision, site
+from flowctl import paths, site
 from flowctl.errors import InputError
 from flowctl.sim import inputs
+from flowctl.site import provision
+from flowctl.toolchain import boards, bundle
+from flowctl.upkeep import board_page
 from host_tests.support.rig import Rig
 from host_tests.support.rig_link import device_of
 from host_tests.support.station import (
@@ -60,7 +63,7 @@ def test_no_gpio_or_decoder_output_has_two_uses(board):
 
 @EVERY_BOARD
 def test_the_page_and_the_picture_follow_the_pins(board):
-    """If this fails, run `python -m flowctl.board_page`."""
+    """If this fails, run `python -m flowctl.upkeep.board_page`."""
     for path, text in board_page.files(board).items():
         assert path.read_text(encoding="utf-8") == text
     page = (boards.load(board).folders[-1] / board_page.PAGE).read_text(encoding="utf-8")

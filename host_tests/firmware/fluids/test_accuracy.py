@@ -2,7 +2,7 @@
 
 import pytest
 
-from flowctl import binary32
+from flowctl.toolchain import binary32
 from host_tests.support import nozzle_accuracy, nozzle_reference
 from host_tests.support.commands import flowctl, read_csv, rows_of
 from host_tests.support.nozzle_sites import NIST

@@ -4,10 +4,10 @@ import math
 
 import pytest
 
-from flowctl import binary32
 from flowctl.gases import annex_b
 from flowctl.gases.calculator import Calculator
 from flowctl.gases.pure import PureGas
+from flowctl.toolchain import binary32
 from host_tests.support import nozzle_reference as reference
 from host_tests.support.nozzle_sites import load
 

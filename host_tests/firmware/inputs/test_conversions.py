@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from pymodbus.client import ModbusSerialClient
 from pymodbus.framer import FramerRTU
 
-from flowctl import units
-from flowctl.binary32 import single
+from flowctl.text import units
+from flowctl.toolchain.binary32 import single
 from host_tests.support.rig import Rig
 from host_tests.support.signals import metering, with_signal
 

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from flowcomputer import alarms
-from flowctl import binary32
+from flowctl.toolchain import binary32
 from host_tests.support import differential_reference as reference
 
 RUNTIME = binary32.Runtime()

@@ -9,9 +9,10 @@ from flowcomputer.fluids import table_spec
 from flowcomputer.records import closing, entries, fields, frames, kinds
 from flowcomputer.records.archive import hourly_budget, layout
 from flowcomputer.records.memory import Memory
-from flowctl import boards, capacity, site
+from flowctl import site
 from flowctl.gases.energy import iso6976
-from flowctl.site import starters
+from flowctl.site import capacity, starters
+from flowctl.toolchain import boards
 from host_tests.support.station import (
     FLOW,
     VC,

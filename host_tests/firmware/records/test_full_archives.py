@@ -2,10 +2,10 @@
 
 import pytest
 
-from flowctl import bundle
-from flowctl.install import Installation
+from flowctl.device.install import Installation
 from flowctl.sim import interpreter
 from flowctl.sim.state import Shell
+from flowctl.toolchain import bundle
 from host_tests.support import micropython
 from host_tests.support.station import site_text
 

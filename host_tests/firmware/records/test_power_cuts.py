@@ -5,9 +5,10 @@ One scenario in full: pytest -m exhaustive -s THIS_FILE -k month
 
 import pytest
 
-from flowctl import provision, site
-from flowctl.install import Installation
+from flowctl import site
+from flowctl.device.install import Installation
 from flowctl.sim.state import Shell, State
+from flowctl.site import provision
 from host_tests.support import format_images, micropython
 from host_tests.support.station import site_text
 

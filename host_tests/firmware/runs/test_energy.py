@@ -8,9 +8,10 @@ import pytest
 
 from flowcomputer.fluids import table_spec
 from flowcomputer.records import kinds
-from flowctl import provision, site
+from flowctl import site
 from flowctl.gases.direct import DirectGas
 from flowctl.gases.energy import iso6976
+from flowctl.site import provision
 from host_tests.support import format_images, gas_sites, nozzle_sites
 from host_tests.support import nozzle_reference as reference
 from host_tests.support.energy_reference import per_kg

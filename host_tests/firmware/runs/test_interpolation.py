@@ -7,8 +7,8 @@ from array import array
 import pytest
 
 from flowcomputer import alarms
-from flowctl import binary32
 from flowctl.gases.calculator import Calculator
+from flowctl.toolchain import binary32
 from host_tests.support.nozzle_sites import load
 
 

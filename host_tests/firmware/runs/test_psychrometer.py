@@ -5,10 +5,10 @@ import json
 import psychrolib
 import pytest
 
-from flowctl import binary32
 from flowctl.device import live
 from flowctl.gases.calculator import Calculator
 from flowctl.site import starters
+from flowctl.toolchain import binary32
 from host_tests.support.commands import flowctl, refusal
 from host_tests.support.documents import text_of
 from host_tests.support.rig_link import device_of

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from flowctl.records import window
+from flowctl.billing.records import window
 
 
 class _Date(click.ParamType):

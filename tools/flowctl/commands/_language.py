@@ -2,7 +2,7 @@
 
 import click
 
-from flowctl import html
+from flowctl import documents as html
 
 # With no default, so that a command can fall back on `site.language`.
 option = click.option(

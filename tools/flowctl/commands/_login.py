@@ -8,12 +8,12 @@ from pathlib import Path
 
 import click
 
-from flowctl import textfiles
 from flowctl.commands._port import Command
 from flowctl.device import Device, session
 from flowctl.device.session import ROLES, Session
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import N_, _
+from flowctl.text import textfiles
 
 PASSWORD_FILE = click.Path(dir_okay=False, path_type=Path)
 

@@ -2,9 +2,10 @@
 
 import click
 
-from flowctl import site, textfiles
+from flowctl import site
 from flowctl.errors import InputError
 from flowctl.i18n import _
+from flowctl.text import textfiles
 
 
 def chosen(loaded: site.Site, name: str | None, table: str, *others: str) -> str:

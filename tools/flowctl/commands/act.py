@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from flowctl import html, site
+from flowctl import documents as html
+from flowctl import site
 from flowctl.commands import _language, _runs
 from flowctl.errors import InputError
 from flowctl.i18n import _

@@ -7,13 +7,14 @@ from pathlib import Path
 
 import click
 
-from flowctl import i18n, terminal
-from flowctl.audit import Audit, audit
+from flowctl import i18n
+from flowctl.billing.audit import Audit, audit
+from flowctl.billing.records import window
+from flowctl.billing.records.folder import Folder
 from flowctl.commands._dates import DATE
 from flowctl.errors import FlowctlError
 from flowctl.i18n import N_, _
-from flowctl.records import window
-from flowctl.records.folder import Folder
+from flowctl.text import terminal
 
 _MOST_LINES = 20
 _QUANTITIES = {

@@ -9,12 +9,13 @@ from typing import Any
 import click
 
 from flowcomputer import alarms
-from flowctl import site, terminal, textfiles
+from flowctl import site
 from flowctl.commands import _runs
 from flowctl.commands._port import port_options
 from flowctl.errors import InputError
 from flowctl.gases.calculator import Calculator, standalone
 from flowctl.i18n import _
+from flowctl.text import terminal, textfiles
 
 Result = tuple[list[float], int]
 State = tuple[float, ...]  # p and T, and for a differential run dp

@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from flowcomputer.ports import operations, registers
-from flowctl import device, units
+from flowctl import device
 from flowctl.commands._login import login_options, password_of
 from flowctl.commands._port import port_options
 from flowctl.device import change, session, settings
@@ -21,6 +21,7 @@ from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
 from flowctl.site import wiring
 from flowctl.site.tree import Settings
+from flowctl.text import units
 
 _READINGS = 5
 _MOST_SPREAD = 0.0005  # of the span between the two points

@@ -6,11 +6,13 @@ from pathlib import Path
 
 import click
 
-from flowctl import html, i18n, textfiles
+from flowctl import documents as html
+from flowctl import i18n
 from flowctl.errors import InputError
 from flowctl.i18n import _
 from flowctl.metrology import choking
 from flowctl.metrology.words import choke_warnings
+from flowctl.text import textfiles
 
 _COLUMNS = ("p0_MPa", "p2_MPa"), ("cd", "t0_C", "qm_kg_h", "re")
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import click
 
-from flowctl import times
 from flowctl.commands._login import logged_in, login_options
 from flowctl.commands._port import port_options
 from flowctl.device import clock, connect
 from flowctl.i18n import _
+from flowctl.text import times
 
 _LARGE_STEP_S = 120  # more than an operator may correct in a day
 

@@ -9,17 +9,18 @@ from typing import Any
 import click
 from tqdm import tqdm
 
-from flowctl import device, terminal
+from flowctl import device
+from flowctl.billing.records import downloading
+from flowctl.billing.records.fetching import Outcome
+from flowctl.billing.records.folder import downloads_in, is_download
+from flowctl.billing.records.window import Named
 from flowctl.commands._dates import DATE
 from flowctl.commands._login import logged_in, login_options
 from flowctl.commands._port import port_options
 from flowctl.commands.export import format_option
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import N_, _
-from flowctl.records import downloading
-from flowctl.records.fetching import Outcome
-from flowctl.records.folder import downloads_in, is_download
-from flowctl.records.window import Named
+from flowctl.text import terminal
 
 _COUNTS = (
     N_("{count} hourly"),

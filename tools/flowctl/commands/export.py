@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
+from flowctl.billing.records import exports, files
+from flowctl.billing.records.folder import Folder, downloads_in, require_download
 from flowctl.i18n import _
-from flowctl.records import exports, files
-from flowctl.records.folder import Folder, downloads_in, require_download
 
 format_option = click.option(
     "--format",

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from flowctl import site, terminal
+from flowctl import site
 from flowctl.commands._port import ADDRESS
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _, ngettext
+from flowctl.text import terminal
 
 if TYPE_CHECKING:
-    from flowctl.flash_plan import Plan
+    from flowctl.device.flash_plan import Plan
 
 _say = partial(click.echo, err=True)
 
@@ -45,8 +46,8 @@ def command(
     address: int | None = None,
 ) -> None:
     """Install the firmware and a site on a board, and set its clock. Records are kept."""
-    from flowctl import flashing
-    from flowctl.repl import Port
+    from flowctl.device import flashing
+    from flowctl.device.repl import Port
 
     station = site.load(site_file)
     for warning in station.warnings:

@@ -5,9 +5,10 @@ import json
 import click
 
 from flowcomputer.fluids import iso6976
-from flowctl import analyses, units
 from flowctl.errors import InputError
+from flowctl.gases import analyses
 from flowctl.i18n import _
+from flowctl.text import units
 
 
 @click.command()

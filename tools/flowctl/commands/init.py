@@ -5,10 +5,11 @@ from pathlib import Path
 
 import click
 
-from flowctl import boards, site
+from flowctl import site
 from flowctl.errors import InputError
 from flowctl.i18n import _
 from flowctl.site import starters
+from flowctl.toolchain import boards
 
 
 @click.command(

@@ -7,18 +7,20 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from flowctl import device, html, site, units
+from flowctl import device, site
+from flowctl import documents as html
 from flowctl.commands import _language, _runs
 from flowctl.commands._login import logged_in, login_options, password_of
 from flowctl.commands._port import port_options
 from flowctl.device import change, session, settings
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
-from flowctl.proving import capture, passes, site_file, summary
+from flowctl.metrology.proving import capture, passes, site_file, summary
 from flowctl.site.tree import Settings
+from flowctl.text import units
 
 if TYPE_CHECKING:
-    from flowctl.proving.statistics import Result
+    from flowctl.metrology.proving.statistics import Result
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _OF_THE_METER = (
@@ -89,7 +91,7 @@ def command(
                 capture.append(path, run["proving"]["method"], point, capturer.one(number))
         return
 
-    from flowctl.proving import protocol  # slow to import
+    from flowctl.metrology.proving import protocol  # slow to import
 
     result = protocol.prove(loaded, name, path)
     for warning in result.warnings:

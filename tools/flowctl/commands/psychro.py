@@ -8,10 +8,13 @@ import click
 
 from flowcomputer.config.schema.psychrometer import AIR_SPEEDS, COEFFICIENTS
 from flowcomputer.meters import humidity
-from flowctl import html, i18n, psychro, units
+from flowctl import documents as html
+from flowctl import i18n
 from flowctl.errors import InputError
 from flowctl.i18n import _
-from flowctl.psychro import Conditions, description, tables
+from flowctl.metrology import psychro
+from flowctl.metrology.psychro import Conditions, description, tables
+from flowctl.text import units
 
 _NAMED = {"station": humidity.STATION, "aspirated": humidity.ASPIRATED}
 _NOMINAL_PRESSURE = "1000 hPa"

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import click
 
+from flowctl.billing.records import succession
+from flowctl.billing.records.folder import Folder
+from flowctl.billing.records.window import Month, Named
 from flowctl.commands._dates import DATE
 from flowctl.commands._keys import key_options
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import LANGUAGES, _
-from flowctl.records import succession
-from flowctl.records.folder import Folder
-from flowctl.records.window import Month, Named
 
 
 @click.command()
@@ -59,7 +59,7 @@ def command(
 
     If the board was replaced, name the folders of both boards.
     """
-    from flowctl import report  # slow to import
+    from flowctl.billing import report
 
     _require_one_period(month, day, since, until)
     form = report.format_of(out)

@@ -7,9 +7,8 @@ from typing import Any
 
 import click
 
-from flowctl import selftest
 from flowctl.commands._port import port_options
-from flowctl.device import connect
+from flowctl.device import connect, selftest
 from flowctl.i18n import _
 
 

@@ -117,8 +117,8 @@ def _set_gas(
     dry_run: bool,
     port: dict[str, Any],
 ) -> None:
-    from flowctl import analyses
     from flowctl.device import gas
+    from flowctl.gases import analyses
 
     analysis = analyses.read(path, sample)
     with connect(**port) as device:
@@ -137,7 +137,7 @@ def _set_gas(
 
 def _gas_lines(previewed: "Preview") -> Iterator[str]:
     """Runs whose gas changes alike are shown once."""
-    from flowctl.analyses.names import title
+    from flowctl.gases.analyses.names import title
 
     net = previewed.new["site"]["calorific_value"] == "net"
     heat = _("net calorific value, MJ/m3") if net else _("gross calorific value, MJ/m3")

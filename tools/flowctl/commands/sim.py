@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from flowctl import boards, bundle, display_driver, site, times
+from flowctl import site
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
 from flowctl.sim import fast_forwarding, inputs, interpreter
+from flowctl.text import times
+from flowctl.toolchain import boards, bundle, display_driver
 
 if TYPE_CHECKING:
     import serial

@@ -9,10 +9,10 @@ import click
 
 from flowcomputer import readout
 from flowcomputer.records import kinds
-from flowctl import alarm_advice
 from flowctl.commands._port import port_options
 from flowctl.device import connect, live
 from flowctl.i18n import _, language, pgettext
+from flowctl.text import alarm_advice
 
 
 @click.command()

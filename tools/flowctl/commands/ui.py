@@ -9,8 +9,9 @@ from pathlib import Path
 
 import click
 
-from flowctl import i18n, terminal
+from flowctl import i18n
 from flowctl.i18n import _
+from flowctl.text import terminal
 
 
 @click.command()

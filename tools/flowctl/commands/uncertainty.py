@@ -7,7 +7,8 @@ from typing import Any
 
 import click
 
-from flowctl import html, i18n, site
+from flowctl import documents as html
+from flowctl import i18n, site
 from flowctl.commands import _language, _runs
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _, pgettext

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import click
 
+from flowctl.billing.records import verification
+from flowctl.billing.records.folder import downloads_in
 from flowctl.commands._keys import fingerprint_option, key_options
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _, ngettext
-from flowctl.records import verification
-from flowctl.records.folder import downloads_in
 
 
 @click.command()

@@ -11,7 +11,7 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from importlib.machinery import ModuleSpec, PathFinder
 from operator import attrgetter
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from flowctl.compat import moved, ticks
@@ -136,6 +136,11 @@ class _Alias:
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
+
+    def get_code(self, name: str) -> CodeType:
+        """For `python -m`."""
+        run = f"import runpy; runpy.run_module({current(name)!r}, None, '__main__', True)"
+        return compile(run, name, "exec")
 
     def exec_module(self, module: ModuleType) -> None:
         sys.modules[module.__name__] = importlib.import_module(current(module.__name__))

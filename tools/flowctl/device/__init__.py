@@ -1,4 +1,4 @@
-"""Talking to a running flow computer."""
+"""Talking to a running flow computer, and flashing one."""
 
 import contextlib
 from collections.abc import Iterator

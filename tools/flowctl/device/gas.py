@@ -4,12 +4,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flowctl import analyses
 from flowctl.device import change, settings
 from flowctl.device.client import Device
 from flowctl.device.session import Session
 from flowctl.errors import FlowctlError
-from flowctl.gases import natural
+from flowctl.gases import analyses, natural
 from flowctl.gases.direct import DirectGas
 from flowctl.i18n import _
 from flowctl.site import changes

@@ -18,8 +18,8 @@ from flowctl.device.client import Device, Refusal
 from flowctl.device.line import LostLine, SilentDevice
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
-from flowctl.provision import json_text
 from flowctl.site import changes
+from flowctl.site.provision import json_text
 
 ROLES = {"operator": codes.OPERATOR, "engineer": codes.ENGINEER, "panel": codes.PANEL}
 

@@ -3,10 +3,10 @@
 import struct
 
 from flowcomputer.ports import operations
-from flowctl import provision
 from flowctl.device.client import ONE_FRAME, Device, Refusal
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _
+from flowctl.site import provision
 from flowctl.site.tree import Settings
 
 _ATTEMPTS = 3  # it may be changed or mended while it is being read

@@ -4,8 +4,8 @@ import io
 from types import SimpleNamespace
 from typing import Any
 
-from flowctl import binary32
 from flowctl.gases.tables import Settings, tables_for
+from flowctl.toolchain import binary32
 
 
 def standalone(run: Settings) -> Settings:

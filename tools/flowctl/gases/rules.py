@@ -7,9 +7,9 @@ from flowcomputer.config.schema import passport
 from flowcomputer.fluids import annex_v, passport_state, table_spec
 from flowcomputer.meters.nozzle_formulas import LARGEST_BETA
 from flowcomputer.runs.nozzle import cutoff_pressure
-from flowctl import units
 from flowctl.gases import annex_b, natural
 from flowctl.i18n import _, from_firmware
+from flowctl.text import units
 
 Settings = dict[str, Any]
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from flowcomputer.config.schema.fluid import WATERS
 from flowcomputer.fluids.water import path_of
-from flowctl import units
 from flowctl.i18n import _
+from flowctl.text import units
 
 Settings = dict[str, Any]
 Range = tuple[float, float]

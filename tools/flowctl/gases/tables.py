@@ -13,10 +13,11 @@ from typing import Any
 from flowcomputer.fluids import table_spec, tabulate
 from flowcomputer.fluids.table import Table
 from flowcomputer.runs.gases import path_of
-from flowctl import binary32, boards, bundle, paths
+from flowctl import paths
 from flowctl.errors import InputError
 from flowctl.gases import steam_sites
 from flowctl.i18n import _, from_firmware
+from flowctl.toolchain import binary32, boards, bundle
 
 Settings = dict[str, Any]
 

@@ -2,7 +2,7 @@
 
 A message is written `_("{path} has no runs").format(path=path)`. Its Russian text is in one of
 the catalogues `locale/ru/*.po`, of which each part of the tool has its own.
-`python -m flowctl.i18n` lists what has none.
+`python -m flowctl.upkeep.translations` lists what has none.
 """
 
 from flowctl.i18n.catalogues import (

@@ -1,1 +1,1 @@
-"""The metrologist's calculations of GOST R 8.972-2019: section 13, Annex A and Annex D."""
+"""The metrologist's work: GOST R 8.972's section 13 and its annexes, proving, and psychrometry."""

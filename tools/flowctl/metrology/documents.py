@@ -2,8 +2,9 @@
 
 from markupsafe import Markup
 
-from flowctl import html, i18n, site
-from flowctl.html import charts
+from flowctl import documents as html
+from flowctl import i18n, site
+from flowctl.documents import charts
 from flowctl.metrology import levels, listing, site_warnings
 from flowctl.metrology.choking import ChokeTest
 from flowctl.metrology.heat import Estimate

@@ -1,17 +1,25 @@
 """What a signed calculation must say beside its figures, in the language now spoken."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from flowctl.gases import natural
 from flowctl.i18n import _
 from flowctl.metrology import budget, channels
 from flowctl.metrology.phrases import figure
 
-if TYPE_CHECKING:
-    from flowctl.metrology.survey import Survey
-
 _CHANNELS = ("pressure", "temperature", "standard_density", "density")
+
+
+class Budgets(Protocol):
+    """What is asked of a `survey.Survey`."""
+
+    model: budget.Model
+
+    @property
+    def main(self) -> int: ...
+    def stated(self, result: int) -> float: ...
+    def stated_with(self, serving: channels.Serving) -> float: ...
 
 
 def breaches(model: budget.Model) -> Iterator[str]:
@@ -23,7 +31,7 @@ def breaches(model: budget.Model) -> Iterator[str]:
         )
 
 
-def warnings(survey: "Survey") -> Iterator[str]:
+def warnings(survey: Budgets) -> Iterator[str]:
     model = survey.model
     run, data = model.run, model.data
     if "passport" in run["gas"]:
@@ -51,7 +59,7 @@ def warnings(survey: "Survey") -> Iterator[str]:
     yield from _transmitters(survey)
 
 
-def _transmitters(survey: "Survey") -> Iterator[str]:
+def _transmitters(survey: Budgets) -> Iterator[str]:
     signals = [survey.model.run.get(key, {}) for key in _CHANNELS]
     ways = {x.get("combine", "standby") for x in signals if len(channels.members(x)) > 1}
     if "standby" in ways:

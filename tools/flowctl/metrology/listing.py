@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from flowcomputer import VERSION
-from flowctl.html.wording import Wording
+from flowctl.documents.wording import Wording
 from flowctl.metrology.budget import Model
 from flowctl.metrology.channels import members
 from flowctl.metrology.words import CHANNELS, source_name

@@ -8,8 +8,7 @@ import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from flowcomputer.fluids import aga8, annex_v, critical_flow
-from flowcomputer.fluids.tabulate import finish
+from flowcomputer.fluids import annex_v
 from flowcomputer.meters import nozzle
 from flowcomputer.meters.nozzle_certificate import Certificate
 from flowcomputer.meters.nozzle_choking import Choking
@@ -18,11 +17,11 @@ from flowctl.gases import annex_b, natural
 from flowctl.i18n import _
 from flowctl.metrology.flow import Flow
 from flowctl.metrology.phrases import amount, figure, state
+from flowctl.site import condensation as dew
 from flowctl.site.tree import Settings
 
 _PRESSURES, _TEMPERATURES = 5, 3
 _RANGE_SLACK = 0.01  # of a span: a gauge transmitter's is named by the operating range's figures
-_DEW_SEARCH_K, _DEW_HALVINGS = (100.0, 500.0), 14
 
 
 class _Point(NamedTuple):
@@ -38,6 +37,7 @@ class Conditions:
     """The run at a grid of states that includes the corners of its range."""
 
     def __init__(self, tree: Settings, name: str) -> None:
+        self._tree, self._name = tree, name
         self._run = run = tree["run"][name]
         self._atmosphere = tree["site"]["atmospheric_pressure"]
         reference_k = tree["site"]["reference_temperature"]
@@ -173,53 +173,9 @@ class Conditions:
 
     def condensation(self) -> list[str]:
         """Of natural gas in the throat (8.2.2). A pure gas that would condense is no valid site."""
-        if not self._fractions:
-            return []
-        fluid = aga8.Mixture(self._fractions)
-        list(fluid.prepare())
-        coldest, found = self._run["temperature"]["operating"][0], []
-        for pressure in _axis(self._run["pressure"], _PRESSURES):
-            throat_pa, throat_k = _throat(fluid, pressure, coldest)
-            dew_k = _dew_point(self._fractions, throat_pa)
-            found.append((dew_k - throat_k, pressure, throat_k, dew_k))
-        excess, pressure, throat_k, dew_k = max(found)
-        if excess <= 0:
-            return []
-        message = _(
-            "at {state} the gas cools to {throat} in the throat, below its dew point, which is "
-            "estimated at {dew}; it may condense (8.2.2), so check the dew point or warm the gas"
-        )
-        throat, dew = (amount(round(k - 273.15) + 273.15, "temperature") for k in (throat_k, dew_k))
-        return [message.format(state=state(pressure, coldest), throat=throat, dew=dew)]
-
-
-def condensation(tree: Settings, name: str) -> list[str]:
-    """The warning of `Conditions.condensation`, for a run of any type."""
-    run = tree["run"][name]
-    if "nozzle" not in run or run["gas"]["kind"] != "natural_gas":
-        return []
-    try:
-        return Conditions(tree, name).condensation()
-    except (ArithmeticError, ValueError):
-        return []  # no table can be made either, and that has its own message
+        return dew.warnings(self._tree, self._name)
 
 
 def _axis(signal: Settings, count: int) -> list[float]:
     low, high = signal["operating"]
     return [low + (high - low) * at / (count - 1) for at in range(count)]
-
-
-def _throat(fluid: aga8.Mixture, pressure: float, temperature: float) -> tuple[float, float]:
-    """The pressure and the temperature there, by Annex G."""
-    density, at_rest = finish(critical_flow.at_rest(fluid, pressure, temperature))
-    density, kelvins = finish(critical_flow.throat(fluid, density, temperature, at_rest))[1:]
-    return fluid.state(density)[0] * density * fluid.gas_constant * kelvins, kelvins
-
-
-def _dew_point(fractions: list[float], pressure: float) -> float:
-    cold, warm = _DEW_SEARCH_K
-    for _halving in range(_DEW_HALVINGS):
-        middle = (cold + warm) / 2
-        wet = sum(natural.saturations(fractions, pressure, middle).values()) > 1
-        cold, warm = (middle, warm) if wet else (cold, middle)
-    return cold

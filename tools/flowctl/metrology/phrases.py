@@ -1,8 +1,9 @@
 """Figures inside a message, with the decimal mark and the units of the language now spoken."""
 
-from flowctl import i18n, units
-from flowctl.html.wording import Wording
+from flowctl import i18n
+from flowctl.documents.wording import Wording
 from flowctl.i18n import _
+from flowctl.text import units
 
 
 def figure(value: float, digits: int = 3) -> str:

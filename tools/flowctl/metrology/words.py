@@ -1,6 +1,6 @@
 """The names of a budget's sources and results, in English and Russian."""
 
-from flowctl.html.wording import Wording
+from flowctl.documents.wording import Wording
 from flowctl.metrology.choking import DIP_RATIOS, MOST_RATIO, ChokeTest
 
 RESULT_NAMES = (

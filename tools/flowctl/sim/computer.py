@@ -5,12 +5,12 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from flowctl import boards, micropython_shim
-from flowctl.binary32 import Runtime
 from flowctl.sim.chips.carrier import CarrierModel
 from flowctl.sim.chips.fm25v02 import PowerCut
 from flowctl.sim.fake.pico import Clock, Module, Pico, Reset
 from flowctl.sim.folder import Folder
+from flowctl.toolchain import boards, micropython_shim
+from flowctl.toolchain.binary32 import Runtime
 
 _SERVICE = 0x53455256
 

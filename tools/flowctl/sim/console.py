@@ -9,12 +9,12 @@ from pathlib import Path
 import click
 from tqdm import tqdm
 
-from flowctl import terminal
 from flowctl.i18n import _
 from flowctl.sim.link import Link
 from flowctl.sim.state import replace_file
 from flowctl.sim.surroundings import SEAL_KEY
 from flowctl.sim.tcp import Gateway
+from flowctl.text import terminal
 
 _WIDTH, _HEIGHT = 128, 64
 _UP, _DOWN, _OK, _BACK = range(4)

@@ -10,11 +10,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from flowctl import boards
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
 from flowctl.sim import flash, wiring
 from flowctl.sim.chips.carrier import CarrierModel
+from flowctl.toolchain import boards
 
 _FLASH_ADDRESS = 0x10000000
 FLASH_BYTES = {"RP2040": 2 * 1024 * 1024, "RP2350": 4 * 1024 * 1024}

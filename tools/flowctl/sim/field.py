@@ -5,10 +5,10 @@ import struct
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from flowctl import textfiles, units
 from flowctl.i18n import _
 from flowctl.sim.chips.instruments import STATES, register_bytes
 from flowctl.site.tree import ROOT, Node
+from flowctl.text import textfiles, units
 
 Settings = Mapping[str, Any]
 Change = tuple[str, float]

@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from flowctl import bundle, provision
 from flowctl.i18n import _
 from flowctl.sim import fast_forwarding
 from flowctl.sim.computer import Computer
@@ -16,7 +15,8 @@ from flowctl.sim.console import Console
 from flowctl.sim.job import Job
 from flowctl.sim.state import FILES_FOLDER, State, replace_file
 from flowctl.sim.surroundings import SEAL_KEY, SETTLING_US, Cable, Retained, Script, exchange
-from flowctl.site import Site
+from flowctl.site import Site, provision
+from flowctl.toolchain import bundle
 
 _SLICE_SECONDS = 0.05
 _FAST_SLICE_SECONDS = 60

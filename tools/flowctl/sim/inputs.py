@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from flowcomputer.inputs import rtd
-from flowctl import boards, textfiles
 from flowctl.i18n import _
 from flowctl.sim.field import Field, healthy
+from flowctl.text import textfiles
+from flowctl.toolchain import boards
 
 PINS: Any = boards.load().pins
 

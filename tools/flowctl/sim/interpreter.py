@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from flowctl import boards
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _
+from flowctl.toolchain import boards
 
 # mpy-cross's name for this PC's processor. It has none for most, which then get no native code.
 ARCHITECTURE = {"x86_64": "x64", "i686": "x86", "armv7l": "armv7m"}.get(platform.machine(), "")

@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 from mpremote.transport import Transport, TransportExecError
 
-from flowctl import boards, bundle, install
+from flowctl.device import install
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
 from flowctl.sim import flash, interpreter
 from flowctl.sim.chips import fm25v02
 from flowctl.sim.surroundings import CLOCK_FILE, CLOCK_RECORD, FLASH_FILE, FRAM_FILE
+from flowctl.toolchain import boards, bundle
 
 if TYPE_CHECKING:
     from flowctl.site import Site

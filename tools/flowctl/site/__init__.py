@@ -6,13 +6,13 @@ What a site file may hold is declared in `flowcomputer.config.schema`.
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from flowctl import textfiles
 from flowctl.i18n import _
 from flowctl.site import rules, syntax
 from flowctl.site.mistakes import Mistake, SiteError
 from flowctl.site.reader import Reader
 from flowctl.site.tree import Settings, dump, find
 from flowctl.site.values import format_value, parse_value
+from flowctl.text import textfiles
 
 __all__ = [
     "Mistake",

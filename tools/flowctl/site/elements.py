@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from flowcomputer.config.schema.fluid import OILS
 from flowcomputer.meters import differential_limits as limits
-from flowctl import units
 from flowctl.i18n import _
 from flowctl.site.tree import Settings
+from flowctl.text import units
 
 
 def check(run: Settings) -> list[str]:

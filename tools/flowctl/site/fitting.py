@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from flowcomputer.records import kinds
-from flowctl import boards
 from flowctl.i18n import _
 from flowctl.site.tree import ROOT, Node
+from flowctl.toolchain import boards
 
 Settings = Mapping[str, Any]
 

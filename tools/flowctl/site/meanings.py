@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from flowcomputer.inputs import quality
-from flowctl import i18n, units
+from flowctl import i18n
 from flowctl.i18n import _
 from flowctl.site.tree import ROOT, Node, Settings
+from flowctl.text import units
 
 _MANY_TONNES = 10  # an hour
 

@@ -40,8 +40,8 @@ def _kind(run: Settings) -> str:
 
 def _greatest(run: Settings, tree: Settings) -> dict[str, float]:
     """Roughly, by total and per second. It is empty where the site file sets the flow no bound."""
-    from flowctl.audit import laws
     from flowctl.gases.direct import DirectGas
+    from flowctl.site import laws
 
     if "heat" in run:
         pipes = [_greatest(tree["run"][name], tree) for name in run["heat"]["supply"]]

@@ -8,12 +8,12 @@ from typing import Any
 
 from flowcomputer.config import schema
 from flowcomputer.config.schema import Parameter, Table
-from flowctl import textfiles, units
-from flowctl.analyses import names
+from flowctl.gases.analyses import names
 from flowctl.i18n import _, from_firmware
 from flowctl.site import values, wiring
 from flowctl.site.mistakes import Mistake, Mistakes, mistakes_of
 from flowctl.site.tree import ROOT, Node, Settings, all_parameters, all_tables, is_collection
+from flowctl.text import textfiles, units
 
 Member = Parameter | Table
 

@@ -7,16 +7,17 @@ from flowcomputer import alarms
 from flowcomputer.fluids import table_spec
 from flowcomputer.fluids.table import Table
 from flowcomputer.runs.gases import path_of
-from flowctl import alarm_advice, capacity, gases
+from flowctl import gases
 from flowctl.errors import InputError
 from flowctl.gases import steam_sites
 from flowctl.gases.calculator import Calculator
 from flowctl.gases.direct import DirectGas
 from flowctl.i18n import N_, _, ngettext
-from flowctl.site import Site, meanings, pulse_outputs
+from flowctl.site import Site, capacity, condensation, meanings, pulse_outputs
 from flowctl.site.meanings import shown
 from flowctl.site.tree import Settings
 from flowctl.site.warnings import warnings_of
+from flowctl.text import alarm_advice
 
 _RECORDS_A_DAY = {"hourly": 24, "daily": 1, "monthly": 12 / 365.25}
 _ARCHIVES = (N_("hourly"), N_("daily"), N_("monthly"), N_("events"), N_("alarms"))
@@ -55,7 +56,8 @@ def review(site: Site) -> Review:
         if run["type"] == "nozzle":
             flows, broken = _try_corners(tree, name)
             lines.append(f"  {flows}")
-            warnings += broken + _condensation(tree, name)
+            warnings += broken
+            warnings += [f'run "{name}": {each}' for each in condensation.warnings(tree, name)]
     lines.append(
         _("Tables: {used} of the {budget} bytes that a {board} has").format(
             used=sum(map(len, first_user)),
@@ -148,12 +150,6 @@ def _try_corners(tree: Settings, name: str) -> tuple[str, list[str]]:
         least=3600 * least[0], most=3600 * most[0], low=least[5], high=most[5]
     )
     return flows, warnings
-
-
-def _condensation(tree: Settings, name: str) -> list[str]:
-    from flowctl.metrology import method
-
-    return [f'run "{name}": {warning}' for warning in method.condensation(tree, name)]
 
 
 def _archives(tree: Settings) -> Iterator[str]:

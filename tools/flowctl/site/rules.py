@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
 from flowcomputer.inputs import quality
-from flowctl import gases, units
+from flowctl import gases
 from flowctl.gases import steam_sites
 from flowctl.i18n import _
 from flowctl.site import elements, runs, wiring
 from flowctl.site.mistakes import Mistakes, mistakes_of
 from flowctl.site.tree import ROOT, Node, Settings
+from flowctl.text import units
 
 # Takes the place that goes before the messages of a check, and decides what a failure does.
 Guard = Callable[[str], AbstractContextManager[None]]

@@ -6,8 +6,9 @@ The first line of each is a comment that says what it is for.
 import re
 from pathlib import Path
 
-from flowctl import boards, i18n
+from flowctl import i18n
 from flowctl.i18n import N_, _
+from flowctl.toolchain import boards
 
 DEFAULT = "natural-gas"
 

@@ -5,7 +5,7 @@ import re
 import tomllib
 from typing import Any
 
-from flowctl.analyses import amounts, names
+from flowctl.gases.analyses import amounts, names
 from flowctl.i18n import N_, _
 from flowctl.site.mistakes import Mistake, Mistakes
 

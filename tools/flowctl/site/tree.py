@@ -10,7 +10,7 @@ from flowcomputer.config import schema
 from flowcomputer.config.schema import Parameter, Table
 from flowctl.i18n import _
 from flowctl.site import values
-from flowctl.textfiles import suggestion
+from flowctl.text.textfiles import suggestion
 
 Settings = dict[str, Any]
 

@@ -11,12 +11,12 @@ from typing import Any
 
 from flowcomputer.config import schema
 from flowcomputer.config.schema import Parameter
-from flowctl import units
-from flowctl.analyses import amounts, names
+from flowctl.gases.analyses import amounts, names
 from flowctl.i18n import _, from_firmware
 from flowctl.site import words
 from flowctl.site.mistakes import Mistake, Mistakes, mistakes_of
-from flowctl.textfiles import suggestion
+from flowctl.text import units
+from flowctl.text.textfiles import suggestion
 
 _FLAGS = dict.fromkeys(("true", "yes", "on", "1", "да"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "off", "0", "нет"), False)

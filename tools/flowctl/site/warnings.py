@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from flowcomputer.config.schema import validity
 from flowcomputer.inputs import quality
-from flowctl import boards, i18n, units
+from flowctl import i18n
 from flowctl.i18n import _
 from flowctl.site import Site, runs
 from flowctl.site.meanings import place, shown, span
 from flowctl.site.tree import ROOT, Node, Settings
+from flowctl.text import units
+from flowctl.toolchain import boards
 
 _MOST_HERTZ = 10e3  # for which the pulse inputs are made
 _USUAL_AGE_S = 10  # with a cycle, a digital reading's `max_age` if it has none

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from flowcomputer.config import schema
 from flowcomputer.config.schema import Parameter, Table
-from flowctl import boards
 from flowctl.i18n import N_, _
-from flowctl.site import values
+from flowctl.site import fitting, values
 from flowctl.site.tree import Node, all_parameters, all_tables
+from flowctl.toolchain import boards
 
 # Keys that describe the transmitter itself, and so must agree wherever an input is shared.
 _TRANSMITTER = ("range", "gauge", "sensor", "wires", "frequencies", "square_root")
@@ -80,7 +80,7 @@ def check(root: Node) -> list[str]:
     if found := list(_mistakes(root)):
         raise ValueError("\n".join(found))
     used = {name for _node, _key, name in _uses(root)}
-    return boards.warnings(root.settings) + [
+    return fitting.check(root.settings) + [
         _("calibration.{name}: nothing uses this input").format(name=name)
         for name in root.settings.get("calibration", ())
         if name not in used

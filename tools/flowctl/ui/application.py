@@ -11,9 +11,11 @@ from flask import Flask, g, render_template, request
 from werkzeug.exceptions import HTTPException
 
 from flowcomputer import VERSION
-from flowctl import alarm_advice, html, i18n
+from flowctl import documents as html
+from flowctl import i18n
 from flowctl.errors import FlowctlError
 from flowctl.i18n import N_, _
+from flowctl.text import alarm_advice
 from flowctl.ui import jobs, pages, words
 from flowctl.ui.workspace import Workspace, workspace
 

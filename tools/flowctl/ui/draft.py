@@ -13,9 +13,9 @@ from tomlkit.exceptions import TOMLKitError
 
 from flowcomputer.config import schema
 from flowcomputer.config.schema import Parameter, Table
-from flowctl import units
 from flowctl.site import syntax, values, wiring
 from flowctl.site.tree import ROOT, all_parameters, all_tables, is_collection
+from flowctl.text import units
 
 _REMOVED = "this heading is removed"
 _NUMBER = re.compile(r"[-+]?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?|0x[0-9A-Fa-f]+", re.ASCII)

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from flowcomputer.records import codes, frames
+from flowctl.billing.records import succession
+from flowctl.billing.records.folder import Folder
+from flowctl.billing.records.selection import Name
 from flowctl.errors import FlowctlError, InputError
-from flowctl.records import succession
-from flowctl.records.folder import Folder
-from flowctl.records.selection import Name
 from flowctl.ui import routine
 from flowctl.ui.stations import Station
 from flowctl.ui.workspace import workspace

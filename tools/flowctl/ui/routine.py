@@ -7,13 +7,13 @@ from datetime import date, datetime
 from flask import abort
 
 from flowcomputer.records import frames
+from flowctl.billing.records import downloading, exports, window
+from flowctl.billing.records.folder import Folder, is_download
+from flowctl.billing.records.model import local_time
+from flowctl.billing.records.window import Month
 from flowctl.device import session
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _, language, ngettext
-from flowctl.records import downloading, exports, window
-from flowctl.records.folder import Folder, is_download
-from flowctl.records.model import local_time
-from flowctl.records.window import Month
 from flowctl.ui import links, words
 from flowctl.ui.jobs import Job
 from flowctl.ui.stations import Connection, Station, write_whole

@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING, Any
 from markupsafe import Markup, escape
 
 from flowcomputer.config import schema
-from flowctl import html, i18n, units
+from flowctl import documents as html
+from flowctl import i18n
+from flowctl.billing.records.window import Month
 from flowctl.i18n import N_, _, pgettext
-from flowctl.records.window import Month
 from flowctl.site.tree import ROOT, all_tables
+from flowctl.text import units
 from flowctl.ui.stations import CHOICES
 
 if TYPE_CHECKING:
-    from flowctl.selftest import Input
+    from flowctl.device.selftest import Input
     from flowctl.ui.draft import Field
 
 LANGUAGE_COOKIE = "flowctl-language"

@@ -78,7 +78,13 @@ TABLES = (
     Table("wet_bulb", "signal", "The wet bulb.", "temperature", True, when=_PSYCHROMETER),
     Table("pressure", "signal", "If not the atmosphere's.", "pressure", when=_PSYCHROMETER),
     Table("monitor", "monitor", "Values that only raise alarms."),
-    Table("proving", "flowctl.proving.schema", "For `flowctl prove`.", when=_LINEAR, pc_only=True),
+    Table(
+        "proving",
+        "flowctl.metrology.proving.schema",
+        "For `flowctl prove`.",
+        when=_LINEAR,
+        pc_only=True,
+    ),
     Table(
         "metrology",
         "flowctl.metrology.schema.metrology",

@@ -6,12 +6,13 @@ from pathlib import Path
 from flask import Blueprint, abort, render_template, request, url_for
 from werkzeug.wrappers import Response
 
-from flowctl import boards, site
+from flowctl import site
+from flowctl.billing.records.folder import Folder
 from flowctl.device import settings
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
-from flowctl.records.folder import Folder
 from flowctl.site import starters
+from flowctl.toolchain import boards
 from flowctl.ui import links
 from flowctl.ui.draft import Draft
 from flowctl.ui.jobs import Job

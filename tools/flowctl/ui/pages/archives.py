@@ -7,16 +7,16 @@ from decimal import Decimal
 from flask import g, render_template, request, url_for
 from werkzeug.wrappers import Response
 
-from flowctl import report
+from flowctl.billing import report
+from flowctl.billing.records.selection import Name
+from flowctl.billing.records.window import Month
+from flowctl.billing.report import journal, sheets
+from flowctl.billing.report import words as report_words
+from flowctl.billing.report.accounts import DISTURBED, Account
+from flowctl.billing.report.act import draw_up
+from flowctl.billing.report.blocks import Bars, Block, Heading
 from flowctl.errors import InputError
 from flowctl.i18n import _
-from flowctl.records.selection import Name
-from flowctl.records.window import Month
-from flowctl.report import journal, sheets
-from flowctl.report import words as report_words
-from flowctl.report.accounts import DISTURBED, Account
-from flowctl.report.act import draw_up
-from flowctl.report.blocks import Bars, Block, Heading
 from flowctl.ui import history, routine, words
 from flowctl.ui.charts import Chart, Point
 from flowctl.ui.jobs import Job

@@ -10,13 +10,14 @@ from typing import Any
 from flask import g, redirect, render_template, request, url_for
 from werkzeug.wrappers import Response
 
-from flowctl import site, textfiles
+from flowctl import site
 from flowctl.device import settings
 from flowctl.errors import InputError
 from flowctl.i18n import _
 from flowctl.site import meanings, starters
 from flowctl.site.meanings import Meaning
 from flowctl.site.warnings import warnings_of
+from flowctl.text import textfiles
 from flowctl.ui import links
 from flowctl.ui.draft import Draft
 from flowctl.ui.jobs import Job, Note, explained

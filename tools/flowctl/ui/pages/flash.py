@@ -10,10 +10,10 @@ from typing import Any
 from flask import abort, g, render_template, request, url_for
 from werkzeug.wrappers import Response
 
-from flowctl import flash_plan, flashing, site
-from flowctl.device import change, settings
+from flowctl import site
+from flowctl.device import change, flash_plan, flashing, settings
+from flowctl.device.flash_plan import Plan
 from flowctl.errors import FlowctlError, InputError
-from flowctl.flash_plan import Plan
 from flowctl.i18n import _
 from flowctl.site import Site, changes, review
 from flowctl.site.review import Review

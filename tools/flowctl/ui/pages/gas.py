@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from flask import abort, g, render_template, request, url_for
 from werkzeug.wrappers import Response
 
-from flowctl import analyses
 from flowctl.device import gas
 from flowctl.errors import InputError
+from flowctl.gases import analyses
 from flowctl.i18n import _
 from flowctl.ui import links, routine
 from flowctl.ui.jobs import Job

@@ -2,7 +2,7 @@
 
 from flask import g, render_template
 
-from flowctl import selftest
+from flowctl.device import selftest
 from flowctl.errors import FlowctlError
 from flowctl.ui import links
 from flowctl.ui.jobs import explained

@@ -9,7 +9,8 @@ from markupsafe import Markup
 from werkzeug.security import safe_join
 from werkzeug.wrappers import Response
 
-from flowctl import i18n, manual
+from flowctl import i18n
+from flowctl.text import manual
 
 pages = Blueprint("manual", __name__, url_prefix="/manual")
 

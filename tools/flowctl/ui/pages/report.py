@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from flask import abort, g, render_template, request, send_from_directory, url_for
 from werkzeug.wrappers import Response
 
-from flowctl import i18n, report
+from flowctl import i18n
+from flowctl.billing import report
+from flowctl.billing.records import known_devices, selection, verification
+from flowctl.billing.records.folder import Folder
+from flowctl.billing.records.selection import Name
+from flowctl.billing.records.window import Calendar
+from flowctl.billing.report import front, marks
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
-from flowctl.records import known_devices, selection, verification
-from flowctl.records.folder import Folder
-from flowctl.records.selection import Name
-from flowctl.records.window import Calendar
-from flowctl.report import front, marks
 from flowctl.ui import history, routine, words
 from flowctl.ui.jobs import Job, explained
 from flowctl.ui.stations import Station

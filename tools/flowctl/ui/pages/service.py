@@ -5,11 +5,11 @@ from datetime import timedelta
 from flask import abort, g, render_template, request, url_for
 from werkzeug.wrappers import Response
 
+from flowctl.billing.records import downloading
+from flowctl.billing.records.folder import Folder
 from flowctl.device import clock, session
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
-from flowctl.records import downloading
-from flowctl.records.folder import Folder
 from flowctl.ui import links, routine, words
 from flowctl.ui.jobs import Job, explained
 from flowctl.ui.workspace import start, station_pages

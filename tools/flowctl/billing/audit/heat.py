@@ -1,0 +1,94 @@
+"""The checks of a heat circuit's hour, from the entries of its pipes."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from flowcomputer.records import kinds
+from flowcomputer.records.entries import Conditions, Entry
+from flowctl.billing.audit import bounds, checks
+from flowctl.billing.audit.checks import RESOLUTION, Check, compare, total
+from flowctl.i18n import _
+from flowctl.site.laws import Unknown, WaterMedium
+from flowctl.site.tree import Settings
+
+_HEAT = 0  # among a circuit's three quantities
+_FREEZING = 273.15
+
+
+class _Pipe(NamedTuple):
+    sign: int  # of its heat in the balance
+    entry: Entry
+    medium: WaterMedium
+
+    def enthalpy(self, state: Conditions) -> float:
+        return self.medium.at(state.pressure, state.temperature).enthalpy
+
+
+def witness(name: str, entries: Mapping[str, Entry], tree: Settings) -> Iterator[Check]:
+    """In an undisturbed hour each pipe's witness is of the circuit's cycle, or it was idle then."""
+    circuit = entries[name]
+    if not circuit.witness or circuit.values[kinds.DISTURBED_TIME]:
+        return
+    watts = [
+        pipe.sign * seen.flow * pipe.enthalpy(Conditions(*seen[:3]))
+        for pipe in _pipes(name, entries, tree)
+        if (seen := pipe.entry.witness)
+    ]
+    found = circuit.witness.flow * 1e6 + circuit.witness.drive
+    choices = itertools.product(*[(each, 0.0) for each in watts])
+    errors = [(found - sum(each)) / sum(map(abs, each)) for each in choices if any(each)]
+    yield compare("witness", min(errors, key=abs, default=1.0))
+
+
+def hour(name: str, entries: Mapping[str, Entry], tree: Settings) -> Iterator[Check]:
+    """Deviations are shares of all the heat that the pipes carried, as the balance may be nil."""
+    circuit, run = entries[name], tree["run"][name]
+    pipes = _pipes(name, entries, tree)
+    masses = [total(pipe.entry, checks.MASS) for pipe in pipes]
+    flowing = [
+        (pipe, mass * pipe.enthalpy(pipe.entry.weighted))
+        for pipe, mass in zip(pipes, masses, strict=True)
+        if pipe.entry.weighted
+    ]
+    gross = sum(abs(joules) for _, joules in flowing)
+    found = total(circuit, _HEAT) * 1e6
+    if not gross:
+        yield compare("heat_MJ", float(abs(found) > RESOLUTION * 1e6))
+        return
+    rounding = (1e6 + 4e6 * len(pipes)) * RESOLUTION / gross
+
+    def widening() -> float:
+        return rounding + sum(abs(joules) * _curvature(pipe) for pipe, joules in flowing) / gross
+
+    cold = circuit.drive
+    agreed = run.get("cold_water", {"value": _FREEZING}).get("value")
+    if agreed is not None:
+        lost = sum(pipe.sign * mass for pipe, mass in zip(pipes, masses, strict=True))
+        cold = lost * _cold_enthalpy(run["heat"]["cold_water_pressure"], agreed)
+    expected = sum(pipe.sign * joules for pipe, joules in flowing) - cold
+    yield compare("heat_MJ", (found - expected) / gross, widening)
+
+
+def _pipes(name: str, entries: Mapping[str, Entry], tree: Settings) -> list[_Pipe]:
+    circuit = tree["run"][name]["heat"]
+    named = [(1, each) for each in circuit["supply"]]
+    named += [(-1, each) for each in circuit.get("return", ())]
+    if any(each not in entries for _, each in named):
+        raise Unknown(_("the record lacks one of its pipes"))
+    return [_Pipe(sign, entries[each], WaterMedium(tree["run"][each])) for sign, each in named]
+
+
+def _curvature(pipe: _Pipe) -> float:
+    least, mean, greatest = pipe.entry.least, pipe.entry.weighted, pipe.entry.greatest
+    if not (least and mean and greatest):
+        return 0.0
+    return bounds.curvature(
+        pipe.enthalpy, *(each._replace(differential=0.0) for each in (least, mean, greatest))
+    )
+
+
+def _cold_enthalpy(pressure: float, temperature: float) -> float:
+    from flowctl.gases import water_state
+
+    return water_state.liquid(pressure, temperature).enthalpy if temperature > _FREEZING else 0.0

@@ -1,0 +1,171 @@
+"""A report's last pages: outages, alarms, changes and other events, in words."""
+
+import contextlib
+import json
+from collections.abc import Iterator
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from flowcomputer.config import schema
+from flowcomputer.records import codes, frames
+from flowctl import i18n, site
+from flowctl.billing.records import event_texts
+from flowctl.billing.records.findings import again
+from flowctl.billing.records.model import Event
+from flowctl.billing.report import parameters, words
+from flowctl.billing.report.act import Act
+from flowctl.billing.report.blocks import BAD, NOTE, Block, Grid, Heading, Paragraph
+from flowctl.billing.report.logs import Fault
+from flowctl.documents import Wording
+from flowctl.text import units
+
+_CHANGES = (codes.PARAMETER_CHANGED, codes.CONFIGURATION_CHANGED, codes.TABLE_CHANGED)
+_NAMED_SUBJECTS = (codes.OUTAGE, codes.PASSWORD_CHANGED, codes.RECORDS_LOST, codes.TOTALS_RESTORED)
+_MOST_ENTRIES = 200  # of one log; the rest are counted
+
+
+def blocks(act: Act, t: Wording) -> Iterator[Block]:
+    def moment(seconds: int | None, otherwise: str = "") -> str:
+        return otherwise if seconds is None else t.moment(act.local(seconds))
+
+    yield Heading(t("Journal", "Журнал"), new_page=True)
+    if not act.selection.closed:
+        end = moment(max(act.journal_end - 1, act.selection.end))
+        yield Paragraph(
+            t(f"It stops on {end}, at the download.", f"Данные на {end}, время считывания.")
+        )
+    events_whole, alarms_whole = map(act.log_is_whole, (frames.EVENTS, frames.ALARMS))
+    span = [t("From", "Начало"), t("To", "Конец"), t("Within the period", "За период")]
+    outages = [
+        [
+            words.name(each.cause, t),
+            moment(each.start),
+            moment(each.end, t("unknown", "неизвестен")),
+            words.duration(each.seconds) if each.end else "–",
+        ]
+        for each in act.outages
+    ]
+    headings = [t("Cause", "Причина"), *span]
+    grid = Grid(headings, outages, (0, 1, 2))
+    yield from _log(t("Outages", "Перерывы в работе"), grid, events_whole, t)
+    faults = [
+        [
+            each.run or words.name("device", t),
+            words.name(each.name, t) + _repeats(each.repeats, t),
+            moment(each.start),
+            moment(each.end, _unended(each, alarms_whole, t)),
+            "≤ " * bool(each.repeats or each.start is None or not alarms_whole)
+            + words.duration(each.seconds),
+        ]
+        for each in act.faults
+    ]
+    headings = [t("Run", "Линия"), t("Alarm", "Ситуация"), *span]
+    grid = Grid(headings, faults, (0, 1, 2, 3), (0, 1))
+    yield from _log(t("Alarms", "Нештатные ситуации"), grid, alarms_whole, t)
+    headings = [t("Time", "Время"), t("What", "Что"), t("By", "Кем")]
+    headings += [t("Old", "Было"), t("New", "Стало")]
+    for title, wanted in (
+        (t("Configuration changes", "Изменения настроек"), True),
+        (t("Other events", "Прочие события"), False),
+    ):
+        rows = [_entry(each, t) for each in _shown(act) if (each.code in _CHANGES) == wanted]
+        yield from _log(title, Grid(headings, rows, (0, 1, 2, 3, 4), (1, 3, 4)), events_whole, t)
+    problems = [*act.verdict.problems, *act.verdict.file_problems]
+    if problems or act.verdict.notes:
+        yield Heading(t("Verification of the records", "Проверка записей"))
+        with i18n.speaking(t.language):
+            found = [Paragraph("", BAD, again(each)) for each in problems]
+            found += [Paragraph(again(each)) for each in act.verdict.notes]
+        yield from found[:_MOST_ENTRIES]
+
+
+def _shown(act: Act) -> Iterator[Event]:
+    """Outages have their own table. A new digest says nothing beside the changes that made it."""
+    for each, following in zip(act.events, [*act.events[1:], None], strict=False):
+        itemised = following is not None and following.code == codes.PARAMETER_CHANGED
+        if each.code != codes.OUTAGE and not (
+            each.code == codes.CONFIGURATION_CHANGED and itemised
+        ):
+            yield each
+
+
+def _repeats(count: int, t: Wording) -> str:
+    return t(f", {count} times", f", повторов: {count}") if count > 1 else ""
+
+
+def _unended(fault: Fault, whole: bool, t: Wording) -> str:
+    """The log does not follow an alarm that keeps coming and going."""
+    if fault.repeats:
+        return t("intermittent", "появляется и исчезает")
+    return t("still active", "продолжается") if whole else t("unknown", "неизвестен")
+
+
+def _log(title: str, grid: Grid, whole: bool, t: Wording) -> Iterator[Block]:
+    yield Heading(title)
+    left = len(grid.rows) - _MOST_ENTRIES
+    del grid.rows[_MOST_ENTRIES:]
+    if not whole:
+        text = t(
+            "Details not known: some of the log's entries are not in the folder.",
+            "Подробности неизвестны: части записей журнала нет в папке архивов.",
+        )
+        yield Paragraph(text)
+    if grid.rows or whole:
+        yield grid if grid.rows else Paragraph(t("None.", "Нет."))
+    if left > 0:
+        text = t("Further entries, which the CSV files have", "Остальные записи даны в файлах CSV")
+        yield Paragraph(f"{text}: {left}", NOTE)
+
+
+def _entry(event: Event, t: Wording) -> list[str]:
+    if event.code == codes.PARAMETER_CHANGED:
+        what = parameters.path(event.subject, t)
+        values = [_setting(event.subject, text, t) for text in (event.old, event.new)]
+    else:
+        subject = words.name(event.subject, t) if event.code in _NAMED_SUBJECTS else event.subject
+        what = words.name(event.name, t) + (f": {subject}" if subject else "")
+        with i18n.speaking(t.language):
+            values = [
+                f"{t.moment(each)}:{each:%S}"
+                if isinstance(each, datetime)
+                else i18n.from_firmware(each)
+                for each in event_texts.values(event, [])
+            ]
+    return [t.moment(event.moment), what, words.name(event.who, t), *values]
+
+
+def _setting(key: str, text: str, t: Wording) -> str:
+    """What cannot be understood is shown as it is stored."""
+    if not text or text == "{}":
+        return t("present", "есть") if text else "–"
+    with contextlib.suppress(ValueError, TypeError, LookupError, OverflowError):
+        parameter, quantity = event_texts.declaration(key)
+        if parameter.kind in (schema.TEXT, schema.UNIT):
+            return parameters.word(text, t) if parameter.choices else text
+        kind, stored = schema.resolve(parameter.kind, quantity), json.loads(text)
+        if kind == schema.UTC_OFFSET:
+            return site.format_value(parameter, quantity, stored)
+        if parameter.key == "mole_percent":
+            shares = stored.items() if isinstance(stored, dict) else [("", stored)]
+            texts = (f"{parameters.word(name, t)} {_value(kind, x, t)}\xa0%" for name, x in shares)
+            return "; ".join(text.lstrip() for text in texts)
+        if kind == schema.CURVE:
+            both = [schema.resolve(each, quantity) for each in parameter.units]
+            points = stored if isinstance(stored[0], list) else [stored]
+            pairs = (zip(both, point, strict=True) for point in points)
+            return "; ".join(": ".join(_value(*each, t) for each in pair) for pair in pairs)
+        if isinstance(stored, list):
+            return (" … " if parameter.pair else "; ").join(_value(kind, x, t) for x in stored)
+        return _value(kind, stored, t)
+    return text
+
+
+def _value(kind: str, value: Any, t: Wording) -> str:
+    if isinstance(value, bool):
+        return parameters.word(str(value).lower(), t)
+    if isinstance(value, str):
+        return value
+    if kind in units.UNITS:
+        return t.quantity(value, kind)
+    return t.decimal(f"{Decimal(f'{value:.7g}'):f}")

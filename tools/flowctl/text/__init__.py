@@ -1,0 +1,1 @@
+"""Units, tables and times as people write them, and the words that every face shares."""

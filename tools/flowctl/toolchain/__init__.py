@@ -1,0 +1,1 @@
+"""From the firmware's sources to what runs: boards, compiling, linking and packing."""

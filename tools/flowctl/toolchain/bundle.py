@@ -1,0 +1,254 @@
+"""Compiles the firmware into the files that a board holds. The same sources give the same bytes.
+
+firmware/loader.py reads the result.
+"""
+
+import ast
+import contextlib
+import hashlib
+import os
+import subprocess
+import tempfile
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from importlib import metadata, util
+from pathlib import Path, PurePosixPath
+
+import mpy_cross
+import platformdirs
+
+from flowctl import paths
+from flowctl.errors import FlowctlError
+from flowctl.i18n import _
+from flowctl.toolchain import boards, linking, packing
+
+NAME = "firmware.bin"
+CLOCK_AT_REPL = "from carrier import Carrier\nrtc = Carrier().rtc"  # how flashing reaches the clock
+
+# mpy-cross's names for each board's processor. They matter only to native and viper functions.
+ARCHITECTURES = {name: boards.load(name).architecture for name in boards.names()}
+
+_TYPES_ONLY = ("flowcomputer/hardware.py", "flowcomputer/drivers/pins.py")
+# The stand-in has every name by which the firmware and the real library reach each other.
+_DISPLAY_LIBRARY = Path(__file__).parents[1] / "sim" / "fake" / "ssd1306.py"
+# What every start imports and keeps; and then, in its order, what a usual start imports besides.
+_ENTRIES = ("carrier", "flowcomputer.app", "flowcomputer.inputs.source", "flowcomputer.runs.idle")
+_AT_START = (
+    "config.opening records.loading records.run_slots runs.nozzle fluids.iso6976 inputs.loop "
+    "drivers.ads1220 records.mixtures readout"
+)
+_DIGEST_BYTES = 32
+_CACHED_BUILDS = 16
+
+
+def sources(board: str) -> dict[str, bytes]:
+    """What goes into firmware.bin, by its path on the device."""
+    files = boards.load(board).modules()
+    del files["pins.py"]  # the start-up modules need it before anything is mounted
+    for path in (paths.FIRMWARE / "flowcomputer").rglob("*.py"):
+        files[path.relative_to(paths.FIRMWARE).as_posix()] = path
+    return {name: _read(path) for name, path in sorted(files.items()) if name not in _TYPES_ONLY}
+
+
+def starter_sources(board: str = boards.DEFAULT) -> dict[str, bytes]:
+    """The start-up files, each after those that it imports."""
+    files = [boards.load(board).modules()["pins.py"]]
+    files += [paths.FIRMWARE / f"{name}.py" for name in ("seal", "recovery", "loader")]
+    files += [paths.FIRMWARE / "main.py", paths.FIRMWARE / "boot.py"]
+    return {path.name: _read(path) for path in files}
+
+
+def frozen_sources(board: str) -> dict[str, bytes]:
+    """The start-up files and the firmware, for a board's manifest.py."""
+    modules = linked(sources(board), board) if boards.load(board).linked else sources(board)
+    modules = starter_sources(board) | modules
+    return {name: _for_device(text) for name, text in modules.items()}
+
+
+def build(board: str, architecture: str, line_numbers: bool = False) -> dict[str, bytes]:
+    """The start-up files and firmware.bin, by their paths on the device.
+
+    With `line_numbers` it is not linked, so that a traceback has the source's names too. A board
+    that has the room always gets it so.
+    """
+    plain = line_numbers or not boards.load(board).linked
+    return assemble(sources(board), architecture, plain, board, None if plain else ())
+
+
+def assemble(
+    modules: Mapping[str, bytes],
+    architecture: str,
+    line_numbers: bool = False,
+    board: str = boards.DEFAULT,
+    link_for: Sequence[bytes] | None = None,
+) -> dict[str, bytes]:
+    """As `build`, with these sources in firmware.bin.
+
+    They are linked if `link_for` is given: the sources, if any, that will call them besides the
+    start-up files.
+    """
+    files = {}
+    for name, source in starter_sources(board).items():
+        if name in ("boot.py", "main.py"):  # MicroPython takes these two only as source
+            files[name] = source
+        else:
+            files[_compiled_name(name)] = compile_module(name, source, architecture)
+    starters = fingerprint(files)
+    settings = f"{metadata.version('mpy-cross')} {architecture} {line_numbers}".encode()
+    makers = [Path(__file__), Path(packing.__file__), *Path(linking.__file__).parent.glob("*.*")]
+    recipe = b"".join([settings, starters, *map(_read, sorted(makers)), repr(link_for).encode()])
+    key = fingerprint({**modules, "": recipe})
+    cached = cache_directory() / f"{key.hex()}.bin"
+    with contextlib.suppress(OSError):
+        if _intact(data := cached.read_bytes()):
+            return {**files, NAME: data}
+    if link_for is not None:
+        modules = linked(modules, board, *link_for)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        # Parsed here: `ast.parse` of Python 3.11 can fail when two threads call it at once.
+        jobs = {
+            name: pool.submit(_compile, name, _for_device(source), architecture, line_numbers)
+            for name, source in modules.items()
+        }
+    compiled = {name: job.result() for name, job in jobs.items()}
+    ordered = {_compiled_name(name): compiled[name] for name in _in_packing_order(modules)}
+    files[NAME] = packing.pack(ordered, starters)
+    _remember(cached, files[NAME])
+    return files
+
+
+def linked(modules: Mapping[str, bytes], board: str, *others: bytes) -> dict[str, bytes]:
+    """Sources for a board. `others` will call them, besides its start-up files."""
+    at_repl = f"import flowcomputer\nflowcomputer.VERSION\n{CLOCK_AT_REPL}\nrtc.set(rtc.read())"
+    callers = [*starter_sources(board).values(), _read(_DISPLAY_LIBRARY), at_repl.encode(), *others]
+    try:
+        # Before the declarations' classes lose the names by which their help is found.
+        modules = {name: _without_help(source) for name, source in modules.items()}
+        return linking.link(modules, callers, _ENTRIES, "flowcomputer.core")
+    except SyntaxError as error:
+        problem = _("{name} does not compile:").format(name=error.filename)
+        raise FlowctlError(f"{problem}\n{error}") from error
+
+
+def digest(bundle: bytes) -> bytes:
+    """What the device shows and reports as its firmware's digest."""
+    return bundle[-_DIGEST_BYTES:]
+
+
+def fingerprint(files: Mapping[str, bytes]) -> bytes:
+    """SHA-256 over the names and the contents of a set of files."""
+    total = hashlib.sha256()
+    for name, content in sorted(files.items()):
+        total.update(name.encode() + b"\0" + hashlib.sha256(content).digest())
+    return total.digest()
+
+
+def compile_module(
+    name: str, source: bytes, architecture: str, line_numbers: bool = False, label: str = ""
+) -> bytes:
+    """`label` is the name that the result has for its source, if not the module's last name."""
+    return _compile(name, _for_device(source), architecture, line_numbers, label)
+
+
+def _compile(
+    name: str, source: bytes, architecture: str, line_numbers: bool, label: str = ""
+) -> bytes:
+    path = PurePosixPath(name)
+    # Line numbers and the source's name stay in the heap; the module's name is there anyway.
+    label = label or (path.parent.name if path.stem == "__init__" else path.stem)
+    options = ["-O2" if line_numbers else "-O3", "-s", label]
+    if architecture:
+        options.append(f"-march={architecture}")
+    else:  # a processor for which MicroPython has no native emitter
+        source = source.replace(b"@micropython.native", b"").replace(b"@micropython.viper", b"")
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, path.name).write_bytes(source)
+        process = mpy_cross.run(
+            *options, "-o", "out.mpy", path.name, cwd=folder, stderr=subprocess.PIPE, text=True
+        )
+        complaint = process.communicate()[1]
+        if process.returncode:
+            raise FlowctlError(
+                _("{name} does not compile:").format(name=name) + f"\n{complaint.strip()}"
+            )
+        return Path(folder, "out.mpy").read_bytes()
+
+
+def cache_directory() -> Path:
+    return platformdirs.user_cache_path("flowctl", appauthor=False)
+
+
+def _read(path: Path) -> bytes:
+    """A source file, alike whichever line ends git gave it."""
+    return path.read_bytes().replace(b"\r\n", b"\n")
+
+
+def _for_device(source: bytes) -> bytes:
+    return _without_help(_without_typing(source))
+
+
+def _without_typing(source: bytes) -> bytes:
+    """The compiler drops a block under `if False`, with names that would stay in the heap."""
+    source = source.replace(b"\nTYPE_CHECKING = False\n", b"\n\n")
+    return source.replace(b"\nif TYPE_CHECKING:\n", b"\nif False:\n")
+
+
+def _without_help(source: bytes) -> bytes:
+    """Only the PC reads the help in a declaration. Every line keeps its number."""
+    if b"Parameter(" not in source and b"Table(" not in source:
+        return source
+    try:
+        tree = ast.parse(source)
+    except SyntaxError:
+        return source  # the compiler says where
+    lines = source.split(b"\n")
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("Parameter", "Table"):
+            for text in node.args[2:3]:
+                if isinstance(text, ast.Constant) and text.lineno == text.end_lineno:
+                    line, end = lines[text.lineno - 1], text.end_col_offset or 0
+                    emptied = line[: text.col_offset] + b'""'
+                    lines[text.lineno - 1] = emptied.ljust(end) + line[end:]
+    return b"\n".join(lines)
+
+
+def _compiled_name(name: str) -> str:
+    return name.removesuffix(".py") + ".mpy"
+
+
+def _in_packing_order(modules: Mapping[str, bytes]) -> list[str]:
+    """First those that every start imports, in its order. Then the rest, like beside like."""
+    found: dict[str, None] = {}
+
+    def visit(dotted: str) -> None:
+        stem = dotted.replace(".", "/")
+        path = next((x for x in (f"{stem}.py", f"{stem}/__init__.py") if x in modules), None)
+        if path and path not in found:
+            package = dotted.rpartition(".")[0]
+            visit(package)
+            found[path] = None
+            for line in ast.parse(modules[path]).body:
+                if isinstance(line, ast.Import):
+                    for each in line.names:
+                        visit(each.name)
+                elif isinstance(line, ast.ImportFrom):
+                    source = util.resolve_name("." * line.level + (line.module or ""), package)
+                    for name in (source, *(f"{source}.{each.name}" for each in line.names)):
+                        visit(name)
+
+    for entry in (*_ENTRIES[:2], *(f"flowcomputer.{name}" for name in _AT_START.split())):
+        visit(entry)
+    rest = sorted(set(modules) - set(found), key=lambda name: (name.endswith("_ru.py"), name))
+    return [*found, *rest]
+
+
+def _intact(bundle: bytes) -> bool:
+    return hashlib.sha256(bundle[:-_DIGEST_BYTES]).digest() == digest(bundle)
+
+
+def _remember(path: Path, bundle: bytes) -> None:
+    with contextlib.suppress(OSError):  # the cache only saves time
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(bundle)
+        for old in sorted(path.parent.glob("*.bin"), key=os.path.getmtime)[:-_CACHED_BUILDS]:
+            old.unlink()

@@ -1,0 +1,104 @@
+"""Finds micropython-lib's `ssd1306`, which the project installs but does not carry."""
+
+import argparse
+import contextlib
+import io
+import socket
+from pathlib import Path
+from typing import Any
+
+import click
+from mpremote.transport import Transport
+
+from flowctl.errors import FlowctlError, InputError
+from flowctl.i18n import _
+from flowctl.toolchain import bundle
+
+PATH = "lib/ssd1306.mpy"
+
+_SOURCE = "ssd1306.py"
+_IN_CHECKOUT = "micropython/drivers/display/ssd1306"
+_TIMEOUT_SECONDS = 20
+
+
+def files(library: Path | None, index: str | None = None) -> dict[str, bytes]:
+    """The compiled driver by its path on the device: from a checkout, or else through mip."""
+    source = _from_checkout(library) if library else _from_index(index)
+    # It has no native code, so the architecture leaves no trace.
+    return {PATH: bundle.compile_module(_SOURCE, source, "armv6m")}
+
+
+def _from_checkout(library: Path) -> bytes:
+    for path in (library / _IN_CHECKOUT / _SOURCE, library / _SOURCE, library):
+        if path.name == _SOURCE and path.is_file():
+            source = path.read_bytes()
+            if b"class SSD1306_I2C" not in source:
+                raise InputError(
+                    _("{path}: is not micropython-lib's display driver").format(path=path)
+                )
+            return source
+    raise InputError(
+        _(
+            "{path}: has no {name}; --lib names a checkout of micropython-lib, or a folder "
+            "with that file"
+        ).format(path=library, name=_SOURCE)
+    )
+
+
+def _from_index(index: str | None) -> bytes:
+    """Download it, or where there is no internet, use the last download."""
+    from mpremote.commands import CommandError  # it needs the terminal's modules
+
+    kept = bundle.cache_directory() / _SOURCE
+    try:
+        source = _download(index)
+    except (CommandError, OSError, ValueError, KeyError) as error:
+        if not kept.is_file():
+            raise FlowctlError(
+                _(
+                    "mip could not download the display driver ({cause}); with no internet, give "
+                    "--lib a copy of https://github.com/micropython/micropython-lib"
+                ).format(cause=error)
+            ) from error
+        click.echo(_("mip cannot be reached; using the display driver downloaded before"), err=True)
+        return kept.read_bytes()
+    with contextlib.suppress(OSError):
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        kept.write_bytes(source)
+    return source
+
+
+class _Catcher(Transport):
+    """Takes mip's files in the board's place, so that a failed download leaves the board alone."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, bytes] = {}
+
+    def fs_exists(self, src: str) -> bool:
+        return True
+
+    def fs_hashfile(self, path: str, *_: Any) -> bytes:
+        raise FileNotFoundError(path)
+
+    def fs_writefile(self, dest: str, data: bytes, **_: Any) -> None:
+        self.files[dest] = data
+
+
+def _download(index: str | None) -> bytes:
+    from mpremote import mip
+
+    catcher = _Catcher()
+    state = argparse.Namespace(
+        transport=catcher, did_action=lambda: None, ensure_raw_repl=lambda: None
+    )
+    request = argparse.Namespace(
+        command=["install"], packages=["ssd1306"], index=index, target="lib", mpy=False
+    )
+    before = socket.getdefaulttimeout()
+    socket.setdefaulttimeout(_TIMEOUT_SECONDS)
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):
+            mip.do_mip(state, request)
+    finally:
+        socket.setdefaulttimeout(before)
+    return catcher.files[f"lib/{_SOURCE}"]
