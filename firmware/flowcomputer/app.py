@@ -56,8 +56,8 @@ class Application:
             self.outputs = Outputs(carrier, station)
             scheduler.add(self.outputs)
             cycle = self._cycle_with_outputs
-        elif station.storage.ledger.notes.get("pulses"):
-            station.storage.ledger.note("pulses", None)  # an output that returns owes nothing
+        elif station.storage.ledger.notes.pulses:
+            station.storage.ledger.amend().pulses = None  # an output that returns owes nothing
         modules.settle()
         scheduler.start(cycle, station.health.report, station.inputs.ready, _FIRST_READINGS_MS)
 

@@ -87,19 +87,19 @@ class Health:
         """
         station = self._station
         ledger = station.storage.ledger
-        logged = ledger.notes.get("sealed")
+        logged = ledger.notes.sealed
         if station.sealed:
             self._closed_ms = min(self._closed_ms + elapsed_ms, _HOUR_MS)
             if not logged and self._closed_ms >= self._settling_ms:
                 station.log(codes.SEAL_CLOSED)
-                ledger.note("sealed", True)
+                ledger.amend().sealed = True
             if self._closed_ms == _HOUR_MS:
                 self._settling_ms = 0
         else:
             self._closed_ms = 0
             if logged:
                 station.log(codes.SEAL_OPENED)
-                ledger.note("sealed", False)
+                ledger.amend().sealed = False
                 self._settling_ms = min(2 * self._settling_ms + 250, _HOUR_MS)
 
     def report(self, task: str, error: Exception) -> None:

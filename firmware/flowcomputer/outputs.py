@@ -33,9 +33,6 @@ if TYPE_CHECKING:
         def run_named(self, name: str) -> BaseRun: ...
 
 
-# In the ledger, for each pulse output: a checksum of its settings, and its number when they came.
-NOTE = "pulses"
-
 # In FRAM, for each pulse output, two places that are used in turn: a number and its checksum.
 _FRAM_START = const(0x7F80)
 _PLACE = "<QI"
@@ -93,10 +90,10 @@ class Outputs:
 
     def _resume(self) -> None:
         ledger, fram = self._station.storage.ledger, self._fram
-        notes = ledger.notes.get(NOTE) or {}
+        begun = ledger.notes.pulses or {}
         if fram and not ledger.fram_failed:
-            resumed = [each.resume(fram, notes.get(each.name)) for each in self._pulses]
-            if all(resumed) and len(resumed) == len(notes):
+            resumed = [each.resume(fram, begun.get(each.name)) for each in self._pulses]
+            if all(resumed) and len(resumed) == len(begun):
                 self._kept = True
         self._keep()
 
@@ -106,7 +103,7 @@ class Outputs:
         kept = bool(self._fram) and not ledger.fram_failed
         if kept != self._kept:
             self._kept = kept
-            ledger.note(NOTE, {each.name: each.begin() for each in self._pulses if kept})
+            ledger.amend().pulses = {each.name: each.begin() for each in self._pulses if kept}
             ledger.commit()
 
 

@@ -10,7 +10,7 @@ from flowcomputer.config.editor import Editor
 from flowcomputer.config.lockout import Lockout
 from flowcomputer.health import Health
 from flowcomputer.inputs.bank import Inputs
-from flowcomputer.records import archive, codes, counters, frames, kinds, notes
+from flowcomputer.records import archive, counters, frames, kinds, notes
 from flowcomputer.records.alarm_log import AlarmLog
 from flowcomputer.records.memory import Memory
 from flowcomputer.records.storage import Storage
@@ -60,7 +60,7 @@ class Station:
         self.lockout = Lockout(storage)
         self.editor = Editor(self)
         self.gases = Gases(self._log_at_once, self._room)
-        storage.notice("firmware", self.firmware[:16], codes.FIRMWARE_CHANGED, VERSION)
+        storage.notice_firmware(self.firmware[:16], VERSION)
         self._start(opening.stored_settings(storage, self.health.report))
         hours = storage.journal.archives[frames.HOURLY]
         hours.allow(archive.hourly_budget(board.ARCHIVE_BYTES[frames.HOURLY], len(self.runs)))
@@ -166,7 +166,7 @@ class Station:
         ledger = self.storage.ledger
         return sum(
             counters.value(ledger.counters, slot, counter)
-            for slot, entry in enumerate(ledger.notes.get("runs", ()))
+            for slot, entry in enumerate(ledger.notes.runs)
             if entry[notes.KIND] == kinds.NOZZLE
         )
 

@@ -37,7 +37,7 @@ def check_archives(computer, history):
             if frames.format_of(frame) == 2:
                 assert frames.anchor_of(frame) in ((chain, b"") if chain else (frame[18:50],))
                 chain = sha256((chain or frame[18:50]) + frame).digest()
-        head = computer.station.storage.ledger.notes["heads"][index]
+        head = computer.station.storage.ledger.notes.heads[index]
         assert head[notes.LAST] == (frames.number_of(found[-1]) if found else 0), (name, head)
         assert chain is None or chain.hex() == head[notes.CHAIN], name + " has a broken chain"
         records.append(found)
@@ -53,9 +53,7 @@ def check_signing(computer, events):
     assert len(set(keys)) == len(keys) and keys[-1] == storage.signer.public_key().hex()
     first, second = (files.read_checked(path) for path in signing.SIGNING_FILES)
     assert first and first == second
-    assert storage.ledger.notes.get("stated", 0) == storage.journal.archives[1].last, (
-        "a day unsigned"
-    )
+    assert storage.ledger.notes.stated == storage.journal.archives[1].last, "a day unsigned"
 
 
 def check_periods(computer, records, went_back):
@@ -118,4 +116,4 @@ def check(computer, least, most, history):
         assert sorted(logged) == (sorted(CHANGE.items()) if changed else []), "a change is half in"
     digests = [event[4] for event in events if event[0] == codes.CONFIGURATION_CHANGED]
     assert digests[-1:] in ([], [store.digest_of(store.CURRENT)])
-    assert ledger.notes["config"] == store.digest_of(store.CURRENT)
+    assert ledger.notes.config == store.digest_of(store.CURRENT)

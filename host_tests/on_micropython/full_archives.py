@@ -52,7 +52,7 @@ def main(flash_file, seconds=1768456800):
         costs.append(cost(computer))
     archives = computer.station.storage.journal.archives
     storage = computer.station.storage
-    storage.ledger.note("acknowledged", archives[3].last)
+    storage.ledger.amend().acknowledged = archives[3].last
     storage.ledger.commit()
     storage.ledger.checkpoint()
     computer.save(flash_file)

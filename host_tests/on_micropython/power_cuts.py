@@ -114,7 +114,7 @@ def recovery(computer):
     metering(computer, 100)
     station = computer.station
     change = station.editor.submit(1, CHANGE)
-    while not station.storage.ledger.notes.get("change"):
+    while not station.storage.ledger.notes.change:
         assert not change.done
         station.storage.step(0)  # not by the scheduler, whose one turn could hold the whole change
         station.editor.step(0)

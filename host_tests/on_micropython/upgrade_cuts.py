@@ -61,7 +61,7 @@ def check(computer, totals, files, history, waiting):
             for run in later:
                 assert opening[run.name] + run.values[1] == run.closing[1], "gas is lost or doubled"
         closing = {run.name: run.closing[1] for run in read[-1][1]}
-        for slot, run in enumerate(ledger.notes["runs"]):
+        for slot, run in enumerate(ledger.notes.runs):
             total = counters.value(ledger.snapshots[kind], slot, 1)
             assert closing.get(run[0], total) == total
 

@@ -73,7 +73,7 @@ def crowded(folder, image):
     rig.builtins["open"] = opened
     restart(rig)
     ledger = rig.app.station.storage.ledger
-    while len(ledger.outbox) < 4 or not ledger.notes.get("closing"):
+    while len(ledger.outbox) < 4 or not ledger.notes.closing:
         rig.doze(3600)
         rig.doze(5)
     ledger.commit()
@@ -81,7 +81,7 @@ def crowded(folder, image):
         "seconds": ledger.seconds,
         "totals": {
             run[0]: [counters.value(ledger.counters, slot, at) for at in range(20)]
-            for slot, run in enumerate(ledger.notes["runs"])
+            for slot, run in enumerate(ledger.notes.runs)
         },
         "waiting": [frame.hex() for frame in ledger.outbox],
     }

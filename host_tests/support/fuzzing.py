@@ -29,8 +29,8 @@ class Server:
     def _protected(self):
         station = self.rig.app.station
         notes = station.storage.ledger.notes
-        state = [notes.get(key) for key in ("config", "secrets", "acknowledged", "corrected")]
-        return json.dumps([state, station.settings, notes["heads"][frames.EVENTS]])
+        state = [notes.config, notes.secrets, notes.acknowledged, notes.corrected]
+        return json.dumps([state, station.settings, notes.heads[frames.EVENTS]])
 
     def feed(self, data):
         """The first byte says how the rest is wrapped, so that most of it gets past the CRC."""

@@ -107,7 +107,7 @@ def screens(folder, language):
     operator.give_pin()
     take("clock", "ok ok ok up up up up up")
     operator.press("back back back back")
-    station.storage.ledger.notes["signer"] = "7d1c40b2e95a33f08c6e21d4a7b9f058"
+    station.storage.ledger.notes.signer = "7d1c40b2e95a33f08c6e21d4a7b9f058"
     go("about")
     take("about")
     return taken

@@ -122,3 +122,26 @@ def test_a_name_that_no_caller_uses_is_not_kept():
 def test_what_cannot_be_linked_is_named_with_its_line(source):
     with pytest.raises(FlowctlError, match=r"(?s)flowcomputer/bad\.py does not compile.*line 2"):
         bundle.assemble({"flowcomputer/bad.py": source}, "armv6m", link_for=())
+
+
+def test_a_class_that_is_stored_by_its_names_keeps_them(tmp_path):
+    source = b"""
+class Group:
+    first_field = 1
+    second_field = 2
+
+class Stored(Group):
+    def __init__(self):
+        self.third_field = 3
+
+    def fields(self):
+        return sorted(self.__dict__.items())
+
+def entry_point():
+    stored = Stored()
+    stored.first_field = stored.second_field + 5
+    print(stored.fields())
+"""
+    linked = linking.link({"start.py": source}, [CALLER.encode()])
+    assert printed(linked, tmp_path) == "[('first_field', 7), ('third_field', 3)]\n"
+    assert linked["start.py"].count(b"class ") == 1

@@ -116,7 +116,7 @@ def set_password(rig, turn, *options):
     new = f"password number {turn}"
     environment = ENGINEER | {"FLOWCTL_NEW_PASSWORD": new}
     assert "is set" in flowctl("password", "operator", PORT, *options, env=environment).stderr
-    secret = bytes.fromhex(rig.app.station.storage.ledger.notes["secrets"][str(codes.OPERATOR)])
+    secret = bytes.fromhex(rig.app.station.storage.ledger.notes.secrets[str(codes.OPERATOR)])
     assert secret[16:] == session._password_key(secret[:16], new)
 
 
@@ -145,7 +145,7 @@ def acknowledge(rig, turn):
     rig.run(1)
     last = len(events(rig))
     flowctl("download", PORT, "--out", rig.root.parent / "folder", "--acknowledge", env=OPERATOR)
-    assert rig.app.station.storage.ledger.notes["acknowledged"] >= last
+    assert rig.app.station.storage.ledger.notes.acknowledged >= last
 
 
 def prove_write(rig, turn):
@@ -216,8 +216,8 @@ def survives(tmp_path, command, chosen):
         with wired_to(rig, link):
             command(rig, next(turns))
         notes = rig.app.station.storage.ledger.notes
-        assert not any(notes["failures"]), fault
-        notes["acknowledged"] = notes["heads"][frames.EVENTS][LAST]  # or the log would fill
+        assert not any(notes.failures), fault
+        notes.acknowledged = notes.heads[frames.EVENTS][LAST]  # or the log would fill
         return link.frames
 
     for fault in chosen(list(itertools.product(FAULTS, range(run())))):

@@ -44,7 +44,7 @@ def pin_key(salt: bytes, pin: str) -> bytes:
 
 def secret(station: "Guarded", role: int) -> bytes:
     """A role's salt and key. Raises ValueError if it has none."""
-    text = station.storage.ledger.notes.get("secrets", {}).get(str(role))
+    text = station.storage.ledger.notes.secrets.get(str(role))
     if text is None:
         raise ValueError("no password is set for this role")
     return unhexlify(text)
@@ -59,7 +59,7 @@ def set_secret(station: "Guarded", role: int, salt_and_key: bytes, who: int) -> 
     station.lockout.succeed(role)
     storage = station.storage
     storage.journal.log(codes.PASSWORD_CHANGED, codes.WHO_NAMES.split()[role], who=who)
-    storage.ledger.notes.setdefault("secrets", {})[str(role)] = hexlify(salt_and_key).decode()
+    storage.ledger.amend().secrets[str(role)] = hexlify(salt_and_key).decode()
     storage.journal.want_checkpoint()
     storage.commit_durably()
 

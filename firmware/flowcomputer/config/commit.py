@@ -1,6 +1,6 @@
 """Makes `store.NEXT` the configuration, together with its entries in the event log.
 
-One commit of the ledger decides: it holds the new digest and the note "change", which has who
+One commit of the ledger decides: it holds the new digest and `notes.change`, which has who
 made the change and how many of its differences are logged. The rest can be resumed from there
 after a power cut: the differences are read from the two files, and the new one replaces the old.
 
@@ -9,24 +9,19 @@ The entries hold every difference, so that `flowctl.site.history` can undo them.
 
 import os
 
-from micropython import const
-
 from flowcomputer import files, modules
 from flowcomputer.config import store
-from flowcomputer.records import codes, frames
+from flowcomputer.records import codes, frames, notes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
+    from typing import Any
 
     from flowcomputer.records.storage import Storage
 
 _ROOM = 1000  # in the outbox, for any one entry
 _PART = "data/config.part"  # a copy that is being written
-
-# The note "change".
-_WHO = const(0)
-_LOGGED = const(1)
 
 UNCOMPARED = "uncompared"  # the subject of a change whose earlier settings could not be read
 
@@ -46,7 +41,7 @@ def discard() -> None:
 
 def make(storage: "Storage", who: int) -> bool:
     """Decide for `store.NEXT`. False if it is what the device has already."""
-    old, new = storage.ledger.notes.get("config", ""), store.digest_of(store.NEXT)
+    old, new = storage.ledger.notes.config, store.digest_of(store.NEXT)
     if new is None or not storage.journal.make_room(_ROOM):
         raise OSError("flash has failed")
     comparable = store.digest_of(store.CURRENT) == old
@@ -57,15 +52,18 @@ def make(storage: "Storage", who: int) -> bool:
         subject = UNCOMPARED if old and not comparable else ""
         storage.journal.log(codes.CONFIGURATION_CHANGED, subject, old, new, who)
         storage.periods.mark(frames.RECONFIGURED)
-    storage.ledger.note("config", new)
-    storage.ledger.note("change", [who, 0])
+    change: list[Any] = [who, 0]
+    kept = storage.ledger.amend()
+    kept.config, kept.change = new, change
     storage.commit_durably()
     return True
 
 
 def complete(storage: "Storage") -> "Iterator[None]":
-    """Log the differences of a committed change, and put its file in place."""
-    change = storage.ledger.notes["change"]
+    """Log the differences of a committed change, if there is one, and put its file in place."""
+    change = storage.ledger.notes.change
+    if not change:
+        return
     if files.exists(store.NEXT):
         from flowcomputer.config.differences import between
 
@@ -73,9 +71,9 @@ def complete(storage: "Storage") -> "Iterator[None]":
         yield
         for found in between(store.CURRENT, store.NEXT) if store.digest_of(store.CURRENT) else ():
             count += found is not None
-            if found and count > change[_LOGGED]:
-                storage.journal.log(codes.PARAMETER_CHANGED, *found, who=change[_WHO])
-                change[_LOGGED] = count
+            if found and count > change[notes.LOGGED]:
+                storage.journal.log(codes.PARAMETER_CHANGED, *found, who=change[notes.WHO])
+                change[notes.LOGGED] = count
             yield
         modules.unload("config.differences")
         storage.commit_durably()
@@ -85,7 +83,7 @@ def complete(storage: "Storage") -> "Iterator[None]":
         files.remove(store.COPY)  # first, so that there is never a copy of older settings
         yield
         os.rename(store.NEXT, store.CURRENT)
-    storage.ledger.note("change", None)
+    storage.ledger.amend().change = None
     storage.ledger.commit()
     yield from mend(storage)
 
@@ -114,16 +112,23 @@ def mend(storage: "Storage") -> "Iterator[None]":
 def in_force(storage: "Storage") -> "str | None":
     """The file to meter by. A committed change counts, though it could not be put in place."""
     for path in (store.NEXT, store.CURRENT, store.COPY):
-        if (path != store.NEXT or storage.ledger.notes.get("change")) and store.digest_of(path):
+        if (path != store.NEXT or storage.ledger.notes.change) and store.digest_of(path):
             return path
     return None
+
+
+def notice(storage: "Storage", path: str) -> None:
+    """Log it if the file in force is not the one that was last committed."""
+    old, new = storage.ledger.notes.config, store.digest_of(path) or ""
+    if old != new:
+        storage.journal.log(codes.CONFIGURATION_CHANGED, "", old, new)
+        storage.ledger.amend().config = new
 
 
 def resume(storage: "Storage") -> None:
     """At a start: finish or discard a change that was cut, then commit what was flashed."""
     _exhaust(mend(storage))
-    if storage.ledger.notes.get("change"):
-        _exhaust(complete(storage))
+    _exhaust(complete(storage))
     discard()
     if store.digest_of(store.INSTALL):
         _exhaust(write_next(_installed_lines()))

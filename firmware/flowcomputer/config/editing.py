@@ -40,8 +40,7 @@ def change(
     Raises ValueError with the key and the cause.
     """
     storage = station.storage
-    if storage.ledger.notes.get("change"):
-        yield from commit.complete(storage)
+    yield from commit.complete(storage)
     yield from commit.mend(storage)  # or a flipped bit would be copied, under a sound digest
     if not store.digest_of(store.CURRENT):
         raise ValueError("the stored configuration is damaged; flash it again")

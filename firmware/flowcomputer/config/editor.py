@@ -95,7 +95,7 @@ class Editor:
         storage = station.storage
         if self._work or not station.settings or storage.journal.flash_failed:
             return
-        if not storage.ledger.notes.get("change") and not store.digest_of(path):
+        if not storage.ledger.notes.change and not store.digest_of(path):
             self._change = Change()
             self._work = self._mend()
             station.scheduler.wake(self)

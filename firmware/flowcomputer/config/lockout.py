@@ -15,7 +15,7 @@ class Lockout:
 
     def __init__(self, storage: "Storage") -> None:
         self._storage = storage
-        self._failures = storage.ledger.notes.setdefault("failures", [0, 0, 0, 0])
+        self._failures = storage.ledger.notes.failures
         self._remaining_ms = [_LOCKED_MS * (count >= _FREE_ATTEMPTS) for count in self._failures]
         self.active = any(self._remaining_ms)
 

@@ -1,7 +1,6 @@
 """What a start reads of the stored settings. It is unloaded once the station runs."""
 
 from flowcomputer.config import commit, store
-from flowcomputer.records import codes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,10 +14,10 @@ def open_storage(storage: "Storage") -> None:
     """The periods that ended in the outage are closed before any new settings are committed."""
     kept, periods = storage.ledger.notes, storage.periods
     flashed = _site(store.INSTALL)
-    standing = None if "reference" in kept else _site(commit.in_force(storage)) or flashed
+    standing = None if kept.reference else _site(commit.in_force(storage)) or flashed
     if standing:
         periods.use_reference(standing["reference_temperature"])
-    first = None if "calendar" in kept else flashed or standing
+    first = None if kept.calendar else flashed or standing
     storage.open(first["utc_offset"] if first else None)
     if flashed:
         periods.use_reference(flashed["reference_temperature"])
@@ -35,7 +34,7 @@ def stored_settings(
     if not path:
         return None
     storage.signer.configuration = store.COPY if path == store.COPY else store.CURRENT
-    storage.notice("config", store.digest_of(path) or "", codes.CONFIGURATION_CHANGED)
+    commit.notice(storage, path)
     return store.load(path)
 
 

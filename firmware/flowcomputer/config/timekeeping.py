@@ -34,7 +34,7 @@ def set_clock(station: "Timed", seconds: int, who: int) -> None:
     station.require_changeable()
     if who != codes.ENGINEER or (station.sealed and storage.clock.sure):
         now = storage.clock.now()
-        since, used = storage.ledger.notes.get("corrected", (0, 0))
+        since, used = storage.ledger.notes.corrected
         if abs(now - since) >= 86400:
             since, used = now, 0
         if used + abs(seconds - now) > DAILY_CORRECTION_S:
@@ -43,7 +43,7 @@ def set_clock(station: "Timed", seconds: int, who: int) -> None:
                 "more takes the engineer and an open seal"
                 % (DAILY_CORRECTION_S, DAILY_CORRECTION_S - used)
             )
-        storage.ledger.note("corrected", [since, used + abs(seconds - now)])
+        storage.ledger.amend().corrected = [since, used + abs(seconds - now)]
     try:
         storage.set_clock(seconds, who)
     except OSError:

@@ -121,12 +121,12 @@ class Commands:
     def _acknowledge(self, number: int, who: int) -> None:
         storage = self._station.storage
         notes = storage.ledger.notes
-        if number > notes["heads"][frames.EVENTS][LAST]:
+        if number > notes.heads[frames.EVENTS][LAST]:
             raise ValueError("there is no such event yet")
         # One more would be only the entry of the last acknowledgement.
-        if number > notes.get("acknowledged", 0) + 1:
+        if number > notes.acknowledged + 1:
             storage.journal.log(codes.EVENTS_ACKNOWLEDGED, "", "", str(number), who)
-            storage.ledger.note("acknowledged", number)
+            storage.ledger.amend().acknowledged = number
             storage.commit_durably()
 
 
@@ -143,7 +143,7 @@ class _Stop:
             return _REPLY_MS
         station.cycle()
         station.log(codes.SERVICE)
-        station.storage.ledger.note("service", True)
+        station.storage.ledger.amend().service = True
         try:
             station.storage.commit_durably()
         finally:

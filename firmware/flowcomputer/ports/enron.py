@@ -160,7 +160,7 @@ class Enron:
 
     def _places(self) -> "list[int]":
         storage = self._station.storage
-        noted = storage.ledger.notes.get("enron", (0, 0))
+        noted = storage.ledger.notes.enron
         return [max(at, storage.journal.archives[log].first - 1) for log, at in zip(_LOGS, noted)]
 
     def _entries(self) -> bytes:
@@ -184,7 +184,7 @@ class Enron:
         if coil != enron_map.EVENTS:
             raise ModbusError(ILLEGAL_ADDRESS)
         if value and self._sent:
-            self._station.storage.ledger.note("enron", self._sent)
+            self._station.storage.ledger.amend().enron = self._sent
             self._station.storage.ledger.commit()
         self._sent = None
 

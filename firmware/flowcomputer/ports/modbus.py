@@ -99,7 +99,7 @@ class Server:
     def _identification(self, level: int, first: int) -> bytes:
         station = self._station
         serial = station.carrier.serial_number().hex()
-        configuration = station.storage.ledger.notes.get("config", "")
+        configuration = station.storage.ledger.notes.config
         texts = ("flowcomputer", station.board, VERSION, station.firmware, serial, configuration)
         objects = [(each[0], text) for each, text in zip(IDENTIFICATION, texts)]
         objects = objects if level > 2 else objects[:3]

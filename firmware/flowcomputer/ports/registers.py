@@ -134,8 +134,8 @@ def device_values(station: "Polled") -> "list[float]":
     values: list[float] = [TEST_INTEGER, TEST_FLOAT, len(station.runs), int(station.sealed)]
     values += [station.storage.clock.now(), station.health.alarms, scheduler.period_ms]
     values += [scheduler.cycles & _U32, scheduler.late_cycles, scheduler.worst_ms]
-    values += [int(notes.get("config", "0"), 16), int(station.firmware[:8], 16)]
-    return values + [head[LAST] for head in notes["heads"]]
+    values += [int(notes.config or "0", 16), int(station.firmware[:8], 16)]
+    return values + [head[LAST] for head in notes.heads]
 
 
 def run_values(station: "Polled", index: int) -> "list[float]":

@@ -36,7 +36,7 @@ class AlarmLog:
         self._name = name
         self._ledger = ledger
         self._journal = journal
-        self._active = self._logged = ledger.notes.setdefault("alarms", {}).get(name, 0)
+        self._active = self._logged = ledger.notes.alarms.get(name, 0)
         self._waiting = 0
         self._recent: dict[int, int] = {}  # by bit
 
@@ -79,7 +79,7 @@ class AlarmLog:
         reading = self._source.reading_of(1 << bit) if self._source and not count else None
         self._journal.log_alarm(self._name, bit, state, count, reading)
         self._logged = self._logged & ~(1 << bit) | (state != codes.CLEARED) << bit
-        logged = self._ledger.notes["alarms"]
+        logged = self._ledger.amend().alarms
         logged[self._name] = self._logged
         if not self._logged:
             del logged[self._name]

@@ -11,6 +11,7 @@ from flowcomputer.records.notes import CALLED, DOWNTIME, END, FLAGS, START
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterator, Sequence
+    from typing import Any
 
     from flowcomputer.records.contract import Contract
     from flowcomputer.records.journal import Journal
@@ -37,8 +38,9 @@ class Closing:
         self._journal = journal
         self._contract = contract
         self._mixtures = mixtures
-        self._closing = ledger.notes["closing"]
-        self._periods = ledger.notes["periods"]
+        closing: Any = ledger.notes.closing  # never None while this works
+        self._closing: notes.Row[notes.OfClosing] = closing
+        self._periods = ledger.notes.periods
 
     def records(self) -> "Iterator[int]":
         """Yields the milliseconds to wait. Each record and its effects go in one slice."""
@@ -70,7 +72,7 @@ class Closing:
     def _reopen(self, archive: int, end: int) -> None:
         ledger, contract, period = self._ledger, self._contract, self._periods[archive]
         ledger.reopen(archive)
-        for slot in range(len(ledger.notes.get("runs", ()))):
+        for slot in range(len(ledger.notes.runs)):
             statistics.pass_on(ledger.closed, slot, archive)
         if archive == frames.DAILY:
             ledger.mixtures[:] = layout.blank_mixtures(len(ledger.mixtures) // layout.MIXTURE_WORDS)
@@ -80,13 +82,15 @@ class Closing:
         following = contract.next_end(archive, end)
         if archive == frames.MONTHLY:
             following = contract.end_of(archive, name)
-        period[:] = end, following, self._closing[FLAGS], name, self._downtime_at(end)
+        period[START], period[END], period[CALLED] = end, following, name
+        period[FLAGS], period[DOWNTIME] = self._closing[notes.LATER_FLAGS], self._downtime_at(end)
 
     def _downtime_at(self, time: int) -> int:
         """An outage is shared among the periods that it spans."""
         closing = self._closing
         later = closing[notes.OUTAGE] - max(0, time - closing[notes.COUNTED_UNTIL])
-        return closing[DOWNTIME] - (max(0, later) if time < closing[notes.RESUMED] else 0)
+        later = max(0, later) if time < closing[notes.RESUMED] else 0
+        return closing[notes.FINAL_DOWNTIME] - later
 
     def _name(self, archive: int, start: int) -> int:
         """The day or the month that a period beginning at `start` belongs to."""
@@ -102,7 +106,7 @@ class Closing:
         ledger = self._ledger
         opening, closing = ledger.snapshots[archive], ledger.snapshots[layout.CLOSING]
         entries = totals = b""
-        for slot, run in enumerate(ledger.notes.get("runs", ())):
+        for slot, run in enumerate(ledger.notes.runs):
             grown = counters.growth(opening, closing, slot, kinds.ALL_COUNTERS)
             yield 0
             if run[notes.PRESENT] or any(grown):
@@ -112,7 +116,7 @@ class Closing:
                 readings = [counters.value(closing, slot, counter) for counter in kinds.TOTALS]
                 totals += closing_totals(run[notes.NAME], readings)
                 yield 0
-        values = [end - start, self._periods[archive][FLAGS], ledger.notes.get("reference", 0)]
+        values = [end - start, self._periods[archive][FLAGS], ledger.notes.reference]
         values += [self._name(frames.DAILY, start), self._name(frames.MONTHLY, start)]
         opened = self._periods[archive][DOWNTIME]
         values.append(0 if opened is None else 1 + self._downtime_at(end) - opened)
@@ -136,7 +140,7 @@ class Closing:
             if any(mean):
                 key = sources.get(slot) or gas((), mean)
                 numbers, merged = gases.setdefault(key, ([], [0.0] + mean))
-                numbers.append(ledger.notes["runs"][slot][notes.NUMBER])
+                numbers.append(ledger.notes.runs[slot][notes.NUMBER])
                 merged[0] += mass
                 for at, percent in enumerate(mean if mass else (), 1):
                     merged[at] += (percent - merged[at]) * (mass / merged[0])

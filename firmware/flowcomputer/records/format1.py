@@ -85,7 +85,7 @@ def _cold(read: "Reader", address: int, state: layout.State) -> bool:
         address += length
     if not text or layout.checksum(header, parts) != checksum:
         return False
-    state.notes = json.loads(bytes(text).decode())
+    state.notes = notes.Notes(json.loads(bytes(text).decode()))
     for which, words in enumerate(snapshots):
         _spread(words, state.snapshots[which])
         state.stamp(which, which)
@@ -103,12 +103,13 @@ def _spread(old: "Words", new: "Words") -> None:
 
 def _upgrade_notes(state: layout.State) -> None:
     kept = state.notes
-    kept["format"] = "1"  # until the change is logged
-    for slot, run in enumerate(kept.get("runs", ())):
-        run.append(slot)
-    for head in kept.get("heads", ()):
-        head += [head[notes.LINK] + "00" * (frames.HASH_SIZE - frames.LINK_SIZE), frames.ANCHOR]
-    contract = Contract(*kept.get("calendar", ()))
-    for archive, period in enumerate(kept.get("periods", ())):
+    kept.format = "1"
+    for slot, run in enumerate(kept.runs):
+        format2.lengthen(run, slot)
+    for head in kept.heads:
+        chain = head[notes.LINK] + "00" * (frames.HASH_SIZE - frames.LINK_SIZE)
+        format2.lengthen(head, chain, frames.ANCHOR)
+    contract = Contract(*kept.calendar)
+    for archive, period in enumerate(kept.periods):
         period[notes.FLAGS] |= frames.UPGRADED
-        period.append(contract.name_at(archive, period[notes.END] - 1))
+        format2.lengthen(period, contract.name_at(archive, period[notes.END] - 1))

@@ -9,6 +9,8 @@ from flowcomputer.records import adding, counters, kinds, layout
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from flowcomputer.records.counters import Words
 
 _LOW_BITS = const(29)
@@ -21,12 +23,17 @@ def upgrade(state: layout.State) -> None:
     for which, place in enumerate(state.places):
         state.stamp(which, place)
     kept = state.notes
-    kept.setdefault("format", "2")  # until the change is logged
-    for period in kept.get("periods", ()):
-        period.append(None)
-    if kept.get("closing"):
-        kept["closing"] += [0, 0]
+    kept.format = kept.format or "2"
+    for period in kept.periods:
+        lengthen(period, None)
+    if kept.closing:
+        lengthen(kept.closing, 0, 0)
     state.format, state.in_fram = layout.FORMAT, False
+
+
+def lengthen(row: "Any", *values: object) -> None:
+    """Give a row of the notes the fields that a later format added."""
+    row.extend(values)
 
 
 def _pack_times(words: "Words", first: int) -> None:

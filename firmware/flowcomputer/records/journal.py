@@ -20,6 +20,7 @@ from flowcomputer.signing import KEY_FILE, Signer
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
+    from typing import Any
 
     from flowcomputer.clock import Clock
     from flowcomputer.records.ledger import Ledger
@@ -55,9 +56,16 @@ class Journal:
     def open(self) -> None:
         """Bring the ledger and flash into step, and log what either has lost."""
         ledger = self._ledger
-        blank = [0, "00" * frames.LINK_SIZE, 0, "00" * frames.HASH_SIZE, frames.ANCHOR]
-        heads = ledger.notes.setdefault("heads", [blank[:] for _ in self.archives])
-        for archive, head in zip(self.archives, heads):
+        if not ledger.notes.heads:
+            blank: list[Any] = [
+                0,
+                "00" * frames.LINK_SIZE,
+                0,
+                "00" * frames.HASH_SIZE,
+                frames.ANCHOR,
+            ]
+            ledger.amend().heads = [blank[:] for _ in self.archives]
+        for archive, head in zip(self.archives, ledger.notes.heads):
             try:
                 archive.open()
                 if archive.last > head[LAST]:  # the ledger is an older copy
@@ -66,7 +74,7 @@ class Journal:
                     head[CHAIN] = hexlify(archive.chain()).decode()
             except OSError:
                 self.flash_failed = True
-        for index, head in enumerate(heads):
+        for index, head in enumerate(ledger.notes.heads):
             upcoming = head[LAST] - len(self._waiting(index)) + 1
             if upcoming != self.archives[index].last + 1:
                 head[OWED] |= frames.ANCHOR
@@ -98,20 +106,20 @@ class Journal:
 
     def wants_anchor(self, archive: int, size: int) -> bool:
         """Whether the next record, with a body of this size, must do without those before it."""
-        owed = self._ledger.notes["heads"][archive][OWED]
+        owed = self._ledger.notes.heads[archive][OWED]
         return bool(owed & frames.ANCHOR) or self._opens_file(archive, size)
 
     def owe_anchors(self, count: int) -> None:
         """Make that true of the first `count` archives."""
-        for head in self._ledger.notes["heads"][:count]:
+        for head in self._ledger.notes.heads[:count]:
             head[OWED] |= frames.ANCHOR
         self._ledger.changed = True
 
     def add(self, archive: int, time: int, body: bytes, anchored: bool = False) -> None:
         """Put a record in the outbox, which has room for it."""
-        head = self._ledger.notes["heads"][archive]
+        head = self._ledger.notes.heads[archive]
         chain, opens = unhexlify(head[CHAIN]), self._opens_file(archive, len(body))
-        anchored = anchored or opens or head[OWED] & frames.ANCHOR
+        anchored = anchored or opens or bool(head[OWED] & frames.ANCHOR)
         stated = head[OWED] & frames.STATED or (opens and archive != frames.HOURLY)
         statement = stated and files.read_checked(STATEMENT_FILE)
         rest = frames.preamble(chain if anchored else b"", statement or b"") + body
@@ -164,7 +172,7 @@ class Journal:
         held = self.archives[archive].segments or [
             frames.number_of(frame) for frame in self._waiting(archive)
         ]
-        return held[0] if held else self._ledger.notes["heads"][archive][LAST] + 1
+        return held[0] if held else self._ledger.notes.heads[archive][LAST] + 1
 
     def fetch(self, archive: int, number: int) -> "bytes | None":
         """A record from flash; None if it is not there."""
@@ -181,7 +189,7 @@ class Journal:
         most = events.most_segments
         if len(events.segments) < most:
             return False
-        return events.segments[1 - most] > self._ledger.notes.get("acknowledged", 0) + 1
+        return events.segments[1 - most] > self._ledger.notes.acknowledged + 1
 
     def _has_work(self, now: int) -> bool:
         ledger = self._ledger
@@ -199,7 +207,7 @@ class Journal:
 
     def _opens_file(self, archive: int, size: int) -> bool:
         size += _FRAMING
-        if self._ledger.notes["heads"][archive][OWED] & frames.STATED:
+        if self._ledger.notes.heads[archive][OWED] & frames.STATED:
             size += frames.STATEMENT_SIZE
         return self.archives[archive].would_open(
             [len(each) for each in self._waiting(archive)], size
@@ -209,7 +217,7 @@ class Journal:
         if self.make_room(len(body) + spare):
             self.add(archive, self.clock.seconds, body)
         else:  # flash has failed for long; the number is used up, so that the gap shows
-            self._ledger.notes["heads"][archive][LAST] += 1
+            self._ledger.notes.heads[archive][LAST] += 1
             self._ledger.changed = True
 
     def _file_oldest(self) -> None:
@@ -226,7 +234,7 @@ class Journal:
 
     def _report_gap(self, index: int, upcoming: int, last: "int | None" = None) -> None:
         """Log, once, the numbers between the last record on flash and the next to come."""
-        head = self._ledger.notes["heads"][index]
+        head = self._ledger.notes.heads[index]
         first_lost = max(self.archives[index].last if last is None else last, head[REPORTED]) + 1
         if first_lost < upcoming:
             head[REPORTED] = upcoming - 1

@@ -7,11 +7,11 @@ from binascii import crc32
 from micropython import const
 
 from flowcomputer.records import counters, statistics
+from flowcomputer.records.notes import Notes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
-    from typing import Any
 
     from flowcomputer.hardware import Buffer
     from flowcomputer.records.counters import Words
@@ -84,7 +84,7 @@ class State:
         self.counters = zeros(slots)
         self.hour = zeros(slots, statistics.WORDS)
         # The cold part.
-        self.notes: dict[str, Any] = {}  # JSON
+        self.notes = Notes()
         self.closed = zeros(slots, statistics.CLOSED_WORDS)
         self.mixtures = array("f")
         # Snapshots that are equal share a place, which is written once and never changed.

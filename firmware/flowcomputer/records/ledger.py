@@ -7,7 +7,6 @@ them, and a hot part names its cold part, so the last byte of a hot write commit
 on flash, the checkpoint, stands in for a FRAM that has failed.
 """
 
-import json
 import struct
 
 from micropython import const
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
     from flowcomputer.records.counters import Words
     from flowcomputer.records.format1 import Cold as Cold
     from flowcomputer.records.format1 import Reader as Reader
+    from flowcomputer.records.notes import Notes
 
 _OTHER = "data/checkpoint.other"  # the ledger of another device, found in the FRAM
 _EVERY_PLACE = const(15)
@@ -46,9 +46,10 @@ class Ledger(layout.State):
         self._saving: Generator[None, None, None] | None = None
         self.outdated = False  # a checkpoint that is under way must be begun again
 
-    def note(self, key: str, value: object) -> None:
-        self.notes[key] = value
+    def amend(self) -> "Notes":
+        """The notes, for a change that the next commit is to store."""
         self.changed = True
+        return self.notes
 
     def outbox_room(self) -> int:
         return layout.OUTBOX_ROOM - (self.outbox_end if self.outbox else 0)
@@ -135,15 +136,17 @@ class Ledger(layout.State):
         self._committed, self._outbox_written = self.places[:], self.outbox_end
         try:
             if found.other:
-                self.stranger = found.other.notes.get("owner", "")
+                self.stranger = found.other.notes.owner or ""
                 list(_saving(found.other, _OTHER))
             if found.upgraded:  # the first commit goes over the old format, so a copy must stand by
-                self.notes["upgrading"] = True
+                self.amend().upgrading = True
                 self.generation += 1
                 list(_saving(self, layout.CHECKPOINT))
         except OSError:
             pass  # the journal finds that flash has failed
-        return "fram" if self.notes.pop("upgrading", None) else found.source
+        source = "fram" if self.notes.upgrading else found.source
+        self.amend().upgrading = None
+        return source
 
     def _write(self, fram: "Fram") -> bool:
         whole = not self.in_fram
@@ -226,9 +229,9 @@ def _hot_header(state: layout.State, header: bytearray) -> bytearray:
 def _cold_parts(state: layout.State, outbox_size: int, room: int) -> "list[Buffer]":
     """Where room is short the mixtures are left out, and then the memory. Empty if that fails."""
     room -= layout.COLD_SIZE + 4 * len(state.closed)
-    notes = json.dumps(state.notes, separators=(",", ":")).encode()
+    notes = state.notes.as_json()
     if len(notes) > room:
-        notes = json.dumps(dict(state.notes, memory={}), separators=(",", ":")).encode()
+        notes = state.notes.as_json(False)
         if len(notes) > room:
             return []
     mixtures: Buffer = state.mixtures if len(notes) + 4 * len(state.mixtures) <= room else b""

@@ -31,7 +31,7 @@ class Search:
         kept, source = self._from_fram(fram.read_into) if fram else (None, "")
         saved_age = _checkpoint(_age_at) or _NO_AGE
         age = _age(kept) if kept else _NO_AGE
-        mine = kept and not self.upgraded and kept.notes.get("owner", serial) == serial
+        mine = kept and not self.upgraded and kept.notes.owner in (None, serial)
         saved = None if mine and age >= saved_age else _checkpoint(_from_checkpoint)
         newest = max(age, _age(saved) if saved else age)
         if kept and saved and not mine and not _related(kept, saved):
@@ -85,17 +85,17 @@ def _age(state: layout.State) -> "tuple[int, int]":
 
 def _related(first: layout.State, second: layout.State) -> bool:
     """Whether two ledgers are one device's. Format 1 tells that only by its record key."""
-    for key in ("owner", "key"):
-        one, other = first.notes.get(key), second.notes.get(key)
+    ours, theirs = first.notes, second.notes
+    for one, other in ((ours.owner, theirs.owner), (ours.key, theirs.key)):
         if one is not None and other is not None and (one or other):
             return one == other
-    return "owner" in second.notes or "owner" not in first.notes
+    return theirs.owner is not None or ours.owner is None
 
 
 def _in_use(saved: layout.State, serial: str) -> bool:
     """Whether a checkpoint is this device's own. One that has only run on a desk has nothing."""
-    if "owner" in saved.notes:
-        return saved.notes["owner"] == serial
+    if saved.notes.owner is not None:
+        return saved.notes.owner == serial
     slots = range(len(saved.counters) // counters.WORDS)
     return any(counters.value(saved.counters, slot, kinds.PLAIN) for slot in slots)
 
@@ -150,7 +150,7 @@ def _cold(read: "Reader", address: int, state: layout.State) -> int:
     read(address, mixtures)
     if not text or layout.checksum(header, (text, state.closed, mixtures)) != checksum:
         return 0
-    state.notes, state.mixtures = json.loads(bytes(text).decode()), mixtures
+    state.notes, state.mixtures = notes.Notes(json.loads(bytes(text).decode())), mixtures
     state.places, state.stamps = rest[:4], list(zip(rest[4:8], rest[8:]))
     state.outbox_end = outbox_size
     return address + mixtures_size
@@ -176,7 +176,7 @@ def _outbox(read: "Reader", address: int, state: layout.State) -> None:
     """A record that is later than the notes know of was never committed."""
     data = bytearray(state.outbox_end)
     read(address, data)
-    heads = state.notes.get("heads", ())
+    heads = state.notes.heads
     state.outbox = [
         frame
         for frame in frames.scan(bytes(data))

@@ -1,4 +1,4 @@
-"""A few numbers that inputs and runs keep over a restart, in the ledger's note "memory"."""
+"""A few numbers that inputs and runs keep over a restart, in the ledger's notes."""
 
 from micropython import const
 
@@ -14,7 +14,7 @@ class Memory:
 
     def __init__(self, ledger: "Ledger") -> None:
         self._ledger = ledger
-        self._values: dict[str, float] = ledger.notes.setdefault("memory", {})
+        self._values = ledger.notes.memory
         self._unasked = list(self._values)  # since this start; these give way to new keys
 
     def recall(self, key: str) -> "float | None":

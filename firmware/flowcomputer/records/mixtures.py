@@ -49,12 +49,12 @@ class Mixtures:
         if all(each.slot != slot for each in self._followed):
             self._followed.append(_Followed(slot, gas))
             self._share(self._followed[-1])
-            if not self._ledger.notes.get("closing"):
+            if not self._ledger.notes.closing:
                 self._weigh(self._followed[-1], self._ledger.counters)
 
     def due(self) -> "_Followed | None":
         """A run whose composition has changed. It waits for a close, which may be the day's."""
-        if not self._ledger.notes.get("closing"):
+        if not self._ledger.notes.closing:
             for each in self._followed:
                 if each.table != each.gas.table.identifier:
                     return each
@@ -82,7 +82,7 @@ class Mixtures:
         for each in self._followed:
             if each.slot in self.sources:
                 numbers = found.setdefault(bytes(each.composition), ([], each.composition))[0]
-                numbers.append(self._ledger.notes["runs"][each.slot][notes.NUMBER])
+                numbers.append(self._ledger.notes.runs[each.slot][notes.NUMBER])
         return sorted(found.values())
 
     def begin_day(self) -> None:

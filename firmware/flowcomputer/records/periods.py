@@ -15,6 +15,7 @@ from flowcomputer.records.notes import CALLED, END, FLAGS, RESUMED, START
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+    from typing import Any
 
     from flowcomputer.config.schema import Settings
     from flowcomputer.records.journal import Journal
@@ -27,7 +28,7 @@ _LONGEST_SETBACK = const(2 * 3600)
 
 
 class Periods:
-    """Keeps the ledger's notes "periods", "closing", "downtime", "calendar" and "reference"."""
+    """Keeps the ledger's `PeriodNotes`."""
 
     def __init__(self, ledger: "Ledger", journal: "Journal") -> None:
         self.next_close = 0  # the end of the hour in which gas is being counted
@@ -35,7 +36,7 @@ class Periods:
         self._ledger = ledger
         self._journal = journal
         self._work: Iterator[int] | None = None
-        self._contract = Contract(*ledger.notes.get("calendar", ()))
+        self._contract = Contract(*ledger.notes.calendar)
 
     def configure(self, site: "Settings", now: int) -> None:
         """Take the site's calendar. The open day and month keep their names.
@@ -45,14 +46,14 @@ class Periods:
         """
         ledger = self._ledger
         wanted = [site["utc_offset"], site["contract_hour"], site["contract_day"]]
-        known = ledger.notes.get("calendar")
+        known = ledger.notes.calendar
         if wanted == known:
             return
         self.finish()
         self._contract = contract = Contract(*wanted)
         self._journal.offset = site["utc_offset"]
-        ledger.note("calendar", wanted)
-        periods = ledger.notes.get("periods", ())
+        ledger.amend().calendar = wanted
+        periods = ledger.notes.periods
         end = max(now, periods[frames.HOURLY][START]) if periods else now
         for kind, period in enumerate(periods):
             if kind == frames.HOURLY or not known:
@@ -70,9 +71,9 @@ class Periods:
     def use_reference(self, kelvin: float) -> None:
         """A new reference temperature closes all three periods, so that none has two."""
         ledger, wanted = self._ledger, round(kelvin * 1000)
-        known = ledger.notes.get("reference")
+        known = ledger.notes.reference
         if wanted != known and (not known or self.close_early(ledger.seconds, ledger.seconds)):
-            ledger.note("reference", wanted)
+            ledger.amend().reference = wanted
 
     def next_end(self, kind: int, time: int) -> int:
         """The first boundary after `time`."""
@@ -81,9 +82,10 @@ class Periods:
     def mark(self, flag: int) -> None:
         """Flag the periods in which gas is being counted."""
         notes = self._ledger.notes
-        closing = notes.get("closing")
-        for period in notes.get("periods", ()):
-            flagged = closing if closing and period[END] <= closing[RESUMED] else period
+        closing = notes.closing
+        for period in notes.periods:
+            # A closing's LATER_FLAGS lie where a period has its FLAGS.
+            flagged: Any = closing if closing and period[END] <= closing[RESUMED] else period
             if not flagged[FLAGS] & flag:
                 flagged[FLAGS] |= flag
                 self._ledger.changed = True
@@ -91,7 +93,7 @@ class Periods:
     def close(self, counted_until: int, now: int, outage: int = 0) -> None:
         """Close what has ended by `now`. No gas was counted between the two times."""
         # If earlier records cannot be made, the open periods go on until they can.
-        if self.finish() and self._ledger.notes["periods"][frames.HOURLY][END] <= now:
+        if self.finish() and self._ledger.notes.periods[frames.HOURLY][END] <= now:
             self._begin_closing(counted_until, now, outage)
         self._plan(now)
 
@@ -100,26 +102,26 @@ class Periods:
 
         That took `outage` seconds, and the rest is a change of the clock.
         """
-        if "periods" not in self._ledger.notes:
+        if not self._ledger.notes.periods:
             self._open(new)
             return
         self.add_downtime(outage)
         self.mark(flag)
-        if new < self._ledger.notes["periods"][frames.HOURLY][START] - _LONGEST_SETBACK:
+        if new < self._ledger.notes.periods[frames.HOURLY][START] - _LONGEST_SETBACK:
             self.close_early(old, new)
         else:
             self.close(old, new, outage)
         self.mark(flag)
 
     def add_downtime(self, seconds: int) -> None:
-        self._ledger.note("downtime", self._downtime() + seconds)
+        self._ledger.amend().downtime += seconds
 
     def close_early(self, end: int, start: int) -> bool:
         """Close all three periods at `end`, and open the next at `start`."""
         if not self.finish():
             return False
         self._begin_closing(end, end)
-        for period in self._ledger.notes["periods"]:
+        for period in self._ledger.notes.periods:
             period[END] = end
         finished = self.finish()
         if finished and start != end:
@@ -128,18 +130,18 @@ class Periods:
         return finished
 
     def busy(self) -> bool:
-        return bool(self._ledger.notes.get("closing")) and not self._journal.flash_failed
+        return bool(self._ledger.notes.closing) and not self._journal.flash_failed
 
     def finish(self) -> bool:
         """Make the remaining records now. False if there is nowhere to put them."""
-        while self._ledger.notes.get("closing"):
+        while self._ledger.notes.closing:
             if self.step(0):
                 return False
         return True
 
     def step(self, now: int) -> int:
         ledger = self._ledger
-        if not ledger.notes.get("closing"):
+        if not ledger.notes.closing:
             return _IDLE_MS
         work, self._work = self._work, None  # work that raises is begun afresh
         if work is None:
@@ -150,30 +152,27 @@ class Periods:
         for wait in work:
             self._work = work
             return wait
-        ledger.note("closing", None)
+        ledger.amend().closing = None
         modules.unload("records.closing records.fields")
         return 0
 
     def _begin_closing(self, counted_until: int, now: int, outage: int = 0) -> None:
         ledger = self._ledger
         ledger.take_snapshot()
-        digest = ledger.notes.get("config", "")
-        ledger.note("closing", [counted_until, now, 0, digest, self._downtime(), outage])
-
-    def _downtime(self) -> int:
-        """The seconds of all outages. As with any counter, a period has a difference of it."""
-        return self._ledger.notes.get("downtime", 0)
+        notes = ledger.amend()
+        closing: list[Any] = [counted_until, now, 0, notes.config, notes.downtime, outage]
+        notes.closing = closing
 
     def _open(self, start: int) -> None:
-        contract = self._contract
-        periods = [
-            [start, contract.next_end(k, start), 0, contract.name_at(k, start), self._downtime()]
+        contract, notes = self._contract, self._ledger.amend()
+        periods: list[list[Any]] = [
+            [start, contract.next_end(k, start), 0, contract.name_at(k, start), notes.downtime]
             for k in (0, 1, 2)
         ]
-        self._ledger.note("periods", periods)
+        notes.periods = periods
         self._plan(start)
 
     def _plan(self, now: int) -> None:
-        periods = self._ledger.notes.get("periods")
+        periods = self._ledger.notes.periods
         planned = periods[frames.HOURLY][END] if periods else 0
         self.next_close = max(self.next_end(frames.HOURLY, now), planned)

@@ -1,6 +1,6 @@
 """Which run owns which counters. Totals follow a run's name through any change of the site file.
 
-The ledger's note "runs" has an entry for each slot, with the fields of `records.notes`.
+The ledger's `notes.runs` has a row for each slot.
 """
 
 from flowcomputer.records import codes, counters, frames, kinds, layout, notes, statistics
@@ -8,7 +8,7 @@ from flowcomputer.records import codes, counters, frames, kinds, layout, notes, 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
-    from typing import TypeVar
+    from typing import Any, TypeVar
 
     from flowcomputer.records.journal import Journal
     from flowcomputer.records.ledger import Ledger
@@ -18,11 +18,11 @@ if TYPE_CHECKING:
 
 
 def assign(
-    wanted: "list[list[str | int]]", ledger: "Ledger", journal: "Journal", periods: "Periods"
+    wanted: "list[list[Any]]", ledger: "Ledger", journal: "Journal", periods: "Periods"
 ) -> "list[int]":
     """The slot of each [name, type]. A run that has left keeps its totals while there is room."""
-    owners = ledger.notes.setdefault("runs", [])
-    known = [run[: notes.PRESENT] for run in owners]
+    owners = ledger.notes.runs
+    known = [_identity(run) for run in owners]
     new = [run for run in wanted if run not in known]
     if new or any(run[notes.PRESENT] != (each in wanted) for run, each in zip(owners, known)):
         periods.finish()
@@ -35,8 +35,8 @@ def assign(
         owners = [owners[slot] for slot in kept]
         owners += [run + [1, number] for number, run in enumerate(new, first)]
         for run in owners:
-            run[notes.PRESENT] = int(run[: notes.PRESENT] in wanted)
-        ledger.note("runs", owners)
+            run[notes.PRESENT] = int(_identity(run) in wanted)
+        ledger.amend().runs = owners
         if new:
             _rearrange(ledger, kept, len(owners))
         if gone:  # all three periods have just opened, at counters that now lie otherwise
@@ -44,7 +44,11 @@ def assign(
             for archive in range(frames.EVENTS):
                 ledger.reopen(archive)
         journal.owe_anchors(frames.EVENTS)
-    return [[run[: notes.PRESENT] for run in owners].index(run) for run in wanted]
+    return [[_identity(run) for run in owners].index(run) for run in wanted]
+
+
+def _identity(run: "notes.Row[notes.OfRun]") -> "list[Any]":
+    return [run[notes.NAME], run[notes.KIND]]
 
 
 def _archive_last_totals(
@@ -54,7 +58,7 @@ def _archive_last_totals(
         raise OSError("the last totals of removed runs cannot be archived")
     for slot in gone:
         totals = [counters.value(ledger.counters, slot, counter) for counter in kinds.TOTALS]
-        name = ledger.notes["runs"][slot][notes.NAME]
+        name = ledger.notes.runs[slot][notes.NAME]
         journal.log(codes.RUN_REMOVED, name, " ".join(map(str, totals)))
     ledger.commit()  # which frees the places of the older snapshots
 

@@ -21,7 +21,7 @@ _IDLE_MS = const(60_000)
 
 
 class StatementSigner:
-    """The ledger's note "signer" has the key's fingerprint, and "stated" the last day signed."""
+    """Keeps the ledger's `SignerNotes`."""
 
     def __init__(self, ledger: "Ledger", journal: "Journal", serial: bytes) -> None:
         self.failed = False  # there is no sound key
@@ -38,7 +38,7 @@ class StatementSigner:
     @property
     def fingerprint(self) -> str:
         """Empty until the key has been made."""
-        return self._ledger.notes.get("signer", "")
+        return self._ledger.notes.signer
 
     def open(self) -> None:
         """A key that is whole, twice, and already logged needs no more work at this start."""
@@ -98,5 +98,4 @@ class StatementSigner:
 
     def _day_due(self) -> bool:
         kept = self._ledger.notes
-        unsigned = kept["heads"][frames.DAILY][notes.LAST] != kept.get("stated", 0)
-        return unsigned and not kept.get("closing")
+        return kept.heads[frames.DAILY][notes.LAST] != kept.stated and not kept.closing

@@ -43,14 +43,14 @@ class SigningJob:
 
         yield
         ledger = self._ledger
-        day = ledger.notes["heads"][frames.DAILY][notes.LAST]
+        day = ledger.notes.heads[frames.DAILY][notes.LAST]
         body = self._body()
         yield
         digest = statement.digest(key[_SECRET_SIZE:], body)
         signed = body + (yield from ecdsa.sign(key[:_SECRET_SIZE], digest))
         if for_day and self._write(journal.STATEMENT_FILE, signed):
-            ledger.notes["heads"][frames.HOURLY][notes.OWED] |= frames.STATED
-            ledger.note("stated", day)
+            ledger.notes.heads[frames.HOURLY][notes.OWED] |= frames.STATED
+            ledger.amend().stated = day
         return signed
 
     def _body(self) -> bytes:
@@ -59,7 +59,7 @@ class SigningJob:
             ledger.commit()  # or a power cut could give a signed number to another record
         heads = [
             statement.Head(log.first(archive), head[notes.LAST], unhexlify(head[notes.CHAIN]))
-            for archive, head in enumerate(ledger.notes["heads"])
+            for archive, head in enumerate(ledger.notes.heads)
         ]
         try:
             with open(self._configuration, "rb") as file:
@@ -104,11 +104,11 @@ class SigningJob:
 
     def _log_change(self, public_key: bytes) -> None:
         ledger = self._ledger
-        old, new = ledger.notes.get("signer", ""), signing.fingerprint(public_key)
+        old, new = ledger.notes.signer, signing.fingerprint(public_key)
         if old != new:
             files.remove(journal.STATEMENT_FILE)
             self._journal.log(codes.SIGNING_KEY, "", old, hexlify(public_key).decode())
-            ledger.note("signer", new)
+            ledger.amend().signer = new
             self._journal.want_checkpoint()
 
     def _write(self, path: str, data: bytes) -> bool:

@@ -33,10 +33,10 @@ class Storage:
         self.ledger = ledger = Ledger(carrier.fram)
         self._source = ledger.load(self._serial())
         flashed = _flashed_times()
-        setting = flashed[1] if flashed else ledger.notes.get("setting")
-        self.clock = Clock(carrier.rtc, ledger.seconds, bool(ledger.notes.get("distrust")), setting)
+        setting = flashed[1] if flashed else ledger.notes.setting
+        self.clock = Clock(carrier.rtc, ledger.seconds, ledger.notes.distrust, setting)
         self.journal = journal = Journal(ledger, self.clock, budgets)
-        journal.offset = ledger.notes.get("calendar", [0])[0]
+        journal.offset = (ledger.notes.calendar or (0,))[0]
         self.periods = Periods(ledger, journal)
         self.has_time: Callable[[int], bool] = bool  # for work of so many ms, before the cycle
         self.paused = False  # no period is closed and nothing signed, for want of heap
@@ -54,8 +54,8 @@ class Storage:
             journal.log(codes.EXCEPTION, "start", "", printable(crash))
         watchdog = self._carrier.reset_by_watchdog()
         cause = "crash" if crash is not None else "watchdog" if watchdog else "power"
-        if ledger.notes.pop("service", None):
-            cause = "service"
+        if ledger.notes.service:
+            cause, ledger.amend().service = "service", None
         self._account_for_time(cause if self._source else None)
         self.signer.open()
         ledger.commit()
@@ -65,7 +65,7 @@ class Storage:
     def commit_durably(self) -> None:
         """Commit what must not wait for the next cycle, to flash if there is no FRAM."""
         ledger, mixtures = self.ledger, self.periods.mixtures
-        if mixtures and ledger.notes.get("service") and not ledger.notes.get("closing"):
+        if mixtures and ledger.notes.service and not ledger.notes.closing:
             for _ in mixtures.settle(ledger.counters):  # flashing may bring another gas
                 pass
         ledger.commit()
@@ -75,24 +75,24 @@ class Storage:
 
     def run_names(self) -> "dict[int, str]":
         """By the numbers that records have for them."""
-        return {run[notes.NUMBER]: run[notes.NAME] for run in self.ledger.notes.get("runs", ())}
+        return {run[notes.NUMBER]: run[notes.NAME] for run in self.ledger.notes.runs}
 
     def so_far(self, archive: int, slot: int, counter: int) -> int:
         """How much a counter has grown in the open hour, day or month."""
         ledger = self.ledger
-        closing = ledger.notes.get("closing")
-        ended = closing and ledger.notes["periods"][archive][notes.END] <= closing[notes.RESUMED]
+        closing = ledger.notes.closing
+        ended = closing and ledger.notes.periods[archive][notes.END] <= closing[notes.RESUMED]
         opening = ledger.snapshots[-1 if ended else archive]
         return counters.value(ledger.counters, slot, counter) - counters.value(
             opening, slot, counter
         )
 
-    def notice(self, key: str, value: str, code: int, subject: str = "") -> None:
-        """Log a change in something that the ledger keeps an eye on."""
-        old = self.ledger.notes.get(key)
-        if old != value:
-            self.journal.log(code, subject, old or "", value)
-            self.ledger.note(key, value)
+    def notice_firmware(self, digest: str, version: str) -> None:
+        """Log it if the last start had other firmware."""
+        old = self.ledger.notes.firmware
+        if old != digest:
+            self.journal.log(codes.FIRMWARE_CHANGED, version, old, digest)
+            self.ledger.amend().firmware = digest
 
     def set_clock(self, seconds: int, who: int) -> None:
         """Only the engineer's setting makes a clock believed again."""
@@ -101,7 +101,7 @@ class Storage:
         self.journal.log(codes.CLOCK_SET, "", str(clock.now()), str(seconds), who)
         believed = who == codes.ENGINEER or not clock.distrusted
         if believed:
-            ledger.note("setting", seconds)  # a start that finds the chip there believes it
+            ledger.amend().setting = seconds  # a start that finds the chip there believes it
         # A clock that no chip keeps stands still in an outage, and is now making up for that.
         outage = 0 if clock.sure else max(0, seconds - clock.now())
         ledger.commit()  # first, so that the chip is never set without the entry
@@ -115,8 +115,8 @@ class Storage:
     def watch_clock(self) -> None:
         """Keep distrust of the clock over a restart, and flag the periods that it touches."""
         clock, ledger = self.clock, self.ledger
-        if clock.distrusted != bool(ledger.notes.get("distrust")):
-            ledger.note("distrust", clock.distrusted)
+        if clock.distrusted != ledger.notes.distrust:
+            ledger.amend().distrust = clock.distrusted
             if clock.distrusted and ledger.fram_failed:
                 self.journal.want_checkpoint()
         if clock.failed:
@@ -147,8 +147,8 @@ class Storage:
 
     def _account_for_ledger(self) -> None:
         ledger, journal, source = self.ledger, self.journal, self._source
-        kept, serial = ledger.notes, self._serial()
-        kept.setdefault("key", "")  # the fingerprint of format 1's key, if it ever had one
+        kept, serial = ledger.amend(), self._serial()
+        kept.key = kept.key or ""
         if not source:
             ledger.seconds = self.clock.seconds
             used = source is None or any(archive.last for archive in journal.archives)
@@ -159,13 +159,13 @@ class Storage:
             journal.owe_anchors(frames.EVENTS)
         if ledger.stranger is not None:
             journal.log(codes.FRAM_REPLACED, "", ledger.stranger)
-        if "format" in kept:
-            journal.log(codes.FORMAT_CHANGED, "", kept["format"], str(layout.FORMAT))
-            del kept["format"]
-        if kept.get("owner", serial) != serial:
-            journal.log(codes.PROCESSOR_REPLACED, "", kept["owner"], serial)
-        if kept.get("owner") != serial and ("owner" in kept or not ledger.fram_failed):
-            kept["owner"] = serial
+        if kept.format:
+            journal.log(codes.FORMAT_CHANGED, "", kept.format, str(layout.FORMAT))
+            kept.format = None
+        if kept.owner is not None and kept.owner != serial:
+            journal.log(codes.PROCESSOR_REPLACED, "", kept.owner, serial)
+        if kept.owner is not None or not ledger.fram_failed:
+            kept.owner = serial
         journal.want_checkpoint()  # the old one may have decayed while the power was off
 
     def _account_for_time(self, cause: "str | None") -> None:
@@ -176,15 +176,15 @@ class Storage:
             # The outage's end is told by the clock as it was, if it has been set meanwhile.
             end = now - (flashed[1] - flashed[0]) if flashed and flashed[0] else now
             known = self.clock.sure and end >= ledger.seconds - _SLACK_S
-            known = known and not ledger.notes.get("distrust")
+            known = known and not ledger.notes.distrust
             ending = str(max(end, ledger.seconds)) if known else ""
             journal.log(codes.OUTAGE, cause, str(ledger.seconds), ending)
             outage = max(1, (end if known else now) - ledger.seconds)
         went_back = now < ledger.seconds - _SLACK_S
         if flashed:
-            old = ledger.seconds if ledger.notes.get("distrust") else flashed[0]
+            old = ledger.seconds if ledger.notes.distrust else flashed[0]
             journal.log(codes.CLOCK_SET, "", str(old or ""), str(flashed[1]), codes.FLASHER)
-        elif went_back and "setting" not in ledger.notes:
+        elif went_back and ledger.notes.setting is None:
             journal.log(codes.CLOCK_SET, "", str(ledger.seconds), str(now))
         flags = frames.OUTAGE | (frames.CLOCK_SET if flashed or went_back else 0)
         self._move_to_present(flags, outage)
@@ -193,8 +193,7 @@ class Storage:
         ledger, clock = self.ledger, self.clock
         self.periods.skip(ledger.seconds, clock.seconds, flags, outage)
         ledger.seconds, ledger.ms = clock.seconds, clock.ms
-        ledger.notes.pop("setting", None)
-        ledger.changed = True
+        ledger.amend().setting = None
         self.watch_clock()
 
 

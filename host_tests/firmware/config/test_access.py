@@ -127,7 +127,7 @@ def test_a_recorded_exchange_cannot_be_replayed_and_no_secret_crosses_the_line(r
         rig.exchange(request)
     rig.run(11)
     assert [event.new for event in events(rig, "parameter_changed")] == ["98700.0", "99000.0"]
-    stored = rig.app.station.storage.ledger.notes["secrets"].values()
+    stored = rig.app.station.storage.ledger.notes.secrets.values()
     for key in [bytes.fromhex(each)[16:] for each in stored] + [
         (rig.root / "data/key").read_bytes()
     ]:

@@ -73,7 +73,7 @@ def test_a_release_with_full_archives_keeps_every_record_and_counts_on(tmp_path,
     rig, totals = upgraded_when_full(tmp_path, version)
     ledger, running = rig.app.station.storage.ledger, [run.name for run in rig.app.station.runs]
     assert (len(running), len(totals), device_alarms(rig)) == (12, 14, [])
-    for slot, (name, *_) in enumerate(ledger.notes["runs"]):
+    for slot, (name, *_) in enumerate(ledger.notes.runs):
         gained = counters.value(ledger.counters, slot, 1) - totals[name][kinds.PLAIN + 1]
         assert gained / 1e6 == pytest.approx(2 * FLOW * (name in running), rel=0.01)
         flowed = counters.value(ledger.counters, slot, kinds.FLOW_TIME)

@@ -60,7 +60,7 @@ def _about(home: "Origin") -> "Items":
     yield [text.label("fingerprint")] + (in_groups(station.storage.signer.fingerprint) or [" ---"])
     yield item(text.label("serial"), station.carrier.serial_number().hex())
     yield [text.label("digest")] + in_groups(station.firmware, 8)
-    yield item(text.label("configuration"), station.storage.ledger.notes.get("config") or "---")
+    yield item(text.label("configuration"), station.storage.ledger.notes.config or "---")
     yield item(text.label("seal"), text.label("closed" if station.sealed else "open"))
     yield item(text.label("board"), station.board)
     yield item("", station.settings.get("site", {}).get("name", ""))

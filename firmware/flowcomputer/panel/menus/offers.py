@@ -22,7 +22,7 @@ class Offers:
     def refresh(self) -> "Generator[None, None, None]":
         """Read the configuration if it has changed, wherever that was done."""
         station = self._home.station
-        version = (station.storage.ledger.notes.get("config", ""), station.editor.busy())
+        version = (station.storage.ledger.notes.config, station.editor.busy())
         if version == self.version:
             return
         self.version, self.settings = None, []

@@ -1,6 +1,7 @@
 """The firmware's modules as syntax trees, less all that is only for readers and type checkers."""
 
 import ast
+import copy
 from collections.abc import Iterable, Iterator, Mapping
 from importlib import util
 from pathlib import Path
@@ -30,7 +31,7 @@ class Program:
         self.callers = [ast.parse(source) for source in callers]
         self.called = {name for tree in self.callers for name in _interface(tree)}
         for tree in self.trees.values():
-            self.called |= set(_names_in_strings(tree))
+            self.called |= {*_names_in_strings(tree), *_stored_fields(tree)}
 
     def is_fixed(self, name: str) -> bool:
         return name in self.built_in or name in self.called or name.startswith("__")
@@ -249,6 +250,26 @@ def _names_in_strings(tree: ast.Module) -> Iterator[str]:
             yield from _words(node.args[1] if literal else tree)
         elif isinstance(node, ast.Call) and function == "namedtuple":
             yield from _words(node)
+
+
+def _stored_fields(tree: ast.Module) -> Iterator[str]:
+    """The fields of a class that reads its own `__dict__`, which is stored by their names.
+
+    Its bases in that module only group the fields. They are folded into it, to spare their heap.
+    """
+    classes = {line.name: line for line in tree.body if isinstance(line, ast.ClassDef)}
+    for own in classes.values():
+        if any(getattr(x, "attr", "") == "__dict__" and _of_self(x) for x in walk(own)):
+            bases = [classes.get(ast.unparse(base)) for base in own.bases]
+            if all(base and not base.bases for base in bases):
+                own.body[:0] = [copy.deepcopy(x) for base in bases[::-1] if base for x in base.body]
+                own.bases = []
+            yield from (x.id for line in own.body for x in getattr(line, "targets", ()))
+            yield from (x.attr for x in walk(own) if isinstance(x, ast.Attribute) and _of_self(x))
+
+
+def _of_self(node: ast.AST) -> bool:
+    return getattr(getattr(node, "value", None), "id", "") == "self"
 
 
 def _words(tree: ast.AST) -> Iterator[str]:
