@@ -16,7 +16,8 @@ from array import array
 sys.path[:0] = sys.argv[1:]
 import pins
 from chips.carrier import CarrierModel
-from fake.pico import Clock, Pico
+from fake.pico import Pico
+from fake.processor import Clock
 clock = Clock()
 model = CarrierModel(clock.now, pins)
 sys.modules.update(Pico(model, clock).boot())

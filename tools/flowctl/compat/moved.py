@@ -93,6 +93,10 @@ NAMES = {
     "flowctl.toolchain.boards": {"doubts": "flowctl.site.fitting:check"},
     "flowctl.upkeep.docgen": {"table": "flowctl.text.markdown:table"},
     "flowctl.metrology.method": {"condensation": "flowctl.site.condensation:warnings"},
+    "flowctl.sim.fake.pico": {
+        name: f"flowctl.sim.fake.processor:{name}"
+        for name in ("Clock", "LONGEST_ERASE_US", "Reset", "TYPICAL_ERASE_US")
+    },
     "flowctl.sim.fast_forwarding": {"doze": "skip_idle"},
     "flowctl.site.warnings": {"of": "warnings_of"},
 }

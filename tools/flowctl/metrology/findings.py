@@ -14,8 +14,8 @@ _CHANNELS = ("pressure", "temperature", "standard_density", "density")
 class Budgets(Protocol):
     """What is asked of a `survey.Survey`."""
 
-    model: budget.Model
-
+    @property
+    def model(self) -> budget.Model: ...
     @property
     def main(self) -> int: ...
     def stated(self, result: int) -> float: ...

@@ -7,7 +7,8 @@ from typing import Any
 
 from flowctl.sim.chips.carrier import CarrierModel
 from flowctl.sim.chips.fm25v02 import PowerCut
-from flowctl.sim.fake.pico import Clock, Module, Pico, Reset
+from flowctl.sim.fake.pico import Module, Pico
+from flowctl.sim.fake.processor import Clock, Reset
 from flowctl.sim.folder import Folder
 from flowctl.toolchain import boards, micropython_shim
 from flowctl.toolchain.binary32 import Runtime

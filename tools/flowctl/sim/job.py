@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from flowctl.sim.fake.pico import TYPICAL_ERASE_US
+from flowctl.sim.fake.processor import TYPICAL_ERASE_US
 from flowctl.sim.state import State
 
 

@@ -15,7 +15,8 @@ import vfs
 
 from . import flash
 from .chips.carrier import CarrierModel
-from .fake.pico import Clock, Pico
+from .fake.pico import Pico
+from .fake.processor import Clock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

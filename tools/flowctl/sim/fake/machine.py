@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from .pico import Pico
+    from .processor import Processor
 
 _SCRATCH = 0x4005800C
 _PWM = 0x40050000
@@ -30,7 +30,7 @@ class _Pin:
     PULL_UP, PULL_DOWN = 1, 2
     IRQ_FALLING, IRQ_RISING = 4, 8
     ALT_PWM = 4
-    pico: "Pico"
+    pico: "Processor"
 
     def __init__(self, gpio: int, mode: int = -1, pull: int = -1, **options: int) -> None:
         self.gpio = gpio
@@ -60,7 +60,7 @@ class _Pin:
 
 
 class _Spi:
-    def __init__(self, pico: "Pico") -> None:
+    def __init__(self, pico: "Processor") -> None:
         self._model = pico.model
         self._model.spi_mode = 0
 
@@ -80,7 +80,7 @@ class _Spi:
 
 
 class _I2c:
-    def __init__(self, pico: "Pico") -> None:
+    def __init__(self, pico: "Processor") -> None:
         self._model = pico.model
 
     def writeto(self, address: int, data: "Any") -> None:
@@ -99,7 +99,7 @@ class _I2c:
 
 class _Timer:
     ONE_SHOT, PERIODIC = 0, 1
-    pico: "Pico"
+    pico: "Processor"
 
     def __init__(self, unit: int = -1, **options: "Any") -> None:
         if options:
@@ -132,7 +132,7 @@ class _Timer:
 
 
 class _Watchdog:
-    def __init__(self, pico: "Pico", timeout: int) -> None:
+    def __init__(self, pico: "Processor", timeout: int) -> None:
         if timeout > _LONGEST_WATCHDOG_MS:
             raise ValueError("timeout exceeds %d" % _LONGEST_WATCHDOG_MS)
         self._pico = pico
@@ -147,7 +147,7 @@ class _Watchdog:
 class _Memory:
     """`mem32`: the watchdog's scratch register, the timer, and PWM slices that count edges."""
 
-    def __init__(self, pico: "Pico") -> None:
+    def __init__(self, pico: "Processor") -> None:
         self._pico = pico
         self._counters: dict[int, tuple[Any, int]] = {}
 
@@ -170,7 +170,7 @@ class _Memory:
                 self._counters[address + 8] = (train, train.count())
 
 
-def names(processor: "Pico") -> "dict[str, Any]":
+def names(processor: "Processor") -> "dict[str, Any]":
     class Pin(_Pin):
         pico = processor
 

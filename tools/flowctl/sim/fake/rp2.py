@@ -5,7 +5,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from .pico import Pico
+    from .processor import Processor
 
 _DREQ_PIO0_RX0 = 4
 _DREQ_ALWAYS = 0x3F
@@ -30,7 +30,7 @@ def asm_pio() -> "Callable[[Any], Any]":
 
 
 class _StateMachine:
-    def __init__(self, pico: "Pico", index: int, channels: "list[_Dma]") -> None:
+    def __init__(self, pico: "Processor", index: int, channels: "list[_Dma]") -> None:
         self._model = pico.model
         self._request = _DREQ_PIO0_RX0 + index
         self._channels = channels
@@ -103,7 +103,7 @@ class _Dma:
             self.transfer()
 
 
-def names(pico: "Pico", memory: "Any") -> "dict[str, Any]":
+def names(pico: "Processor", memory: "Any") -> "dict[str, Any]":
     channels: list[_Dma] = []
     return {
         "asm_pio": asm_pio,

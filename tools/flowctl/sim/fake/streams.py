@@ -4,7 +4,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .pico import Pico
+    from .processor import Processor
 
 _POLLOUT = 4
 _FIFO_BYTES = 32
@@ -13,7 +13,7 @@ _FIFO_BYTES = 32
 class Usb:
     """Both sys.stdin and sys.stdout, and the `buffer` of each."""
 
-    def __init__(self, pico: "Pico") -> None:
+    def __init__(self, pico: "Processor") -> None:
         self._pico = pico
         self.buffer = self
 
@@ -37,7 +37,7 @@ class Usb:
 
 
 class Uart:
-    def __init__(self, pico: "Pico", unit: int, txbuf: int, rxbuf: int) -> None:
+    def __init__(self, pico: "Processor", unit: int, txbuf: int, rxbuf: int) -> None:
         self._pico = pico
         self._line = pico.model.field if unit else pico.model.host
         self._tx_capacity = txbuf + _FIFO_BYTES
@@ -96,7 +96,7 @@ class Uart:
 
 
 class Poll:
-    def __init__(self, pico: "Pico") -> None:
+    def __init__(self, pico: "Processor") -> None:
         self._pico = pico
         self._streams: list[Any] = []
         self._writing = False
