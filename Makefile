@@ -8,7 +8,10 @@ RP2350 := host_tests/support/rp2350
 EMULATORS = image $(READY) $(if $(IMAGE2),$(RP2350)/node_modules/ready)
 ON_PICO = PICO_IMAGE=$(abspath $(IMAGE)) PICO2_IMAGE=$(abspath $(IMAGE2)) MICROPYTHON_LIB=$(abspath $(LIB))
 
-.PHONY: setup demo lint test test-board test-exhaustive fuzz bench soak image clean
+# Without compiled modules, each command that a test starts takes a second longer.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: setup programs demo lint test test-board test-exhaustive fuzz bench soak image clean
 
 setup: $(READY)
 
@@ -35,8 +38,12 @@ lint: $(READY)
 	mkdir -p build
 	find firmware boards -name '*.py' | xargs -n 1 $(BIN)/mpy-cross -march=armv6m -o build/lint.mpy
 
-test: lint
-	$(BIN)/pytest -n auto
+# Chromium and mbpoll. Where they may not be installed, the tests that need them say so.
+programs:
+	@.ci/install-programs
+
+test: lint programs
+	$(BIN)/pytest -n auto -rs
 
 test-exhaustive: $(READY)
 	$(BIN)/pytest -n auto -m exhaustive -rP

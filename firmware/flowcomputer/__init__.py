@@ -1,3 +1,3 @@
 """Firmware of a flow computer. docs/architecture.md is the map."""
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"

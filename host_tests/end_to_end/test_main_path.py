@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import subprocess
 import sys
 from decimal import Decimal
@@ -11,6 +10,7 @@ from pathlib import Path
 import pytest
 from pymodbus.client import ModbusSerialClient
 
+from host_tests.support import programs
 from host_tests.support.commands import flowctl, read_csv, refusal
 from host_tests.support.simulator import EXAMPLE, Simulator, environment, wait_until
 from host_tests.support.station import FLOW, SUBSTITUTE_FLOW
@@ -62,8 +62,8 @@ def test_pymodbus_reads_values_identification_and_exceptions(steady):
     assert (beyond.exception_code, written.exception_code) == (2, 1)
 
 
-@pytest.mark.skipif(not shutil.which("mbpoll"), reason="Debian's mbpoll is not installed")
 def test_mbpoll_reads_the_flow(steady):
+    programs.required("mbpoll")
     command = "mbpoll -m rtu -b 9600 -P none -0 -r 114 -t 4:float -B -1 -o 10"
     output = subprocess.check_output([*command.split(), steady.link], text=True)
     assert float(output.partition("[114]:")[2]) == pytest.approx(FLOW, rel=5e-5)

@@ -2,12 +2,12 @@
 
 import contextlib
 import re
-import shutil
 import subprocess
 
 from playwright.sync_api import expect, sync_playwright
 
 from flowctl import i18n
+from host_tests.support import programs
 from host_tests.support.simulator import FLOWCTL, environment
 
 SCREEN = {"width": 1366, "height": 768}
@@ -37,8 +37,7 @@ def served(folder, command=FLOWCTL, **variables):
 
 @contextlib.contextmanager
 def chromium():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    assert path, "these tests need Chromium on the PATH; .ci/run installs it"
+    path = programs.required("chromium", "chromium-browser")
     expect.set_options(timeout=PATIENCE_MS)
     with (
         sync_playwright() as playwright,

@@ -7,10 +7,9 @@ from pathlib import Path
 
 import click
 
-from flowctl import i18n
-from flowctl.billing.audit import Audit, audit
+from flowctl import api, i18n
+from flowctl.billing.audit import Audit
 from flowctl.billing.records import window
-from flowctl.billing.records.folder import Folder
 from flowctl.commands._dates import DATE
 from flowctl.errors import FlowctlError
 from flowctl.i18n import N_, _
@@ -42,12 +41,6 @@ def command(
     The exit status is 1 if an hour is further from the calculation than its bound. That the records
     are the device's own is for `flowctl verify` to show.
     """
-    folder = Folder.existing(path)
-    calendar = folder.calendar()
-    start = calendar.start(first) if first else None
-    end = calendar.end(last) if last else None
-    if start and end and start >= end:
-        raise click.BadParameter(_("is before --from"), param_hint="--to")
     with (
         terminal.progress_bar(unit=_("hour"), delay=2, leave=False) as bar,
         i18n.speaking("en" if as_json else i18n.language()),
@@ -57,7 +50,7 @@ def command(
             bar.total = total
             bar.update(done - bar.n)
 
-        result = audit(folder, start, end, progress=progress)
+        result = api.audit(path, first, last, progress)
     if as_json:
         data = dataclasses.asdict(result) | {"passed": not result.beyond}
         click.echo(json.dumps(data, indent=2, ensure_ascii=False, default=lambda x: x.isoformat()))

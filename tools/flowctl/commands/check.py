@@ -4,9 +4,8 @@ from pathlib import Path
 
 import click
 
-from flowctl import site
+from flowctl import api
 from flowctl.i18n import _
-from flowctl.site.review import review
 
 
 @click.command()
@@ -16,7 +15,7 @@ def command(site_path: Path) -> None:
 
     It also prints the gas's standard density, the tables' errors and the archives' depth.
     """
-    found = review(site.load(site_path))
+    found = api.check(site_path)
     for line in found.lines:
         click.echo(line)
     for warning in found.warnings:

@@ -2,17 +2,16 @@
 
 import contextlib
 import sys
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 from tqdm import tqdm
 
-from flowctl import device
+from flowctl import api, device
 from flowctl.billing.records import downloading
 from flowctl.billing.records.fetching import Outcome
-from flowctl.billing.records.folder import downloads_in, is_download
+from flowctl.billing.records.folder import Folder, downloads_in, is_download
 from flowctl.billing.records.window import Named
 from flowctl.commands._dates import DATE
 from flowctl.commands._login import logged_in, login_options
@@ -71,21 +70,24 @@ def command(
     failures: list[FlowctlError] = []
     folders = _folders(out, _addresses(addresses))
     for address, path in folders.items():
-        connect = partial(device.connect, address=address, **port)
+        link: dict[str, Any] = port | {"address": address}
         try:
             with _Bar() as bar:
-                outcome = downloading.download(
-                    path,
-                    connect,
+                api.download(
+                    folder=path,
                     formats=formats,
                     since=since,
                     until=until,
                     wait=wait,
                     progress=bar,
+                    **link,
                 )
             if acknowledge:
-                with connect() as computer, logged_in(computer, role, password_file) as session:
-                    session.acknowledge(downloading.last_event(outcome.folder))
+                with (
+                    device.connect(**link) as computer,
+                    logged_in(computer, role, password_file) as session,
+                ):
+                    session.acknowledge(downloading.last_event(Folder.existing(path)))
         except FlowctlError as error:
             if len(folders) == 1:
                 raise

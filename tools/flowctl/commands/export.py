@@ -4,8 +4,9 @@ from pathlib import Path
 
 import click
 
-from flowctl.billing.records import exports, files
-from flowctl.billing.records.folder import Folder, downloads_in, require_download
+from flowctl import api
+from flowctl.billing.records import exports
+from flowctl.billing.records.folder import downloads_in
 from flowctl.i18n import _
 
 format_option = click.option(
@@ -23,8 +24,6 @@ format_option = click.option(
 def command(folder: Path, formats: tuple[str, ...]) -> None:
     """Write a download's CSV, xlsx and JSON files again, with no device."""
     for path in downloads_in(folder) or [folder]:
-        require_download(path)
-        with files.locked(path):
-            written = exports.export(Folder.existing(path), formats)
+        written = api.export(path, formats)
         names = [name for name in written if "/" not in name]
         click.echo(_("{path}: wrote {names}").format(path=path, names=", ".join(names)), err=True)

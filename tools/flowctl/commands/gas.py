@@ -4,11 +4,8 @@ import json
 
 import click
 
-from flowcomputer.fluids import iso6976
-from flowctl.errors import InputError
 from flowctl.gases import analyses
 from flowctl.i18n import _
-from flowctl.text import units
 
 
 @click.command()
@@ -44,12 +41,7 @@ def command(
 
     FILE is CSV, xlsx or text, as the laboratory gave it. With - it is pasted on standard input.
     """
-    burnt = _temperature(combustion, iso6976.TEMPERATURES)
-    if not burnt:
-        raise InputError(_("--combustion must be 0, 15, 20 or 25, or 60F"))
-    metered = _temperature(metering, iso6976.TEMPERATURES[:4])
-    if not metered:
-        raise InputError(_("--metering must be 0, 15 or 20, or 60F"))
+    burnt, metered = analyses.reference_temperatures(combustion, metering)
     found = analyses.assess(analyses.read(path, sample), burnt, metered, net)
     if as_json:
         click.echo(json.dumps(found.figures, indent=2))
@@ -59,12 +51,3 @@ def command(
             click.echo(_("Note: {note}").format(note=note), err=True)
     for warning in found.warnings:
         click.echo(_("Warning: {warning}").format(warning=warning), err=True)
-
-
-def _temperature(text: str, allowed: tuple[float, ...]) -> float | None:
-    """Which of those kelvins the text is. A bare number is in degrees Celsius."""
-    try:
-        kelvins = units.parse(f"{text} C" if text.strip()[-1:].isdigit() else text, "temperature")
-    except ValueError:
-        return None
-    return next((each for each in allowed if abs(each - kelvins) < 0.02), None)

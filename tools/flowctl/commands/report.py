@@ -1,16 +1,14 @@
 """`flowctl report`: a printable report from downloaded records."""
 
-from datetime import date, datetime
 from pathlib import Path
 
 import click
 
-from flowctl.billing.records import succession
-from flowctl.billing.records.folder import Folder
-from flowctl.billing.records.window import Month, Named
+from flowctl import api
+from flowctl.billing.records.window import Named
 from flowctl.commands._dates import DATE
 from flowctl.commands._keys import key_options
-from flowctl.errors import FlowctlError, InputError
+from flowctl.errors import FlowctlError
 from flowctl.i18n import LANGUAGES, _
 
 
@@ -61,17 +59,11 @@ def command(
     """
     from flowctl.billing import report
 
-    _require_one_period(month, day, since, until)
     form = report.format_of(out)
-    folder = succession.joined([Folder.existing(each) for each in (path, *others)])
-    if since or until:
-        months = report.months(folder) if isinstance(since or until, Month) else []
-        earliest, latest = (months[0], report.latest(folder)) if months else report.span(folder)
-        first, last = since or earliest, until or latest
-    else:
-        first = last = month or day or report.latest(folder)
-    act = report.prepare(folder, first, last, runs, fingerprint, key_files, keyless)
-    report.save(act, out, language)
+    act = api.report(
+        (path, *others), month, day, since, until, runs, fingerprint, key_files, keyless
+    )
+    act.write(out, language)
     message = (
         _("Wrote {path}. Open it in a browser to read or print it.")
         if form == "html"
@@ -83,24 +75,9 @@ def command(
         click.echo(message.format(problem=problem), err=True)
     if not act.all_counted:
         click.echo(_("Warning: some time was not counted; see page 1"), err=True)
-    if act.recalculation and act.recalculation.beyond:
+    if act.audit_failed:
         message = _("Warning: the report says that the recalculation failed; run `flowctl audit`")
         click.echo(message, err=True)
     if act.verdict.problems:
         message = _("the report says that verification failed: {problem}")
         raise FlowctlError(message.format(problem=act.verdict.problems[0]))
-
-
-def _require_one_period(
-    month: Named | None, day: Named | None, since: Named | None, until: Named | None
-) -> None:
-    if month and day:
-        raise InputError(_("give --month or --day, not both"))
-    if (month or day) and (since or until):
-        raise InputError(_("--from and --to do not go with --month or --day"))
-    if month and not isinstance(month, Month):
-        raise InputError(_("--month takes a month, such as 2026-01"))
-    if day and type(day) is not date:
-        raise InputError(_("--day takes a day, such as 2026-01-15"))
-    if isinstance(since, datetime) or isinstance(until, datetime):
-        raise InputError(_("a report is of whole days; give --from and --to with no time of day"))

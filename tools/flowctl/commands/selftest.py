@@ -7,8 +7,9 @@ from typing import Any
 
 import click
 
+from flowctl import api
 from flowctl.commands._port import port_options
-from flowctl.device import connect, selftest
+from flowctl.device import selftest
 from flowctl.i18n import _
 
 
@@ -20,8 +21,7 @@ def command(as_json: bool, **port: Any) -> None:
 
     The exit status is 1 if a part is missing or an input is not sound.
     """
-    with connect(**port) as device:
-        report = selftest.run(device)
+    report = api.selftest(**port)
     if as_json:
         click.echo(json.dumps({"passed": report.passed, **dataclasses.asdict(report)}, indent=2))
     else:

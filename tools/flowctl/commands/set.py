@@ -2,19 +2,19 @@
 
 import itertools
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from flowcomputer.fluids import table_spec
-from flowctl import site
-from flowctl.commands._login import logged_in, login_options
+from flowctl import api
+from flowctl.commands._login import logged_in, login_options, password_of
 from flowctl.commands._port import port_options
-from flowctl.device import change, connect, settings
+from flowctl.device import connect
 from flowctl.errors import InputError
 from flowctl.i18n import _
-from flowctl.site import changes
 
 if TYPE_CHECKING:
     from flowctl.device.gas import Preview
@@ -88,22 +88,19 @@ def command(
         return
     if bool(typed) == bool(site_file):
         raise InputError(_("give KEY=VALUE or --unset KEY, or else --from SITE"))
-    wanted = site.load(site_file) if site_file else None
-    with connect(**port) as device:
-        old = settings.read(device)
-        new, warnings = (wanted.tree, wanted.warnings) if wanted else changes.edited(old, typed)
-        values = changes.between(old, new)
-        _warn(warnings if wanted else changes.fresh(old, warnings))
-        if values and not dry_run:
-            with logged_in(device, role, password_file) as session:
-                sent = change.send(session, old, values, bool(wanted), _say_waiting)
-            _warn(sent.warnings)
-        else:
-            _warn(changes.unused_densities(new, values))
-    before = changes.flatten(old)
-    for key, value in values.items():
-        old_text, new_text = (changes.shown(new, key, each) for each in (before.get(key), value))
-        click.echo(f"{key}: {old_text} -> {new_text}")
+    password = partial(password_of, role=role, password_file=password_file)
+    wanted = site_file or typed
+    values = api.change(
+        wanted=wanted,
+        password=password,
+        role=role,
+        dry_run=dry_run,
+        waiting=_say_waiting,
+        warn=_warn,
+        **port,
+    ).values
+    for key, (old, new) in values.items():
+        click.echo(f"{key}: {old} -> {new}")
     if not values:
         click.echo(_("The device has those settings already"), err=True)
 

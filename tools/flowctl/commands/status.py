@@ -9,8 +9,9 @@ import click
 
 from flowcomputer import readout
 from flowcomputer.records import kinds
+from flowctl import api
 from flowctl.commands._port import port_options
-from flowctl.device import connect, live
+from flowctl.device import live
 from flowctl.i18n import _, language, pgettext
 from flowctl.text import alarm_advice
 
@@ -20,8 +21,7 @@ from flowctl.text import alarm_advice
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(as_json: bool, **port: Any) -> None:
     """Show a device's live values, totals and alarms."""
-    with connect(**port) as device:
-        status = live.read(device)
+    status = api.status(**port)
     click.echo(json.dumps(status, indent=2) if as_json else _text(status))
 
 

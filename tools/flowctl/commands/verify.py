@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from flowctl.billing.records import verification
+from flowctl import api
 from flowctl.billing.records.folder import downloads_in
 from flowctl.commands._keys import fingerprint_option, key_options
 from flowctl.errors import FlowctlError
@@ -21,7 +21,7 @@ def command(
     """Check that downloaded records, and the files made from them, are whole and unchanged."""
     failed = 0
     for path in downloads_in(folder) or [folder]:
-        verdict = verification.verify(path, key_files, keyless, fingerprint)
+        verdict = api.verify(path, fingerprint, key_files, keyless)
         for note in verdict.notes:
             click.echo(_("Note: {note}").format(note=note))
         for problem in verdict.problems:

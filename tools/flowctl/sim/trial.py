@@ -34,6 +34,7 @@ _HIGHEST_MA = 30
 class Trial:
     """Each is a new device, with its seal open. `progress(done, total)` follows its start.
 
+    It has metered `days`, or else the whole of last month.
     `port` is its Modbus TCP address, `site_file` its settings, and `signals` its loops, in mA.
     """
 
@@ -42,6 +43,7 @@ class Trial:
         folder: Path,
         language: str = "en",
         progress: Callable[[int, int], object] | None = None,
+        days: float | None = None,
     ) -> None:
         self.site_file = Path(folder) / "site.toml"
         self.site_file.parent.mkdir(parents=True, exist_ok=True)
@@ -51,7 +53,14 @@ class Trial:
         self._turn = threading.Lock()
         self._scratch = tempfile.TemporaryDirectory(prefix="flash-", dir=folder)
         self._process: Any = subprocess.Popen(
-            [sys.executable, "-m", __name__, str(self.site_file), self._scratch.name],
+            [
+                sys.executable,
+                "-m",
+                __name__,
+                str(self.site_file),
+                self._scratch.name,
+                str(days or 0),
+            ],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
@@ -119,7 +128,7 @@ def _listen(orders: queue.SimpleQueue) -> None:
     os._exit(0)
 
 
-def _serve(site_file: str, flash: str) -> None:
+def _serve(site_file: str, flash: str, days: str) -> None:
     """The station's side."""
     from flowctl.sim import history, hosted
     from flowctl.sim.surroundings import Script
@@ -141,7 +150,9 @@ def _serve(site_file: str, flash: str) -> None:
             _tell(progress=[done, total])
 
     now = int(time.time())
-    start = history.start_before(now, settings)
+    start = (
+        now - round(86400 * float(days)) if float(days) > 0 else history.start_before(now, settings)
+    )
     model.rtc.set_time(start)
     history.meter(
         computer, next(iter(station.tree["run"].values())), signals, now - start, progress

@@ -6,7 +6,7 @@
 import importlib
 import json
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from flowctl.billing.records import boards, exports, files, selection, successio
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.selection import Name, months
 from flowctl.billing.records.verification import Verdict
-from flowctl.billing.records.window import Calendar, Month
+from flowctl.billing.records.window import Calendar, Month, Named
 from flowctl.billing.report import as_data
 from flowctl.billing.report.act import Act, Recalculation, draw_up
 from flowctl.billing.report.blocks import Document
@@ -50,6 +50,28 @@ def span(folder: Folder) -> tuple[date, date]:
         return found
     message = _("{path}: has no closed hour yet, so there is nothing to report")
     raise InputError(message.format(path=folder.path))
+
+
+def period_of(
+    folder: Folder, month: Named | None, day: Named | None, since: Named | None, until: Named | None
+) -> tuple[Name, Name]:
+    """The first and the last month or day of what was asked for; by default the latest month."""
+    if month and day:
+        raise InputError(_("give --month or --day, not both"))
+    if (month or day) and (since or until):
+        raise InputError(_("--from and --to do not go with --month or --day"))
+    if month and not isinstance(month, Month):
+        raise InputError(_("--month takes a month, such as 2026-01"))
+    if day and type(day) is not date:
+        raise InputError(_("--day takes a day, such as 2026-01-15"))
+    if isinstance(since, datetime) or isinstance(until, datetime):
+        raise InputError(_("a report is of whole days; give --from and --to with no time of day"))
+    if not (since or until):
+        one = month or day or latest(folder)
+        return one, one
+    known = months(folder) if isinstance(since or until, Month) else []
+    earliest, last = (known[0], latest(folder)) if known else span(folder)
+    return since or earliest, until or last
 
 
 def prepare(

@@ -2,7 +2,7 @@
 
 from flowctl.gases.analyses.analysis import Analysis
 from flowctl.gases.analyses.assessment import Assessment, assess
-from flowctl.gases.analyses.entry import assess_at, changes
+from flowctl.gases.analyses.entry import assess_at, changes, reference_temperatures
 from flowctl.gases.analyses.reader import MOST_BYTES, parse, read
 
 __all__ = [
@@ -14,4 +14,5 @@ __all__ = [
     "changes",
     "parse",
     "read",
+    "reference_temperatures",
 ]

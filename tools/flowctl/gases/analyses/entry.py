@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+from flowcomputer.fluids import iso6976
 from flowctl.errors import InputError
 from flowctl.gases.analyses.analysis import Analysis
 from flowctl.gases.analyses.assessment import Assessment, assess
 from flowctl.gases.energy import COMBUSTION_K
 from flowctl.i18n import _
-from flowctl.text import textfiles
+from flowctl.text import textfiles, units
 
 Settings = dict[str, Any]
 
@@ -81,3 +82,23 @@ def _passport(analysis: Analysis, found: Assessment, site: Settings) -> dict[str
         "carbon_dioxide": shares.get("carbon_dioxide", 0.0),
         "calorific_value": figure(heat, 4) if known else None,
     }
+
+
+def reference_temperatures(combustion: str, metering: str) -> tuple[float, float]:
+    """In kelvins, if ISO 6976 has them."""
+    burnt = _temperature(combustion, iso6976.TEMPERATURES)
+    if not burnt:
+        raise InputError(_("--combustion must be 0, 15, 20 or 25, or 60F"))
+    metered = _temperature(metering, iso6976.TEMPERATURES[:4])
+    if not metered:
+        raise InputError(_("--metering must be 0, 15 or 20, or 60F"))
+    return burnt, metered
+
+
+def _temperature(text: str, allowed: tuple[float, ...]) -> float | None:
+    """Which of those kelvins the text is. A bare number is in degrees Celsius."""
+    try:
+        kelvins = units.parse(f"{text} C" if text.strip()[-1:].isdigit() else text, "temperature")
+    except ValueError:
+        return None
+    return next((each for each in allowed if abs(each - kelvins) < 0.02), None)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from flask import abort, g, render_template, request, send_from_directory, url_for
 from werkzeug.wrappers import Response
 
-from flowctl import i18n
+from flowctl import api, i18n
 from flowctl.billing import report
-from flowctl.billing.records import known_devices, selection, verification
+from flowctl.billing.records import known_devices, selection
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.selection import Name
 from flowctl.billing.records.window import Calendar
@@ -109,9 +109,7 @@ def _make(station: Station, first: Name, last: Name, job: Job, named: list[str])
     job.begin(_("Verifying the records, and calculating each hour again"))
     folder = _history(station, first)
     act = report.prepare(folder, first, last, fingerprint=named)
-    found = (
-        problem for each in folder.boards for problem in verification.verify(each.path).problems
-    )
+    found = (problem for each in folder.boards for problem in api.verify(each.path).problems)
     made = Made(act, {}, tuple(found))
     stem = "_".join(dict.fromkeys([str(first), str(last)]))
     job.begin(_("Writing the documents"), len(_FORMATS))
