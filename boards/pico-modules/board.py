@@ -9,6 +9,7 @@ IMAGE = "RPI_PICO"  # at micropython.org/download
 FLASH_BYTES = 1408 * 1024  # that this image gives to files
 HEAP_BYTES = 245_888  # that it gives to Python
 LINKED = True  # the firmware fits only with its names shortened, and with no line numbers
+FEATURES: "tuple[str, ...]" = ()  # of flowcomputer/features.py; there is no room for any
 
 # Heap for all property tables together.
 TABLE_BYTES = 32 * 1024

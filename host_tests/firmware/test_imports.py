@@ -13,7 +13,7 @@ PACKAGE = paths.FIRMWARE / "flowcomputer"
 # Each may import only from its own part, and from those on earlier lines.
 LAYERS = [
     "hardware",
-    "__init__ alarms calendar files modules signing words",
+    "__init__ alarms calendar features files modules signing words",
     "crc settings",
     "drivers fluids ecdsa clock scheduler",
     "inputs meters",

@@ -98,6 +98,8 @@ class Computer:
             mem_alloc=lambda: 100_000,
         )
         modules.update(self.modules)
+        for feature in boards.load(self.board).lacks:
+            setattr(self.load("flowcomputer.features"), feature, 0)
         self.in_service = self.pico.scratch == _SERVICE
         if not self.in_service:
             self.carrier = self.load("carrier").Carrier()

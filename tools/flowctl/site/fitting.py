@@ -1,6 +1,6 @@
 """A site's outputs, ports and absent parts, against its board."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from flowcomputer.records import kinds
@@ -19,6 +19,8 @@ def check(tree: Settings) -> list[str]:
     board, absent = boards.of(tree), boards.absent(tree)
     if "field" in tree and "field_port" in absent:
         raise ValueError(_("field: a {board} has no field port").format(board=board.name))
+    if too_much := list(_beyond(board, tree)):
+        raise ValueError("\n".join(too_much))
     warnings = _of_absent_parts(absent, tree)
     for name, output in tree.get("output", {}).items():
         try:
@@ -27,6 +29,16 @@ def check(tree: Settings) -> list[str]:
         except ValueError as error:
             raise ValueError(f"output.{name}: {error}") from None
     return warnings
+
+
+def _beyond(board: boards.Board, tree: Settings) -> Iterator[str]:
+    """The keys of features that this board's firmware has no room for."""
+    message = _('{key}: needs a Pico 2, since a Pico has no room for it; write board = "{name}"')
+    larger = boards.with_chip(board, "RP2350") or boards.RECOMMENDED
+    for node in Node(ROOT, dict(tree)).walk():
+        for each in node.parameters() + node.tables():
+            if each.feature in board.lacks and each.key in node.settings:
+                yield message.format(key=node.place + each.key, name=larger)
 
 
 def _of_absent_parts(absent: frozenset[str], tree: Settings) -> list[str]:

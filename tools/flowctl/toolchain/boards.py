@@ -8,6 +8,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
+from flowcomputer import features
 from flowcomputer.config.schema import site
 from flowctl import paths
 from flowctl.i18n import _
@@ -38,6 +39,7 @@ class Board:
     folders: tuple[Path, ...]  # its own, then those of the boards that it is a variant of
     pins: SimpleNamespace
     linked: bool = True  # whether its firmware goes through the linker
+    lacks: tuple[str, ...] = ()  # of `flowcomputer.features`
 
     def modules(self) -> dict[str, Path]:
         """The files that run on the device, by name."""
@@ -125,6 +127,9 @@ def _load(folder: Path) -> Board:
         folders=folders,
         pins=SimpleNamespace(**pins),
         linked=facts.get("LINKED", True),
+        lacks=tuple(
+            x for x in features.MODULES if x not in facts.get("FEATURES", features.MODULES)
+        ),
     )
 
 

@@ -20,7 +20,7 @@ import platformdirs
 from flowctl import paths
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _
-from flowctl.toolchain import boards, linking, packing
+from flowctl.toolchain import boards, features, linking, packing
 
 NAME = "firmware.bin"
 CLOCK_AT_REPL = "from carrier import Carrier\nrtc = Carrier().rtc"  # how flashing reaches the clock
@@ -47,7 +47,8 @@ def sources(board: str) -> dict[str, bytes]:
     del files["pins.py"]  # the start-up modules need it before anything is mounted
     for path in (paths.FIRMWARE / "flowcomputer").rglob("*.py"):
         files[path.relative_to(paths.FIRMWARE).as_posix()] = path
-    return {name: _read(path) for name, path in sorted(files.items()) if name not in _TYPES_ONLY}
+    texts = {name: _read(path) for name, path in sorted(files.items()) if name not in _TYPES_ONLY}
+    return features.without(texts, boards.load(board).lacks)
 
 
 def starter_sources(board: str = boards.DEFAULT) -> dict[str, bytes]:

@@ -45,7 +45,8 @@ class Parameter:
     """One key. Without a default it is left out of the settings, unless it is `required`.
 
     `pair` makes the value a list of two. `when=(key, prefixes)` means that the parameter exists
-    only where that earlier key's value starts with one of the prefixes.
+    only where that earlier key's value starts with one of the prefixes. `feature` names one
+    of `flowcomputer.features` that the board must have.
     """
 
     # An instance holds only what differs from these, which halves its heap.
@@ -56,6 +57,7 @@ class Parameter:
     choices: "tuple[Any, ...]" = ()
     units = (NUMBER, NUMBER)
     access = UNSEALED
+    feature = ""
     when: "Condition | None" = None
 
     def __init__(
@@ -72,6 +74,7 @@ class Parameter:
         units: "tuple[str, str]" = (NUMBER, NUMBER),
         access: int = UNSEALED,
         when: "Condition | None" = None,
+        feature: str = "",
     ) -> None:
         self.key = key
         self.kind = kind
@@ -94,6 +97,8 @@ class Parameter:
             self.access = access
         if when:
             self.when = when
+        if feature:
+            self.feature = feature
 
     def check(self, value: object) -> None:
         """Raise ValueError with the cause unless `value`, in SI units, is allowed."""
@@ -156,6 +161,7 @@ class Table:
 
     required = implied = names = pc_only = False
     most = 1
+    feature = ""
 
     def __init__(
         self,
@@ -169,6 +175,7 @@ class Table:
         names: bool = False,
         when: "Condition | None" = None,
         pc_only: bool = False,
+        feature: str = "",
     ) -> None:
         self.key = key
         self.module = module
@@ -185,6 +192,8 @@ class Table:
             self.names = names
         if pc_only:
             self.pc_only = pc_only
+        if feature:
+            self.feature = feature
 
 
 def load(module: str) -> "Declarations":

@@ -1,4 +1,7 @@
-"""Puts each module's integer constants in place wherever they are used, as `const` does in one."""
+"""Puts each module's integer constants in place wherever they are used, as `const` does in one.
+
+A branch that a constant rules out is dropped, so that pruning finds what only it would reach.
+"""
 
 import ast
 from collections import Counter
@@ -57,6 +60,26 @@ class _Inliner(Scoped):
             if not within and (literal := self._literal(module, node.attr)):
                 return literal
         return self.generic_visit(node)
+
+    def visit_If(self, node: ast.If) -> ast.AST | list[ast.stmt]:
+        self.generic_visit(node)
+        if not isinstance(node.test, ast.Constant):
+            return node
+        return (node.body if node.test.value else node.orelse) or ast.Pass()
+
+    def visit_IfExp(self, node: ast.IfExp) -> ast.expr:
+        self.generic_visit(node)
+        if not isinstance(node.test, ast.Constant):
+            return node
+        return node.body if node.test.value else node.orelse
+
+    def visit_BoolOp(self, node: ast.BoolOp) -> ast.expr:
+        self.generic_visit(node)
+        first = node.values[0]
+        settled = isinstance(first, ast.Constant) and bool(first.value) == isinstance(
+            node.op, ast.Or
+        )
+        return first if settled else node
 
     def _literal(self, module: str, name: str) -> ast.expr | None:
         while name in self._imports.get(module, ()):
