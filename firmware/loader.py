@@ -212,4 +212,4 @@ def run() -> None:
         settle()
         import recovery
 
-        recovery.crashed(error, time.ticks_diff(time.ticks_ms(), started))
+        recovery.crashed(error, time.ticks_diff(time.ticks_ms(), started), digest)

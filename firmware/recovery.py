@@ -13,7 +13,7 @@ from micropython import const
 import seal
 
 _NOTE = "data/crash"
-_NOTE_CHARACTERS = const(120)
+_NOTE_CHARACTERS = const(180)
 _DAMAGED = "firmware.bin is missing or damaged"
 
 # Crashes in a row are counted in the watchdog's second scratch register. A run this long ends
@@ -34,11 +34,11 @@ def refuse() -> None:
         time.sleep_ms(1000)
 
 
-def crashed(error: BaseException, uptime_ms: int) -> None:
+def crashed(error: BaseException, uptime_ms: int, digest: bytes = b"") -> None:
     """Leave a note for the event log and restart: at once, unless this keeps happening."""
     count = machine.mem32[_CRASHES] + 1 if 0 <= uptime_ms < _STEADY_MS else 1
     machine.mem32[_CRASHES] = count
-    text = _describe(error)
+    text = _describe(error, digest)
     sys.print_exception(error)
     if not count & (count - 1):  # the 1st, 2nd, 4th, 8th...
         _note(text)
@@ -50,15 +50,15 @@ def crashed(error: BaseException, uptime_ms: int) -> None:
     seal.restart(service)
 
 
-def _describe(error: BaseException) -> str:
-    """The exception and the innermost place, as in "KeyError: 3 (nozzle flow)"."""
+def _describe(error: BaseException, digest: bytes) -> str:
+    """As in "KeyError: 3 (runs/nozzle.py, line 85, in flow, firmware 7d1c40b2)"."""
     trace = io.StringIO()
     sys.print_exception(error, trace)
     place = ""
     for line in trace.getvalue().split("\n")[1:]:
         if not line.startswith("  File "):
             return ("%s (%s)" % (line[:80].rstrip(": "), place))[:_NOTE_CHARACTERS]
-        place = "%s %s" % (line.split('"')[1], line.split()[-1])
+        place = "%s, firmware %s" % (line[8:].replace('"', ""), digest[:4].hex())
     return repr(error)[:_NOTE_CHARACTERS]
 
 

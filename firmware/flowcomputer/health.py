@@ -1,5 +1,8 @@
 """The device's own alarms, the watch on the seal, and the logging of exceptions."""
 
+import io
+import sys
+
 from micropython import const
 
 from flowcomputer import alarms
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
         storage: Storage
         scheduler: Scheduler
         uptime_ms: int
+        firmware: str
         maintenance: bool
 
         @property
@@ -109,5 +113,15 @@ class Health:
         last = self._reported.get(task)
         self._reported[task] = station.uptime_ms
         if last is None or station.uptime_ms - last > _HOUR_MS:
-            station.log(codes.EXCEPTION, task, "", ("%s: %s" % (type(error).__name__, error))[:120])
+            station.log(codes.EXCEPTION, task, "", _described(error, station.firmware))
             station.storage.ledger.commit()
+
+
+def _described(error: Exception, digest: str) -> str:
+    """In the form of a crash note: see docs/reference/firmware-file.md."""
+    trace = io.StringIO()
+    sys.print_exception(error, trace)
+    text = ("%s: %s" % (type(error).__name__, error))[:80]
+    for frame in trace.getvalue().split('\n  File "')[1:][-1:]:
+        text += " (%s, firmware %s)" % (frame.split("\n")[0].replace('"', ""), digest[:8])
+    return text

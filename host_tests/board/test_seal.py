@@ -96,7 +96,7 @@ def test_ctrl_c_in_the_instant_before_main_turns_it_off_gives_no_repl(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("order", "note"), [(b"c", b"KeyError: 7 (app run)"), (b"x", b"SystemExit (app run)")]
+    ("order", "note"), [(b"c", b"KeyError: 7 (app,"), (b"x", b"SystemExit (app,")]
 )
 def test_a_crash_under_seal_restarts_with_a_note_and_no_repl(tmp_path, order, note):
     pico = started(tmp_path, sealed=True)
@@ -105,7 +105,7 @@ def test_a_crash_under_seal_restarts_with_a_note_and_no_repl(tmp_path, order, no
     assert not gives_repl(pico, step=0.01)
     assert pico.resets == 1
     with files_of(pico, tmp_path) as files:
-        assert files.fs_readfile("data/crash") == note
+        assert files.fs_readfile("data/crash").startswith(note)
 
 
 def test_a_crash_with_no_heap_left_still_restarts(tmp_path):

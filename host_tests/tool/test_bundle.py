@@ -99,8 +99,12 @@ def test_the_loader_runs_packages_and_native_code_and_notes_the_crash(tmp_path, 
     output, state = boot(tmp_path, files)
     assert f"ran 42 {hashlib.sha256(files[bundle.NAME][:-32]).hexdigest()}" in output
     assert output.endswith("Reset\n")
+    firmware = bundle.digest(files[bundle.NAME]).hex()[:8].encode()
     with Shell(state.flash) as shell:
-        assert shell.fs_readfile("data/crash") == b"ValueError: the end (app run)"
+        assert (
+            shell.fs_readfile("data/crash")
+            == b"ValueError: the end (app, line 1, in run, firmware %s)" % firmware
+        )
 
 
 def flip(content, at):

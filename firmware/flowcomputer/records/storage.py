@@ -203,4 +203,4 @@ def _flashed_times() -> "list[int] | None":
 
 
 def printable(data: bytes) -> str:
-    return "".join(chr(byte) if 32 <= byte < 127 else " " for byte in data[:120]).strip()
+    return "".join(chr(byte) if 32 <= byte < 127 else " " for byte in data[:180]).strip()

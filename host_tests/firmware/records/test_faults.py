@@ -223,7 +223,7 @@ def test_an_exception_in_any_task_is_logged_once_and_metering_goes_on(tmp_path):
     assert total(rig) / 1e6 == pytest.approx(FLOW / 100, rel=0.01)
     logged = events(rig, "exception")
     assert sorted(each.subject for each in logged) == sorted({type(t).__name__ for t in tasks})
-    assert logged[0].new == "KeyError: 'planted'"
+    assert logged[0].new.startswith("KeyError: 'planted' (test_faults.py, line ")
     assert (device_alarms(rig), rig.resets) == (["task_failed"], 0)
 
 

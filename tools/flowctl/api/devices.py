@@ -8,6 +8,7 @@ from typing import Any, Unpack
 
 from flowctl import device
 from flowctl.api.arguments import File, Link, require_among
+from flowctl.billing.records import crashes
 from flowctl.device import clock, live, session
 from flowctl.device import selftest as testing
 from flowctl.device import settings as stored
@@ -28,7 +29,10 @@ class Changed:
 def status(port: str, **link: Unpack[Link]) -> dict[str, Any]:
     """Live values, totals and alarms, as `flowctl status --json` gives them."""
     with device.connect(port, **link) as computer:
-        return live.read(computer)
+        found = live.read(computer)
+        if "task_failed" in found["alarms"]:
+            found["exception"] = crashes.latest(computer, found["last_records"]["events"])
+        return found
 
 
 def selftest(port: str, **link: Unpack[Link]) -> testing.Report:

@@ -57,6 +57,8 @@ def _device(status: dict[str, Any]) -> Iterator[str]:
         seal=seal, cycle=status["cycle_ms"], late=status["late_cycles"]
     )
     yield _alarms(status["alarms"])
+    if status.get("exception"):
+        yield status["exception"]
     if status.get("missing"):
         yield _("missing: {parts}; see flowctl selftest").format(parts=", ".join(status["missing"]))
     if status.get("fingerprint"):

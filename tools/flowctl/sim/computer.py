@@ -1,5 +1,6 @@
 """The firmware on CPython, in single precision and virtual time, over the chip models."""
 
+import traceback
 from collections.abc import Callable
 from pathlib import Path
 from types import SimpleNamespace
@@ -88,7 +89,7 @@ class Computer:
         )
         modules = self.runtime.modules
         modules.update(self.pico.boot(warm, modules["sys"]))
-        modules["sys"].print_exception = lambda error, file=None: None
+        modules["sys"].print_exception = _print_exception
         modules["os"] = self.files
         modules["micropython"] = Module({"kbd_intr": lambda character: None}, micropython_shim)
         modules["gc"] = SimpleNamespace(
@@ -116,3 +117,13 @@ class Computer:
 
     def _step(self) -> None:
         self.app.scheduler.step()
+
+
+def _print_exception(error: BaseException, file: Any = None) -> None:
+    """The traceback as MicroPython writes it, with the firmware's files named as on a Pico 2."""
+    if file:
+        file.write("Traceback (most recent call last):\n")
+        for frame, line in traceback.walk_tb(error.__traceback__):
+            path = Path(frame.f_code.co_filename)
+            name = path.as_posix().partition("/flowcomputer/")[2] or path.name
+            file.write(f'  File "{name}", line {line}, in {frame.f_code.co_name}\n')

@@ -5,7 +5,9 @@ firmware/loader.py reads the result.
 
 import ast
 import contextlib
+import functools
 import hashlib
+import json
 import os
 import subprocess
 import tempfile
@@ -20,7 +22,8 @@ import platformdirs
 from flowctl import paths
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _
-from flowctl.toolchain import boards, features, linking, packing
+from flowctl.toolchain import boards, features, linking, mpy, packing, symbols
+from flowctl.toolchain.linking.program import Program, source_name
 
 NAME = "firmware.bin"
 CLOCK_AT_REPL = "from carrier import Carrier\nrtc = Carrier().rtc"  # how flashing reaches the clock
@@ -39,6 +42,7 @@ _AT_START = (
 )
 _DIGEST_BYTES = 32
 _CACHED_BUILDS = 16
+_CACHED_MAPS = 64
 
 
 def sources(board: str) -> dict[str, bytes]:
@@ -93,18 +97,20 @@ def assemble(
         if name in ("boot.py", "main.py"):  # MicroPython takes these two only as source
             files[name] = source
         else:
-            files[_compiled_name(name)] = compile_module(name, source, architecture)
+            files[_compiled_name(name)] = compile_module(name, source, architecture, line_numbers)
     starters = fingerprint(files)
     settings = f"{metadata.version('mpy-cross')} {architecture} {line_numbers}".encode()
-    makers = [Path(__file__), Path(packing.__file__), *Path(linking.__file__).parent.glob("*.*")]
+    makers = [Path(str(each.__file__)) for each in (mpy, packing, symbols)]
+    makers += [Path(__file__), *Path(linking.__file__).parent.glob("*.*")]
     recipe = b"".join([settings, starters, *map(_read, sorted(makers)), repr(link_for).encode()])
     key = fingerprint({**modules, "": recipe})
     cached = cache_directory() / f"{key.hex()}.bin"
     with contextlib.suppress(OSError):
-        if _intact(data := cached.read_bytes()):
+        data = cached.read_bytes()
+        if _intact(data) and (link_for is None or _map_path(digest(data).hex()).exists()):
             return {**files, NAME: data}
-    if link_for is not None:
-        modules = linked(modules, board, *link_for)
+    program = None if link_for is None else _program(modules, board, link_for)
+    modules = program.sources() if program else modules
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         # Parsed here: `ast.parse` of Python 3.11 can fail when two threads call it at once.
         jobs = {
@@ -112,20 +118,55 @@ def assemble(
             for name, source in modules.items()
         }
     compiled = {name: job.result() for name, job in jobs.items()}
+    found = symbols.SymbolMap()
+    for name, tree in program.by_path().items() if program and not line_numbers else ():
+        compiled[name] = found.add(compiled[name], _label(name, False), tree)
     ordered = {_compiled_name(name): compiled[name] for name in _in_packing_order(modules)}
     files[NAME] = packing.pack(ordered, starters)
-    _remember(cached, files[NAME])
+    _remember(cached, files[NAME], _CACHED_BUILDS)
+    if program:
+        path = _map_path(digest(files[NAME]).hex())
+        _remember(path, json.dumps(found.places, indent=0).encode(), _CACHED_MAPS)
     return files
 
 
 def linked(modules: Mapping[str, bytes], board: str, *others: bytes) -> dict[str, bytes]:
     """Sources for a board. `others` will call them, besides its start-up files."""
+    return _program(modules, board, others).sources()
+
+
+def symbol_map(firmware: str) -> dict[str, str]:
+    """`SymbolMap.places` of the linked firmware whose digest begins with these eight hex digits.
+
+    It is empty unless this PC has built that firmware, or its own sources give it.
+    """
+    path = _map_path(firmware)
+    if not path.exists():
+        _build_linked_boards(path.parent)
+    try:
+        return dict(json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+@functools.cache
+def _build_linked_boards(_maps: Path) -> None:
+    for name in boards.names():
+        if boards.load(name).linked:
+            build(name, ARCHITECTURES[name])
+
+
+def _map_path(firmware: str) -> Path:
+    return cache_directory() / "symbols" / f"{firmware[:8]}.json"
+
+
+def _program(modules: Mapping[str, bytes], board: str, others: Sequence[bytes]) -> Program:
     at_repl = f"import flowcomputer\nflowcomputer.VERSION\n{CLOCK_AT_REPL}\nrtc.set(rtc.read())"
     callers = [*starter_sources(board).values(), _read(_DISPLAY_LIBRARY), at_repl.encode(), *others]
     try:
         # Before the declarations' classes lose the names by which their help is found.
         modules = {name: _without_help(source) for name, source in modules.items()}
-        return linking.link(modules, callers, _ENTRIES, "flowcomputer.core")
+        return linking.linked_program(modules, callers, _ENTRIES, "flowcomputer.core")
     except SyntaxError as error:
         problem = _("{name} does not compile:").format(name=error.filename)
         raise FlowctlError(f"{problem}\n{error}") from error
@@ -155,9 +196,7 @@ def _compile(
     name: str, source: bytes, architecture: str, line_numbers: bool, label: str = ""
 ) -> bytes:
     path = PurePosixPath(name)
-    # Line numbers and the source's name stay in the heap; the module's name is there anyway.
-    label = label or (path.parent.name if path.stem == "__init__" else path.stem)
-    options = ["-O2" if line_numbers else "-O3", "-s", label]
+    options = ["-O2" if line_numbers else "-O3", "-s", label or _label(name, line_numbers)]
     if architecture:
         options.append(f"-march={architecture}")
     else:  # a processor for which MicroPython has no native emitter
@@ -173,6 +212,14 @@ def _compile(
                 _("{name} does not compile:").format(name=name) + f"\n{complaint.strip()}"
             )
         return Path(folder, "out.mpy").read_bytes()
+
+
+def _label(name: str, line_numbers: bool) -> str:
+    """A source's name stays in the heap, as its line numbers do. The module's is there anyway."""
+    path = PurePosixPath(name)
+    if line_numbers:
+        return source_name(name)
+    return path.parent.name if path.stem == "__init__" else path.stem
 
 
 def cache_directory() -> Path:
@@ -247,9 +294,9 @@ def _intact(bundle: bytes) -> bool:
     return hashlib.sha256(bundle[:-_DIGEST_BYTES]).digest() == digest(bundle)
 
 
-def _remember(path: Path, bundle: bytes) -> None:
+def _remember(path: Path, data: bytes, most: int) -> None:
     with contextlib.suppress(OSError):  # the cache only saves time
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(bundle)
-        for old in sorted(path.parent.glob("*.bin"), key=os.path.getmtime)[:-_CACHED_BUILDS]:
+        path.write_bytes(data)
+        for old in sorted(path.parent.glob(f"*{path.suffix}"), key=os.path.getmtime)[:-most]:
             old.unlink()

@@ -16,15 +16,15 @@ import zopfli
 
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _
+from flowctl.toolchain import mpy
 
 _MAGIC = b"FCFW\x02\x00"
 _PIECE = 2048  # what the loader finds heap for, however broken up that is
-_MPY_HEADER = 4
 
 
 def pack(modules: Mapping[str, bytes], starters: bytes) -> bytes:
     """`modules` are .mpy files by path, in their order in the file. `starters` is a SHA-256."""
-    cuts = [_end_of_names(module) for module in modules.values()]
+    cuts = [mpy.Module(module).end_of_names for module in modules.values()]
     names = [module[:cut] for module, cut in zip(modules.values(), cuts, strict=True)]
     code = [module[cut:] for module, cut in zip(modules.values(), cuts, strict=True)]
     stream = b"".join(names + code)
@@ -54,26 +54,6 @@ def _index(paths: list[str]) -> bytes:
             problem = _("the checksum of the name {name} is not unique; rename the module")
             raise FlowctlError(problem.format(name=path))
     return index
-
-
-def _end_of_names(module: bytes) -> int:
-    """Where the qstr table of an .mpy file ends. A wrong answer would only pack less tightly."""
-    count, at = _integer(module, _MPY_HEADER)
-    at = _integer(module, at)[1]  # the number of constants
-    for _name in range(count):
-        size, at = _integer(module, at)
-        if not size & 1:  # or else it is the number of one of MicroPython's own names
-            at += (size >> 1) + 1
-    return at
-
-
-def _integer(data: bytes, at: int) -> tuple[int, int]:
-    """One of .mpy's, in groups of seven bits, and where it ends."""
-    value = 0
-    while data[at] & 0x80:
-        value = value << 7 | data[at] & 0x7F
-        at += 1
-    return value << 7 | data[at], at + 1
 
 
 def _deflated(data: bytes) -> bytes:

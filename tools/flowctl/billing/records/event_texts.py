@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from itertools import tee
 
@@ -10,6 +10,7 @@ from flowcomputer import signing
 from flowcomputer.config import schema
 from flowcomputer.records import codes
 from flowctl import site
+from flowctl.billing.records import crashes
 from flowctl.billing.records.model import Event, exact
 from flowctl.site.tree import ROOT, Settings, all_parameters, all_tables, is_collection
 
@@ -17,11 +18,15 @@ _KEY_DIGITS = 128
 _TIMES = (codes.OUTAGE, codes.CLOCK_SET, codes.TOTALS_RESTORED)
 
 
-def values(event: Event, trees: Iterable[Settings]) -> tuple[str | datetime, str | datetime]:
+def values(
+    event: Event, trees: Iterable[Settings], crash_sources: Mapping[str, str] | None = None
+) -> tuple[str | datetime, str | datetime]:
     """The old and the new value. `trees` are configurations that may know a parameter.
 
     What cannot be understood is shown as it is stored.
     """
+    if event.code == codes.EXCEPTION:
+        return event.old, crashes.readable(event.new, crash_sources or {})
     for_old, for_new = tee(trees)
     return _value(event, event.old, for_old), _value(event, event.new, for_new)
 

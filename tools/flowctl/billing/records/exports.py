@@ -17,7 +17,7 @@ from pathlib import Path
 
 from flowcomputer.records import frames
 from flowctl import site
-from flowctl.billing.records import files, tables
+from flowctl.billing.records import crashes, files, tables
 from flowctl.billing.records.folder import LAYOUT, Folder
 from flowctl.billing.records.model import Period
 from flowctl.billing.records.tables import Cell, Table, printable, with_offsets
@@ -53,6 +53,7 @@ def _write(folder: Folder, formats: tuple[str, ...], window: Window, anew: bool)
     exports = folder.exports
     exports.formats, exports.layout = _chosen(folder, formats), LAYOUT
     exports.since, exports.until, exports.current = window.since, window.until, False
+    folder.crash_sources = crashes.look_up(folder.events(), folder.crash_sources)
     folder.save()
     jobs: dict[str, Callable[[Path], None]] = {
         f"{name}.csv": partial(_update, folder, [archive], _more_csv)
@@ -168,7 +169,11 @@ def _more_xlsx(
 
 def _recipe(folder: Folder, archive: int, numbers: list[int]) -> int:
     """A checksum of all that decides a file's rows for these records."""
-    wording = sorted(folder.configurations.paths) if archive == frames.EVENTS else []
+    wording = (
+        sorted([*folder.configurations.paths, *folder.crash_sources])
+        if archive == frames.EVENTS
+        else []
+    )
     columns = tables.stream(folder, archive, []).columns
     held = folder.records[archive].within(range(numbers[-1] if numbers else 0))
     parts = folder.exports.formats[0], columns, wording, len(held), len(numbers), sum(numbers)

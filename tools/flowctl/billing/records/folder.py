@@ -67,6 +67,7 @@ class Folder:
         self.witnesses: list[Statement] = []
         self.absent: list[dict[int, str]] = [{} for _ in frames.ARCHIVES]
         self.exports = Exports()
+        self.crash_sources: dict[str, str] = {}  # see `crashes`
         self.public_keys: list[bytes] = []  # that the device has given; the last is its present one
         self.records = [Shelf(path / archive_file(at), at) for at in range(len(frames.ARCHIVES))]
         for archive in model.PERIODS:
@@ -228,6 +229,7 @@ class Folder:
             raise ValueError("impossible value")  # untranslated
         self.identify(index["device"])
         self.public_keys = keys
+        self.crash_sources = {x: str(to) for x, to in index.get("crash_sources", {}).items()}
         self._known.clear()
         self.statement, self.witnesses = statement, witnesses
         self.absent, self.exports = absent, exports
@@ -251,6 +253,7 @@ class Folder:
                 "witnesses": [witness.data.hex() for witness in self.witnesses],
                 "absent": absent,
                 "exports": asdict(self.exports),
+                **({"crash_sources": self.crash_sources} if self.crash_sources else {}),
             }
         )
 

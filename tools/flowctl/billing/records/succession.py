@@ -73,6 +73,7 @@ class Succession(Folder):
             self.records[archive].siblings = [self.records[each] for each in model.PERIODS]
         self.configurations = copy.deepcopy(self.configurations)
         for folder in self.boards[:-1]:
+            self.crash_sources = folder.crash_sources | self.crash_sources
             self.configurations.paths = folder.configurations.paths | self.configurations.paths
             self.configurations.elsewhere.append(
                 partial(folder.configurations.exact, log=folder.events)

@@ -122,7 +122,7 @@ def _event_row(folder: Folder, event: Event) -> list[Cell]:
         yield folder.settings()
         yield from folder.configurations.values()
 
-    texts = event_texts.values(event, trees())
+    texts = event_texts.values(event, trees(), folder.crash_sources)
     return [event.moment, event.name, event.who, event.subject, *texts, event.number]
 
 

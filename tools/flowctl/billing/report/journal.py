@@ -69,7 +69,11 @@ def blocks(act: Act, t: Wording) -> Iterator[Block]:
         (t("Configuration changes", "Изменения настроек"), True),
         (t("Other events", "Прочие события"), False),
     ):
-        rows = [_entry(each, t) for each in _shown(act) if (each.code in _CHANGES) == wanted]
+        rows = [
+            _entry(each, t, act.folder.crash_sources)
+            for each in _shown(act)
+            if (each.code in _CHANGES) == wanted
+        ]
         yield from _log(title, Grid(headings, rows, (0, 1, 2, 3, 4), (1, 3, 4)), events_whole, t)
     problems = [*act.verdict.problems, *act.verdict.file_problems]
     if problems or act.verdict.notes:
@@ -118,7 +122,7 @@ def _log(title: str, grid: Grid, whole: bool, t: Wording) -> Iterator[Block]:
         yield Paragraph(f"{text}: {left}", NOTE)
 
 
-def _entry(event: Event, t: Wording) -> list[str]:
+def _entry(event: Event, t: Wording, crash_sources: dict[str, str]) -> list[str]:
     if event.code == codes.PARAMETER_CHANGED:
         what = parameters.path(event.subject, t)
         values = [_setting(event.subject, text, t) for text in (event.old, event.new)]
@@ -130,7 +134,7 @@ def _entry(event: Event, t: Wording) -> list[str]:
                 f"{t.moment(each)}:{each:%S}"
                 if isinstance(each, datetime)
                 else i18n.from_firmware(each)
-                for each in event_texts.values(event, [])
+                for each in event_texts.values(event, [], crash_sources)
             ]
     return [t.moment(event.moment), what, words.name(event.who, t), *values]
 

@@ -24,6 +24,13 @@ def link(
     `callers` are sources that run beside these, unlinked. Every name that they use is kept.
     The modules `entries`, with all that they always import, go into a new one named `core`.
     """
+    return linked_program(modules, callers, entries, core).sources()
+
+
+def linked_program(
+    modules: Mapping[str, bytes], callers: Iterable[bytes], entries: Sequence[str], core: str
+) -> Program:
+    """As `link`, as trees whose definitions know where they were written."""
     program = Program(modules, callers)
     constants.inline(program)
     pruning.prune(program)
@@ -32,4 +39,4 @@ def link(
     naming.shorten(program)
     if entries:
         merging.put_common_names_first(program.trees[core])
-    return program.sources()
+    return program

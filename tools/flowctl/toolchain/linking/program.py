@@ -22,7 +22,7 @@ class Program:
     def __init__(self, modules: Mapping[str, bytes], callers: Iterable[bytes]) -> None:
         self._paths = {_dotted(path): path for path in sorted(modules)}
         self.trees: dict[str, ast.Module] = {
-            name: _Bare(path).visit(ast.parse(modules[path], path))
+            name: _Bare(path).visit(_with_origins(ast.parse(modules[path], path), path))
             for name, path in self._paths.items()
         }
         self.packages = {name for name, path in self._paths.items() if path.endswith("__init__.py")}
@@ -97,6 +97,9 @@ class Program:
                 node.body = [ast.Pass()]  # type: ignore[attr-defined]
         return ast.unparse(ast.fix_missing_locations(tree)) + "\n"
 
+    def by_path(self) -> dict[str, ast.Module]:
+        return {self._paths[module]: tree for module, tree in self.trees.items()}
+
     def sources(self) -> dict[str, bytes]:
         return {self._paths[module]: self.source(module).encode() for module in self.trees}
 
@@ -120,6 +123,27 @@ def _children(node: ast.AST) -> list[ast.AST]:
         elif field != "ctx" and isinstance(value, ast.AST):
             found.append(value)
     return found
+
+
+def origin(scope: ast.AST) -> str:
+    """Where a module, class or function was written, as "runs/gas.py, in Gas.use". Or empty."""
+    return getattr(scope, "origin", "")
+
+
+def source_name(path: str) -> str:
+    """How a crash note names a source file."""
+    return path.removeprefix("flowcomputer/")
+
+
+def _with_origins(tree: ast.Module, path: str) -> ast.Module:
+    pending: list[tuple[ast.AST, str]] = [(tree, "")]
+    for node, name in pending:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            name = f"{name}.{node.name}".lstrip(".")
+        if isinstance(node, ast.Module | ast.FunctionDef | ast.ClassDef):
+            vars(node)["origin"] = f"{source_name(path)}, in {name or '<module>'}"
+        pending += [(x, name) for x in _children(node) if not isinstance(x, ast.expr)]
+    return tree
 
 
 def is_logged(node: ast.ClassDef) -> bool:
