@@ -14,10 +14,10 @@ from flowcomputer.records import frames, kinds
 from flowctl import i18n, paths
 from flowctl.billing.report import words
 from flowctl.device import session
-from flowctl.documents import Wording
 from flowctl.errors import FlowctlError
 from flowctl.site import starters
 from flowctl.text import alarm_advice
+from flowctl.text.locales import Locale
 from host_tests.support.meters import (
     LOOP,
     THERMOMETER,
@@ -286,4 +286,4 @@ def test_an_alarm_has_one_title_on_the_display_in_the_pages_and_in_the_manual(
 def test_reports_give_an_alarm_the_same_title(language):
     with i18n.speaking(language):
         titles = [alarm_advice.title(name) for name in NAMES]
-    assert [words.name(name, Wording(language)) for name in NAMES] == titles
+    assert [words.name(name, Locale(language)) for name in NAMES] == titles

@@ -16,6 +16,7 @@ from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.window import Month
 from flowctl.billing.report import front
 from flowctl.errors import FlowctlError
+from flowctl.text.locales import Locale
 from host_tests.support.downloads import download, reflash
 from host_tests.support.forging import Forger
 from host_tests.support.station import hurry, restart, started
@@ -64,7 +65,7 @@ def what_it_tells(folder, period, fingerprint):
     data = report.as_json(act)
     if not (data["verified"] and data["complete"]):
         return None
-    facts = [x for x in front.blocks(act, report.Wording()) if isinstance(x, front.Facts)]
+    facts = [x for x in front.blocks(act, Locale()) if isinstance(x, front.Facts)]
     shown = {label: text for label, text in facts[0].rows if not label.startswith("Verification")}
     return {key: data[key] for key in data if key not in NO_FIGURES}, act.events, shown
 

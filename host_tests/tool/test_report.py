@@ -10,7 +10,7 @@ import pytest
 from flowcomputer import alarms
 from flowcomputer.records import codes, frames
 from flowctl.billing.report import words
-from flowctl.documents import Wording
+from flowctl.text.locales import Locale
 from host_tests.support.commands import flowctl, read_csv, refusal
 from host_tests.support.downloads import download, page_of, report_of
 from host_tests.support.station import hurry, logged_in, restart, started
@@ -77,11 +77,11 @@ def test_page_1_of_the_pdf_is_the_act_and_every_page_names_the_station(
     texts = [" ".join(page.extract_text().split()) for page in pages]
     total, signature = (
         printed(january(folder, "all_vc_m3"), mark),
-        Wording(language)("signature", "подпись"),
+        {"en": "signature", "ru": "подпись"}[language],
     )
     for text in (*said, total, signature, "ООО «Газ & Ко»", "Greenhouses</style>", *RUNS):
         assert text in texts[0]
-    end = Wording(language)("2026-02-01 10:00", "01.02.2026 10:00")
+    end = {"en": "2026-02-01 10:00", "ru": "01.02.2026 10:00"}[language]
     for number, text in enumerate(texts, 1):
         assert re.search(f"North gate, .* – {end}", text) and f"{number} / {len(texts)}" in text
 
@@ -172,8 +172,8 @@ def test_every_stored_name_has_words_in_both_languages():
         alarms.DEVICE_NAMES,
     )
     for name in " ".join(stored).split():
-        assert re.search("[а-яА-Я]", words.name(name, Wording("ru"))), name
-        assert "_" not in words.name(name, Wording("en"))
+        assert re.search("[а-яА-Я]", words.name(name, Locale("ru"))), name
+        assert "_" not in words.name(name, Locale("en"))
 
 
 @pytest.mark.parametrize(

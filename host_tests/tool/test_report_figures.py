@@ -7,14 +7,14 @@ from decimal import Decimal
 import pypdf
 import pytest
 
-from flowctl.billing.report import as_pdf, blocks
-from flowctl.documents import Wording
+from flowctl.documents import as_pdf, blocks
+from flowctl.text.locales import Locale
 from host_tests.support import every_run
 from host_tests.support.downloads import download, page_of
 from host_tests.support.rig import Rig
 from host_tests.support.station import hurry, logged_in
 
-ENGLISH = Wording("en")
+ENGLISH = Locale("en")
 PASSPORT = """[run.gas.passport]
 standard_density = "0.7080 kg/m3"
 nitrogen = "0.947 %"

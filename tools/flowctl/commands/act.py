@@ -4,26 +4,31 @@ from pathlib import Path
 
 import click
 
-from flowctl import documents as html
 from flowctl import site
-from flowctl.commands import _language, _runs
+from flowctl.commands import _documents, _runs
 from flowctl.errors import InputError
 from flowctl.i18n import _
+from flowctl.text.locales import Locale
 
 
 @click.command()
 @click.argument("site_path", metavar="SITE", type=click.Path(path_type=Path))
 @click.option("--run", "name", metavar="NAME", help="The run; the first nozzle run by default.")
 @click.option(
-    "--out", default="act.html", show_default=True, type=click.Path(dir_okay=False, path_type=Path)
+    "--out",
+    default="act.html",
+    show_default=True,
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="The document: .html, .pdf or .xlsx.",
 )
-@_language.option
+@_documents.language_option
 def command(site_path: Path, name: str | None, out: Path, language: str | None) -> None:
     """Write the inspection act of Annex D, with the uncertainty calculation attached.
 
     What is for the inspector to judge stays blank.
     """
-    from flowctl.metrology import documents, survey  # slow to import
+    from flowctl.metrology import survey  # slow to import
+    from flowctl.metrology.documents import act
 
     loaded = site.load(site_path)
     language = language or loaded.tree["site"]["language"]
@@ -34,7 +39,7 @@ def command(site_path: Path, name: str | None, out: Path, language: str | None) 
         message = _('{path}: run "{name}" has no nozzle, and the act is that of a nozzle run')
         raise InputError(message.format(path=site_path, name=name))
     found = survey.of(loaded, name)
-    html.save(out, documents.uncertainty(found, language, act=True))
+    _documents.save(out, act.document(found, Locale(language)))
     warnings = found.own_warnings() + found.breaches()
     if found.breaches():
         warnings.append(_("the method does not hold, so the act grants no accuracy level"))

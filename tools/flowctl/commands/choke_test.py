@@ -6,13 +6,13 @@ from pathlib import Path
 
 import click
 
-from flowctl import documents as html
-from flowctl import i18n
+from flowctl.commands import _documents
 from flowctl.errors import InputError
 from flowctl.i18n import _
 from flowctl.metrology import choking
 from flowctl.metrology.words import choke_warnings
 from flowctl.text import textfiles
+from flowctl.text.locales import Locale, spoken
 
 _COLUMNS = ("p0_MPa", "p2_MPa"), ("cd", "t0_C", "qm_kg_h", "re")
 
@@ -27,8 +27,12 @@ _COLUMNS = ("p0_MPa", "p2_MPa"), ("cd", "t0_C", "qm_kg_h", "re")
     help="Of Cd, expanded, in percent: the band within which it counts as level.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-@click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="HTML with the plot.")
-@html.language_option
+@click.option(
+    "--out",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="The document: .html, .pdf or .xlsx.",
+)
+@_documents.own_language_option
 def command(path: Path, uncertainty: float, as_json: bool, out: Path | None, language: str) -> None:
     """Find the limit of back pressure from the test of Annex A.
 
@@ -41,7 +45,7 @@ def command(path: Path, uncertainty: float, as_json: bool, out: Path | None, lan
         test = choking.analyse([_step(row, filled) for row in rows], uncertainty)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
-    warnings = choke_warnings(test, html.Wording(i18n.language()))
+    warnings = choke_warnings(test, spoken())
     if as_json:
         drop = test.departure and test.departure.ratio
         result = {"tested_pressure_ratio": test.stated_limit, "first_drop": drop}
@@ -56,10 +60,11 @@ def command(path: Path, uncertainty: float, as_json: bool, out: Path | None, lan
     for warning in warnings:
         click.echo(_("Warning: {warning}").format(warning=warning), err=True)
     if out:
-        from flowctl.metrology import documents  # slow to import
+        from flowctl.metrology.documents import choking_test  # slow to import
 
-        warnings = choke_warnings(test, html.Wording(language))
-        html.save(out, documents.choke_test(test, path.name, warnings, language, "cd" in filled))
+        t = Locale(language)
+        warnings = choke_warnings(test, t)
+        _documents.save(out, choking_test.document(test, path.name, warnings, t, "cd" in filled))
 
 
 def _step(row: textfiles.Row, filled: set[str]) -> choking.Step:

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from flowctl import device, site
-from flowctl import documents as html
-from flowctl.commands import _language, _runs
+from flowctl.commands import _documents, _runs
 from flowctl.commands._login import logged_in, login_options, password_of
 from flowctl.commands._port import port_options
 from flowctl.device import change, session, settings
@@ -18,6 +17,7 @@ from flowctl.i18n import _
 from flowctl.metrology.proving import capture, passes, site_file, summary
 from flowctl.site.tree import Settings
 from flowctl.text import units
+from flowctl.text.locales import Locale
 
 if TYPE_CHECKING:
     from flowctl.metrology.proving.statistics import Result
@@ -44,10 +44,10 @@ _OF_THE_METER = (
     "--seconds", type=click.FloatRange(1, 3600), help="Of each, where no detector ends it."
 )
 @click.option("--bidirectional", is_flag=True, help="A run is a pass in each direction.")
-@click.option("--out", type=_FILE, help="Write the protocol, as HTML.")
+@click.option("--out", type=_FILE, help="The protocol: .html, .pdf or .xlsx.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--write", is_flag=True, help="Give the device the factor, if the meter passes.")
-@_language.option
+@_documents.language_option
 @port_options(required=False)
 @login_options
 def command(
@@ -101,7 +101,9 @@ def command(
     else:
         click.echo("\n".join(summary.lines(result, run["proving"])))
     if out:
-        html.save(out, protocol.document(loaded, name, path, language))
+        from flowctl.metrology.documents import proving
+
+        _documents.save(out, proving.document(loaded, name, path, Locale(language)))
     if not result.passed:
         raise FlowctlError(
             _("the meter fails, so no factor is written") if write else _("the meter fails")

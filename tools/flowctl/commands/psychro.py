@@ -8,13 +8,14 @@ import click
 
 from flowcomputer.config.schema.psychrometer import AIR_SPEEDS, COEFFICIENTS
 from flowcomputer.meters import humidity
-from flowctl import documents as html
 from flowctl import i18n
+from flowctl.commands import _documents
 from flowctl.errors import InputError
 from flowctl.i18n import _
 from flowctl.metrology import psychro
 from flowctl.metrology.psychro import Conditions, description, tables
 from flowctl.text import units
+from flowctl.text.locales import Locale
 
 _NAMED = {"station": humidity.STATION, "aspirated": humidity.ASPIRATED}
 _NOMINAL_PRESSURE = "1000 hPa"
@@ -37,8 +38,12 @@ _NOMINAL_PRESSURE = "1000 hPa"
 )
 @click.option("--step", metavar="K", help="Of the wet bulb: 0.1 if nominal, 1 on a plate.")
 @click.option("--actual-coefficient", metavar="A", help="For correction and equivalent tables.")
-@click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="A table as HTML.")
-@html.language_option
+@click.option(
+    "--out",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="A table as .html, .pdf or .xlsx.",
+)
+@_documents.own_language_option
 def command(
     dry: str | None,
     wet: str | None,
@@ -150,32 +155,15 @@ def _show_table(
     out: Path | None,
     language: str,
 ) -> None:
-    t = html.Wording(language if out else "en")
-    title, legend = tables.title(kind, t)
-    unit = t("·10⁻⁶/K", "·10⁻⁶/К") if out else "e-6/K"
-    parts = [
-        t("GOST 8.524-85", "ГОСТ 8.524-85"),
-        t("nominal A = ", "номинальный A = ")
-        + t.decimal(f"{conditions.coefficient * 1e6:g}{unit}"),
-        t("nominal p = ", "номинальное p = ")
-        + units.format(conditions.pressure, "pressure", "hPa", language=t.language),
-        t("ice on the bulb", "на резервуаре лёд")
-        if conditions.ice
-        else t("water on the bulb", "на резервуаре вода"),
-    ]
-    if actual:
-        parts.append(t("actual A = ", "действительный A = ") + t.decimal(f"{actual * 1e6:g}{unit}"))
-    if kind in ("nominal", "plate"):
-        with_it = t("with the enhancement factor of air", "с корректирующей функцией χ воздуха")
-        parts.append(with_it if conditions.enhanced else t("no enhancement factor", "χ = 1"))
-    stated = "; ".join(parts)
     if out:
-        about = description.paragraphs(kind, table, conditions, t)
-        context = {"title": title, "legend": legend, "conditions": stated, "description": about}
-        page = html.render("psychro/table.html", language, kind=kind, table=table, **context)
-        html.save(out, page)
+        from flowctl.metrology.documents import psychrometric  # slow to import
+
+        t = Locale(language)
+        _documents.save(out, psychrometric.document(kind, table, conditions, actual, t))
         return
-    lines = [f"# {title}", f"# {stated}"]
+    title, legend = tables.title(kind, Locale("en"))
+    stated = description.stated(kind, conditions, actual, Locale("en"))
+    lines = [f"# {title}", "# " + stated.replace("·10⁻⁶", "e-6")]
     if kind != "nominal":
         lines.append("# " + legend.replace("°", "").replace("10⁻⁶", "1e-6"))
     lines.append(",".join([table.corner, *table.across]))

@@ -6,10 +6,11 @@ import click
 
 from flowctl import api
 from flowctl.billing.records.window import Named
+from flowctl.commands import _documents
 from flowctl.commands._dates import DATE
 from flowctl.commands._keys import key_options
 from flowctl.errors import FlowctlError
-from flowctl.i18n import LANGUAGES, _
+from flowctl.i18n import _
 
 
 @click.command()
@@ -26,12 +27,7 @@ from flowctl.i18n import LANGUAGES, _
 @click.option("--from", "since", type=DATE, help="The first day or month of any other period.")
 @click.option("--to", "until", type=DATE, help="The last.")
 @click.option("--run", "runs", multiple=True, metavar="NAME", help="Only this run.")
-@click.option(
-    "--lang",
-    "language",
-    type=click.Choice(LANGUAGES, case_sensitive=False),
-    help="The language of the document. The site's by default.",
-)
+@_documents.language_option
 @click.option(
     "--fingerprint",
     metavar="HEX",
@@ -59,17 +55,12 @@ def command(
     """
     from flowctl.billing import report
 
-    form = report.format_of(out)
+    report.format_of(out)  # before the work
     act = api.report(
         (path, *others), month, day, since, until, runs, fingerprint, key_files, keyless
     )
     act.write(out, language)
-    message = (
-        _("Wrote {path}. Open it in a browser to read or print it.")
-        if form == "html"
-        else _("Wrote {path}.")
-    )
-    click.echo(message.format(path=out), err=True)
+    _documents.announce(out)
     for problem in act.verdict.file_problems[:1]:
         message = _("Warning: {problem}; the report does not use that file. Run `flowctl export`.")
         click.echo(message.format(problem=problem), err=True)

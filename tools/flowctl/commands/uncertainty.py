@@ -7,22 +7,26 @@ from typing import Any
 
 import click
 
-from flowctl import documents as html
-from flowctl import i18n, site
-from flowctl.commands import _language, _runs
+from flowctl import site
+from flowctl.commands import _documents, _runs
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _, pgettext
 from flowctl.metrology import levels, survey
 from flowctl.metrology.budget import RESULTS, Budget
-from flowctl.metrology.words import HEAT_SOURCES, RESULT_NAMES, part_name, source_name
+from flowctl.metrology.words import heat_source_name, part_name, result_name, source_name
+from flowctl.text.locales import Locale, spoken
 
 
 @click.command()
 @click.argument("site_path", metavar="SITE", type=click.Path(path_type=Path))
 @click.option("--run", "name", metavar="NAME", help="The run; the first nozzle run by default.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-@click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="Also write HTML.")
-@_language.option
+@click.option(
+    "--out",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="The document: .html, .pdf or .xlsx.",
+)
+@_documents.language_option
 def command(
     site_path: Path, name: str | None, as_json: bool, out: Path | None, language: str | None
 ) -> None:
@@ -42,9 +46,9 @@ def command(
     for warning in found.own_warnings():
         click.echo(_("Warning: {warning}").format(warning=warning), err=True)
     if out:
-        from flowctl.metrology import documents  # slow to import
+        from flowctl.metrology.documents import calculation  # slow to import
 
-        html.save(out, documents.uncertainty(found, language))
+        _documents.save(out, calculation.document(found, Locale(language)))
     if breaches := found.breaches():
         title = _("the method does not hold over the whole operating range, so no level is met:")
         raise FlowctlError("\n  ".join([title, *breaches]))
@@ -66,12 +70,12 @@ def _heat(loaded: site.Site, name: str, as_json: bool, out: Path | None, languag
         message = _('Run "{name}": at {heat:.4g} GJ/h the error of heat is within {error:#.2g} %')
         click.echo(message.format(name=name, heat=found.heat * 3.6e-6, error=found.stated))
         for part in found.parts:
-            source = html.Wording(i18n.language())(*HEAT_SOURCES[part.source][:2])
+            source = heat_source_name(part.source, spoken())
             click.echo(f"  {part.pipe:25}{source:36}{part.percent:8.4f} %")
     if out:
-        from flowctl.metrology import documents
+        from flowctl.metrology.documents import heat_error
 
-        html.save(out, documents.heat(found, loaded, language))
+        _documents.save(out, heat_error.document(found, loaded, Locale(language)))
     if found.meets_limit is False:
         message = _("the error is {value:g} %, above the limit of {limit:g} %")
         raise FlowctlError(message.format(value=found.stated, limit=found.limit))
@@ -111,18 +115,18 @@ def _data(found: survey.Survey) -> dict[str, Any]:
 
 
 def _lines(found: survey.Survey) -> Iterator[str]:
-    t = html.Wording(i18n.language())
+    t = spoken()
 
     def where(at: Budget) -> str:
         return _("{p:.4g} MPa, {t:.4g} C").format(p=at.pressure / 1e6, t=at.temperature - 273.15)
 
     title = _('Run "{name}": expanded uncertainty (k = 2) at the worst point')
     yield title.format(name=found.model.name)
-    names = [t(*each) for each in RESULT_NAMES]
+    names = [result_name(each, t) for each in range(len(RESULTS))]
     for result, at in found.worst.items():
         met = _("no level")
         if level := found.level(result):
-            letter = t(level.latin, level.cyrillic)
+            letter = level.letter(t.language)
             met = _("level {level} ({limit:g} %)").format(level=letter, limit=level.limit)
         line = _("{value:#.2g} % at {point}: {level}")
         text = line.format(value=found.stated(result), point=where(at), level=met)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from flowcomputer.inputs import quality, rtd
-from flowctl import i18n
 from flowctl.device import Device, live, settings
 from flowctl.i18n import N_, _
 from flowctl.site import pulse_outputs
@@ -212,7 +211,7 @@ def _within_range(share: float, node: Node) -> str:
 
 
 def _shown(value: float, quantity: str) -> str:
-    return units.format(value, quantity, digits=5, language=i18n.language())
+    return units.spoken(value, quantity, digits=5)
 
 
 def _slow_pulses(

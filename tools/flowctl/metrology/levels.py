@@ -9,6 +9,9 @@ class Level(NamedTuple):
     cyrillic: str
     limit: float  # U', in percent
 
+    def letter(self, language: str) -> str:
+        return self.cyrillic if language == "ru" else self.latin
+
 
 LEVELS = (
     Level("A", "А", 0.5),

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from flowcomputer import VERSION
-from flowctl.documents.wording import Wording
 from flowctl.metrology.budget import Model
 from flowctl.metrology.channels import members
 from flowctl.metrology.words import CHANNELS, source_name
 from flowctl.site.tree import Settings
+from flowctl.text.locales import Locale
 
 _QUANTITIES = {"pressure": "pressure", "temperature": "temperature", "barometer": "pressure"}
 
@@ -20,17 +20,20 @@ class Instrument(NamedTuple):
     certificate: str = ""
 
 
-def instruments(model: Model, t: Wording) -> list[Instrument]:
+def instruments(model: Model, t: Locale) -> list[Instrument]:
     """The nozzle comes first. What the site file does not describe has a row to fill in."""
     run, data = model.run, model.data
-    shapes = {"toroidal": "тороидальное", "cylindrical": "цилиндрическое"}
+    shapes = {
+        "toroidal": t.pgettext("nozzle", "toroidal"),
+        "cylindrical": t.pgettext("nozzle", "cylindrical"),
+    }
     throat, diameter = run["nozzle"]["throat"], t.quantity(run["nozzle"]["diameter"], "length")
 
     def papers(of: str) -> list[str]:
         return [data.get(f"{of}_{key}", "") for key in ("serial", "certificate")]
 
-    nozzle = f"{t(throat, shapes[throat])}, d = {diameter}"
-    found = [Instrument(t("Critical nozzle", "Критическое сопло"), nozzle, *papers("nozzle"))]
+    nozzle = f"{shapes[throat]}, d = {diameter}"
+    found = [Instrument(t._("Critical nozzle"), nozzle, *papers("nozzle"))]
     for key in CHANNELS:
         every = members(_signal(model, key))
         for name, link in data.get(key, {}).items():
@@ -41,30 +44,30 @@ def instruments(model: Model, t: Wording) -> list[Instrument]:
                 channel = source_name(key, t) + f" {number}" * (len(every) > 1)
                 found.append(Instrument(channel, title, *(own if number == numbers[0] else ())))
     if "chromatograph" in run["gas"]:
-        found.append(Instrument(t("Composition", "Состав газа"), t("chromatograph", "хроматограф")))
+        found.append(Instrument(t._("Composition"), t._("chromatograph")))
     others = {
-        "downstream_pressure": t("Downstream pressure", "Давление за соплом"),
-        "humidity": t("Humidity", "Влажность"),
+        "downstream_pressure": t._("Downstream pressure"),
+        "humidity": t._("Humidity"),
     }
     found += [Instrument(name) for key, name in others.items() if "input" in run.get(key, ())]
-    software = t(f"firmware {VERSION}", f"версия ПО {VERSION}")
-    return [*found, Instrument(t("Flow computer", "Вычислитель"), software, *papers("computer"))]
+    software = t._("firmware {version}").format(version=VERSION)
+    return [*found, Instrument(t._("Flow computer"), software, *papers("computer"))]
 
 
 def _signal(model: Model, key: str) -> Settings:
     return (model.tree if key == "barometer" else model.run).get(key, {})
 
 
-def limits(model: Model, t: Wording) -> Iterator[tuple[str, str, str]]:
+def limits(model: Model, t: Locale) -> Iterator[tuple[str, str, str]]:
     """The channel, the link or influence, and its limit as the site file gives it."""
     data, expanded = model.data, " (k = 2)"
     for key, quantity in (("diameter_error", "length"), ("diameter_error_relative", "percent")):
         if key in data:
-            gauge = t("gauge of the diameter", "измерение диаметра")
+            gauge = t._("gauge of the diameter")
             yield source_name("area", t), gauge, t.quantity(data[key], quantity)
     if "calibration" in model.run["nozzle"]:
         limit = t.quantity(data["calibration_uncertainty"], "percent") + expanded
-        yield source_name("cd", t), t("calibration", "калибровка"), limit
+        yield source_name("cd", t), t._("calibration"), limit
     for key in CHANNELS:
         quantity = _QUANTITIES.get(key, "density")
         spans = [each["range"] for each in members(_signal(model, key)) if "range" in each]
@@ -85,34 +88,33 @@ def limits(model: Model, t: Wording) -> Iterator[tuple[str, str, str]]:
     yield source_name("viscosity", t), "", t.quantity(model.viscosity_limit, "percent")
     if not model.composition:
         return
-    channel, listed = t("Composition", "Состав газа"), data.get("composition", {})
+    channel, listed = t._("Composition"), data.get("composition", {})
     if "passport" in model.run["gas"]:  # the rest of its gas is estimated
         listed = {name: x for name, x in listed.items() if name in model.run["gas"]["passport"]}
     for name, spread in listed.items():
-        limit = t.decimal(f"{spread:g}") + t(" mole %", " мол. %")
+        limit = t.short(spread) + t._(" mole %")
         yield channel, source_name(name, t).lower(), limit + expanded
     if "composition_relative" in data:
-        limit = t.quantity(data["composition_relative"], "percent") + t(" of it", " от его доли")
-        rest = t("any other component", "любой другой компонент")
-        yield channel, rest if listed else t("each component", "каждый компонент"), limit + expanded
+        limit = t.quantity(data["composition_relative"], "percent") + t._(" of it")
+        rest = t._("any other component")
+        yield channel, rest if listed else t._("each component"), limit + expanded
 
 
-def _limit(limit: Settings, link: Settings, quantity: str, t: Wording) -> str:
-    def plain(value: float) -> str:
-        return t.decimal(f"{value:g}")
-
+def _limit(limit: Settings, link: Settings, quantity: str, t: Locale) -> str:
     span = f" {t.quantity(link['span'], quantity)}" if "span" in link else ""
     ends = {
-        "of_reading": t(" % of the reading", " % от показания"),
-        "of_span": t(" % of the span", " % от диапазона") + span,
+        "of_reading": t._(" % of the reading"),
+        "of_span": t._(" % of the span") + span,
         "per_degree": "·|t|",
-        "electrical": t(" mA", " мА") if link["signal"] == "current" else t(" Ω", " Ом"),
+        "electrical": " " + (t._("mA") if link["signal"] == "current" else t._("Ω")),
     }
     terms = [t.quantity(limit["absolute"], quantity)] if "absolute" in limit else []
     text = " + ".join(
-        terms + [plain(limit[key]) + end for key, end in ends.items() if key in limit]
+        terms + [t.short(limit[key]) + end for key, end in ends.items() if key in limit]
     )
     if "per" not in limit:
         return text
-    steps = t(" for each {} from {}; on site {} … {}", " на каждые {} от {}; на объекте {} … {}")
-    return text + steps.format(*map(plain, (limit["per"], limit["normal"], *limit["actual"])))
+    low, high = map(t.short, limit["actual"])
+    return t._("{limit} for each {step} from {normal}; on site {low} … {high}").format(
+        limit=text, step=t.short(limit["per"]), normal=t.short(limit["normal"]), low=low, high=high
+    )

@@ -1,112 +1,102 @@
-"""The names of a budget's sources and results, in English and Russian."""
+"""The names of a budget's sources and results."""
 
-from flowctl.documents.wording import Wording
+from flowctl.i18n import N_
 from flowctl.metrology.choking import DIP_RATIOS, MOST_RATIO, ChokeTest
+from flowctl.site import key_names
+from flowctl.text.locales import Locale
 
-RESULT_NAMES = (
-    ("Mass", "Масса"),
-    ("Standard volume", "Объём при стандартных условиях"),
-    ("Actual volume", "Объём при рабочих условиях"),
-)
 CHANNELS = ("pressure", "temperature", "barometer", "standard_density", "density")
 
 # The sources of a heat circuit's error, each with the quantity of its limit.
-HEAT_SOURCES = {
-    "flow": ("Flow", "Расход", "percent"),
-    "pressure": ("Pressure", "Давление", "pressure_difference"),
-    "temperature": ("Temperature", "Температура", "temperature_difference"),
-    "dryness": ("Dryness", "Степень сухости", "percent"),
-    "enthalpy": ("Equation of enthalpy", "Уравнение энтальпии", "percent"),
-    "density": ("Equation of density", "Уравнение плотности", "percent"),
-    "summation": ("Sum by cycles", "Замена интеграла суммой по циклам", "time"),
-    "cold_water": ("Cold water", "Холодная вода", "temperature_difference"),
+HEAT_LIMITS = {
+    "flow": "percent",
+    "pressure": "pressure_difference",
+    "temperature": "temperature_difference",
+    "dryness": "percent",
+    "enthalpy": "percent",
+    "density": "percent",
+    "summation": "time",
+    "cold_water": "temperature_difference",
+}
+_HEAT_SOURCES = {
+    "flow": N_("Flow"),
+    "pressure": N_("Pressure"),
+    "temperature": N_("Temperature"),
+    "dryness": N_("Dryness"),
+    "enthalpy": N_("Equation of enthalpy"),
+    "density": N_("Equation of density"),
+    "summation": N_("Sum by cycles"),
+    "cold_water": N_("Cold water"),
 }
 
 _SOURCES = {
-    "area": ("Throat area", "Площадь горловины"),
-    "cd": ("Discharge coefficient", "Коэффициент расхода"),
-    "cd_area": ("Calibrated Cd·A", "Cd·A по калибровке"),
-    "c_star": ("Critical flow function", "Функция критического расхода"),
-    "pressure": ("Pressure", "Давление"),
-    "temperature": ("Temperature", "Температура"),
-    "barometer": ("Barometer", "Барометр"),
-    "atmosphere": ("entered atmospheric pressure", "введённое атмосферное давление"),
-    "standard_density": ("Standard density", "Плотность при стандартных условиях"),
-    "density": ("Density", "Плотность"),
-    "standard_z": ("Z at standard conditions", "Z при стандартных условиях"),
-    "z": ("Z at the inlet", "Z на входе"),
-    "viscosity": ("Viscosity", "Вязкость"),
-    "densitometer_place": ("Densitometer's place (9.10)", "Место установки плотномера (9.10)"),
-    "estimated_composition": ("Estimated composition", "Оценка состава по паспорту"),
-    "passport_density": ("Passport's density", "Плотность по паспорту"),
-    "natural_gas": ("Natural gas", "Природный газ"),
-    "air": ("Dry air", "Сухой воздух"),
-    "atmospheric_air": ("Atmospheric air", "Атмосферный воздух"),
-    "steam": ("Steam", "Водяной пар"),
-    "neopentane": ("Neopentane", "Неопентан"),
-    "methane": ("Methane", "Метан"),
-    "nitrogen": ("Nitrogen", "Азот"),
-    "carbon_dioxide": ("Carbon dioxide", "Диоксид углерода"),
-    "ethane": ("Ethane", "Этан"),
-    "propane": ("Propane", "Пропан"),
-    "isobutane": ("Isobutane", "Изобутан"),
-    "n_butane": ("n-Butane", "н-Бутан"),
-    "isopentane": ("Isopentane", "Изопентан"),
-    "n_pentane": ("n-Pentane", "н-Пентан"),
-    "hexane": ("Hexane", "Гексан"),
-    "heptane": ("Heptane", "Гептан"),
-    "octane": ("Octane", "Октан"),
-    "nonane": ("Nonane", "Нонан"),
-    "decane": ("Decane", "Декан"),
-    "hydrogen": ("Hydrogen", "Водород"),
-    "oxygen": ("Oxygen", "Кислород"),
-    "carbon_monoxide": ("Carbon monoxide", "Оксид углерода"),
-    "water": ("Water", "Вода"),
-    "hydrogen_sulfide": ("Hydrogen sulfide", "Сероводород"),
-    "helium": ("Helium", "Гелий"),
-    "argon": ("Argon", "Аргон"),
+    "area": N_("Throat area"),
+    "cd": N_("Discharge coefficient"),
+    "cd_area": N_("Calibrated Cd·A"),
+    "c_star": N_("Critical flow function"),
+    "pressure": N_("Pressure"),
+    "temperature": N_("Temperature"),
+    "barometer": N_("Barometer"),
+    "atmosphere": N_("entered atmospheric pressure"),
+    "standard_density": N_("Standard density"),
+    "density": N_("Density"),
+    "standard_z": N_("Z at standard conditions"),
+    "z": N_("Z at the inlet"),
+    "viscosity": N_("Viscosity"),
+    "densitometer_place": N_("Densitometer's place (9.10)"),
+    "estimated_composition": N_("Estimated composition"),
+    "passport_density": N_("Passport's density"),
+    "air": N_("Dry air"),
+    "atmospheric_air": N_("Atmospheric air"),
+    "steam": N_("Steam"),
 }
 
 
-def source_name(key: str, t: Wording) -> str:
-    return t(*_SOURCES.get(key, (key, key)))
+def result_name(result: int, t: Locale) -> str:
+    return (t._("Mass"), t.pgettext("budget", "Standard volume"), t._("Actual volume"))[result]
 
 
-def part_name(link: str, cause: str, t: Wording) -> str:
+def heat_source_name(key: str, t: Locale) -> str:
+    return t._(_HEAT_SOURCES[key])
+
+
+def source_name(key: str, t: Locale) -> str:
+    """Also of a gas, and of a component."""
+    return t._(_SOURCES[key]) if key in _SOURCES else key_names.label(key, t)
+
+
+def part_name(link: str, cause: str, t: Locale) -> str:
     """Of a part of a channel's uncertainty. The link's and the influence's names are the user's."""
     if link == "atmosphere":
         return source_name(link, t)
-    name = link.replace("barometer: ", t("barometer: ", "барометр: "), 1)
+    name = link.replace("barometer: ", key_names.word("barometer", t) + ": ", 1)
     return f"{name}: {cause}" if cause else name
 
 
-def choke_warnings(test: ChokeTest, t: Wording) -> list[str]:
-    low, high = (t.decimal(str(ratio)) for ratio in DIP_RATIOS)
+def choke_warnings(test: ChokeTest, t: Locale) -> list[str]:
+    low, high = (t.short(ratio) for ratio in DIP_RATIOS)
     cases = (
         (
             test.departure is None,
-            "Cd never left its level, so the true limit may be higher.",
-            "Cd не вышел из полосы, поэтому действительный предел может быть выше.",
+            t._("Cd never left its level, so the true limit may be higher."),
         ),
         (
             test.limit > MOST_RATIO + 1e-6,
-            "Annex A knows no limit above 0.98, so that is the one stated.",
-            "По приложению А предел не превышает 0,98, поэтому указано это значение.",
+            t._("Annex A knows no limit above 0.98, so that is the one stated."),
         ),
         (
             test.sags,
-            "Cd falls steadily; the limit is where the fall outgrows its uncertainty.",
-            "Cd плавно снижается; предел взят там, где снижение превышает неопределённость.",
+            t._("Cd falls steadily; the limit is where the fall outgrows its uncertainty."),
         ),
         (
             test.recovers,
-            "Cd comes back after a dip; the limit is the first drop.",
-            "После провала Cd возвращается; предел взят по первому снижению.",
+            t._("Cd comes back after a dip; the limit is the first drop."),
         ),
         (
             test.may_hide_a_dip,
-            f"The steps between {low} and {high} are wide enough to hide a dip at low Re.",
-            f"Шаги между {low} и {high} велики и могут скрыть провал при малых Re.",
+            t._(
+                "The steps between {low} and {high} are wide enough to hide a dip at low Re."
+            ).format(low=low, high=high),
         ),
     )
-    return [t(english, russian) for holds, english, russian in cases if holds]
+    return [text for holds, text in cases if holds]

@@ -278,3 +278,8 @@ def _find_header(
         )
     message = _("{name}: has no header line; it needs the columns {columns}")
     raise InputError(message.format(name=name, columns=", ".join(required)))
+
+
+def printable(text: str) -> str:
+    """With a space for each control character, which no cell of a table may hold."""
+    return re.sub(r"[\x00-\x1f\x7f\ufffe\uffff]", " ", text)

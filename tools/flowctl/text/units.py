@@ -11,6 +11,9 @@ from fractions import Fraction
 
 from flowctl import i18n
 from flowctl.i18n import _
+from flowctl.text import numbers
+
+_TYPESET = {"C": "°C", "F": "°F", "deg": "°", "um": "µm", "uPa s": "µPa·s"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,20 @@ class Unit:
 
     def from_si(self, value: float) -> float:
         return float((Fraction(str(value)) - self.offset) / self.factor)
+
+    def amount(self, value: float, digits: int) -> float:
+        """`from_si`, with the digits of the kelvins: 273.15 in single precision is 0 C."""
+        amount = self.from_si(value)
+        return round(amount, digits - 3) + 0.0 if self.offset else amount
+
+    def typed(self, language: str) -> str:
+        """Its symbol as a keyboard of that language has it."""
+        return self.russian if language == "ru" else self.symbol
+
+    def typeset(self, language: str) -> str:
+        """Its symbol as a document prints it."""
+        symbol = self.typed(language)
+        return _TYPESET.get(symbol, symbol).replace("m3", "m³").replace("m2", "m²")
 
 
 def _unit(names: str, factor: str | int | Fraction = 1, offset: str | Fraction = "0") -> Unit:
@@ -196,15 +213,11 @@ def unit(symbol: str, quantity: str) -> Unit:
             "the key gauge. It applies to the transmitter's range: all other pressures are absolute"
         )
         raise ValueError(message.format(symbol=symbol, plain=plain))
-    known = ", ".join(_symbol(each) for each in UNITS[quantity][:8])
+    known = ", ".join(each.typed(i18n.language()) for each in UNITS[quantity][:8])
     message = _('has the unit "{symbol}", which is not one of {quantity}; use {known}')
     raise ValueError(
         message.format(symbol=symbol, quantity=quantity.replace("_", " "), known=known)
     )
-
-
-def _symbol(of: Unit) -> str:
-    return of.russian if i18n.language() == "ru" else of.symbol
 
 
 def split_datum(text: str) -> tuple[str, bool | None]:
@@ -259,7 +272,9 @@ def parse(text: str, quantity: str) -> float:
         return unit(symbol, quantity).to_si(value)
     if quantity == "percent" or (value == 0 and quantity != "temperature"):
         return float(value)
-    choices = _(" or ").join(f'"{text.strip()} {_symbol(each)}"' for each in UNITS[quantity][:2])
+    choices = _(" or ").join(
+        f'"{text.strip()} {each.typed(i18n.language())}"' for each in UNITS[quantity][:2]
+    )
     raise ValueError(_("needs a unit, as in {choices}").format(choices=choices))
 
 
@@ -277,13 +292,8 @@ def format(
 ) -> str:
     """An SI value as text that `parse` reads, such as "1.2 MPa" or, in Russian, "1,2 МПа"."""
     shown = unit(symbol, quantity) if symbol else shown_unit(value, quantity)
-    amount = shown.from_si(value)
-    if shown.offset:  # The digits are those of the kelvins: 273.15 in single precision is 0 C.
-        amount = round(amount, digits - 3) + 0.0
-    text = f"{amount:.{digits}g}"
-    if language == "ru":
-        return f"{text.replace('.', ',')} {shown.russian}"
-    return f"{text} {shown.symbol}"
+    text = numbers.marked(f"{shown.amount(value, digits):.{digits}g}", language)
+    return f"{text} {shown.typed(language)}"
 
 
 def spoken(value: float, quantity: str, digits: int = 7) -> str:

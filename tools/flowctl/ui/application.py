@@ -11,11 +11,11 @@ from flask import Flask, g, render_template, request
 from werkzeug.exceptions import HTTPException
 
 from flowcomputer import VERSION
-from flowctl import documents as html
 from flowctl import i18n
 from flowctl.errors import FlowctlError
 from flowctl.i18n import N_, _
 from flowctl.text import alarm_advice
+from flowctl.text.locales import spoken
 from flowctl.ui import jobs, pages, words
 from flowctl.ui.workspace import Workspace, workspace
 
@@ -84,7 +84,7 @@ def _common() -> dict[str, Any]:
     shared = workspace()
     finished = shared.jobs.get(request.args.get("after", ""))
     return {
-        "t": html.Wording(i18n.language()),
+        "t": spoken(),
         "station": g.get("station"),
         "workspace": shared,
         "notes": finished.notes if finished else [],

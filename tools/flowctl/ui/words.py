@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 from markupsafe import Markup, escape
 
 from flowcomputer.config import schema
-from flowctl import documents as html
-from flowctl import i18n
 from flowctl.billing.records.window import Month
-from flowctl.i18n import N_, _, pgettext
+from flowctl.i18n import N_, _
+from flowctl.site import key_names
 from flowctl.site.tree import ROOT, all_tables
 from flowctl.text import units
+from flowctl.text.locales import spoken
 from flowctl.ui.stations import CHOICES
 
 if TYPE_CHECKING:
@@ -23,20 +23,6 @@ if TYPE_CHECKING:
 LANGUAGE_COOKIE = "flowctl-language"
 TRIAL_PASSWORD = "simulator"
 
-# The context under which a catalogue has the site file's keys and choices.
-KEY = "key of a site file"
-
-_ENGLISH_KEYS = {
-    "utc_offset": "UTC offset",
-    "en": "English",
-    "ru": "Русский",
-    "true": "Yes",
-    "false": "No",
-    "eos": "Equation of state",
-    "n_butane": "n-Butane",
-    "n_pentane": "n-Pentane",
-    "hart": "HART",
-}
 _ARCHIVES = {
     "hourly": N_("hourly records"),
     "daily": N_("daily records"),
@@ -44,11 +30,6 @@ _ARCHIVES = {
     "events": N_("the event log"),
     "alarms": N_("the alarm log"),
 }
-_MONTHS = (
-    *(N_("January {year}"), N_("February {year}"), N_("March {year}"), N_("April {year}")),
-    *(N_("May {year}"), N_("June {year}"), N_("July {year}"), N_("August {year}")),
-    *(N_("September {year}"), N_("October {year}"), N_("November {year}"), N_("December {year}")),
-)
 _STATES = {
     "stopped": ("", N_("No flow")),
     "flowing": ("good", N_("Flowing")),
@@ -77,18 +58,9 @@ _SIGNALS = {"mA": (N_("mA"), 3), "ohm": (N_("ohm"), 2), "Hz": (N_("Hz"), 1)}
 _ROLES = {"operator": N_("Operator"), "engineer": N_("Engineer"), "panel": N_("Panel's PIN")}
 
 
-def wording() -> html.Wording:
-    return html.Wording(i18n.language())
-
-
 def key(name: Any) -> str:
     """A key or a choice of the site file, in words."""
-    name = str(name)
-    if i18n.language() != "en":
-        return {"true": _("Yes"), "false": _("No")}.get(name) or pgettext(KEY, name)
-    plain = name.replace("_", " ")
-    wordy = plain.islower() and len(plain) > 2 and plain.replace(" ", "").isalpha()
-    return _ENGLISH_KEYS.get(name, plain.capitalize() if wordy else name)
+    return key_names.label(str(name), spoken())
 
 
 def help(member: schema.Parameter | schema.Table) -> Markup:
@@ -102,7 +74,7 @@ def hint(field: "Field") -> str:
     if field.default:
         return _("by default: {value}").format(value=field.default)
     if field.kind in units.UNITS:
-        symbols = (wording().unit(each.symbol, field.kind) for each in units.UNITS[field.kind][:3])
+        symbols = (spoken().unit(each.symbol, field.kind) for each in units.UNITS[field.kind][:3])
         return _("a number and its unit: {units}").format(units=", ".join(symbols))
     return {schema.CURVE: "x: y; x: y", schema.NAMES: "a; b"}.get(field.kind, "")
 
@@ -144,7 +116,7 @@ def amount(column: str, value: Any) -> str:
         decimals = min(4, max(decimals, 3 - math.floor(math.log10(abs(value)))))
     elif column == "standard_density_kg_m3" and value >= 100:
         decimals = 2
-    return wording().number(float(value), decimals)
+    return spoken().number(float(value), decimals)
 
 
 def signal(reading: "Input") -> str:
@@ -152,7 +124,7 @@ def signal(reading: "Input") -> str:
     if reading.value is None or reading.unit not in _SIGNALS:
         return "—"
     symbol, decimals = _SIGNALS[reading.unit]
-    return f"{wording().number(reading.value, decimals)} {_(symbol)}"
+    return f"{spoken().number(reading.value, decimals)} {_(symbol)}"
 
 
 def role(name: str) -> str:
@@ -173,5 +145,5 @@ def path(dotted: str) -> str:
 
 def period(named: Month | date) -> str:
     if isinstance(named, date):
-        return wording().date(named)
-    return _(_MONTHS[named.month - 1]).format(year=named.year)
+        return spoken().date(named)
+    return spoken().month(named.year, named.month)

@@ -100,8 +100,8 @@ class Source:
 
     def _marks(self) -> Iterator[tuple[str, ast.Call]]:
         for name, call in self._calls:
-            if name.removeprefix("i18n.") in _MARKS:
-                yield name.removeprefix("i18n."), call
+            if (mark := name.rpartition(".")[2]) in _MARKS:  # also a `Locale`'s
+                yield mark, call
 
     def _scope(self, node: ast.AST) -> ast.AST:
         node = self._parents[node]

@@ -13,8 +13,8 @@ from flowcomputer.config import schema
 from flowctl import cli, paths
 from flowctl.i18n import catalogues, click_texts, comments
 from flowctl.i18n.firmware import FIELD
+from flowctl.site import key_names
 from flowctl.site.tree import ROOT, all_parameters, all_tables
-from flowctl.ui import words
 from flowctl.upkeep.messages import Message, Source
 
 PACKAGE = Path(__file__).parents[1]
@@ -153,7 +153,7 @@ def _declared(table: schema.Table, seen: set[str]) -> Iterator[Message]:
         choices = (choice for each in all_parameters(table) for choice in each.choices)
         for name in [*(member.key for member in members), *choices]:
             if isinstance(name, str) and name.islower():
-                yield Message(path, 0, name, context=words.KEY)
+                yield Message(path, 0, name, context=key_names.KEY)
         for child in all_tables(table):
             yield from _declared(child, seen)
 

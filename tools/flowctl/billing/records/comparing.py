@@ -19,6 +19,7 @@ from flowctl.billing.records.tables import Table
 from flowctl.errors import InputError
 from flowctl.i18n import N_
 from flowctl.text import textfiles
+from flowctl.text.textfiles import printable
 
 Row = Sequence[str]
 _Make = Callable[[list[Table]], bytes]  # a file's bytes, from the five tables
@@ -146,7 +147,7 @@ def _difference(found: Sequence[Row], expected: Sequence[Row], headings: Row = (
         N_('line {line}: differs from the device\'s record: {column} is "{found}", not "{wanted}"'),
         line=place + 1,
         column=headings[column],
-        found=tables.printable(found[place][column][:60]),
+        found=printable(found[place][column][:60]),
         wanted=expected[place][column],
     )
 

@@ -20,10 +20,11 @@ from flowctl import site
 from flowctl.billing.records import crashes, files, tables
 from flowctl.billing.records.folder import LAYOUT, Folder
 from flowctl.billing.records.model import Period
-from flowctl.billing.records.tables import Cell, Table, printable, with_offsets
+from flowctl.billing.records.tables import Cell, Table, with_offsets
 from flowctl.billing.records.window import Window
 from flowctl.errors import InputError
 from flowctl.i18n import _
+from flowctl.text.textfiles import printable
 
 CSV, CSV_RU, XLSX, JSON = FORMATS = ("csv", "csv-ru", "xlsx", "json")
 WORKBOOK = "archives.xlsx"

@@ -1,6 +1,5 @@
 """The five tables that every export shows."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -24,8 +23,6 @@ Row = dict[str, Cell]
 
 EVENT_COLUMNS = "time event who subject old new record"
 ALARM_COLUMNS = "time run alarm state count record"
-
-_CONTROL = re.compile(r"[\x00-\x1f\x7f\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -94,10 +91,6 @@ def with_offsets(table: Table) -> Table:
     rows = ([*row[:at], f"UTC{str(row[0])[-6:]}", *row[at:]] for row in table.rows)
     kept = list(rows) if isinstance(table.rows, list) else rows
     return Table(table.name, [*names[:at], "time_zone", *names[at:]], kept)
-
-
-def printable(text: str) -> str:
-    return _CONTROL.sub(" ", text)
 
 
 def _period_rows(folder: Folder, period: Period) -> Iterator[Row]:

@@ -18,7 +18,8 @@ from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import to_excel
 
 from flowctl.billing.records import zipping
-from flowctl.billing.records.tables import Cell, Table, printable, with_offsets
+from flowctl.billing.records.tables import Cell, Table, with_offsets
+from flowctl.text.textfiles import printable
 
 _LEAST_WIDTH = 20
 _MOST_DECIMALS = 15

@@ -3,7 +3,6 @@
 `prepare` finds what it says, and `document` sets that out in a format and a language.
 """
 
-import importlib
 import json
 from collections.abc import Sequence
 from datetime import date, datetime
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from flowcomputer.records import frames
+from flowctl import documents, i18n
 from flowctl.billing.records import boards, exports, files, selection, succession
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.selection import Name, months
@@ -18,10 +18,10 @@ from flowctl.billing.records.verification import Verdict
 from flowctl.billing.records.window import Calendar, Month, Named
 from flowctl.billing.report import as_data
 from flowctl.billing.report.act import Act, Recalculation, draw_up
-from flowctl.billing.report.blocks import Document
-from flowctl.documents import LANGUAGES, Wording
+from flowctl.documents.blocks import Document
 from flowctl.errors import InputError
 from flowctl.i18n import _
+from flowctl.text.locales import Locale
 
 __all__ = [
     "FORMATS",
@@ -36,7 +36,7 @@ __all__ = [
     "save",
 ]
 
-FORMATS = ("html", "pdf", "xlsx", "json")
+FORMATS = (*documents.FORMATS, "json")
 
 
 def latest(folder: Folder) -> Month | date:
@@ -109,9 +109,9 @@ def document(act: Act, form: str, language: str | None = None) -> bytes:
     if form == "json":
         return _indented(as_json(act)).encode() + b"\n"
     spoken = act.folder.settings().get("site", {}).get("language")
-    t = Wording(language or (spoken if spoken in LANGUAGES else "en"))
-    # Each format's library is slow to import.
-    return importlib.import_module(f"{__name__}.as_{form}").render(_set_out(act, t))
+    t = Locale(language or (spoken if spoken in i18n.LANGUAGES else "en"))
+    with i18n.speaking(t.language):
+        return documents.render(_set_out(act, t), form)
 
 
 def format_of(path: Path) -> str:
@@ -152,7 +152,7 @@ def _recalculated(act: Act) -> Recalculation:
     return Recalculation(found.hours, found.worst_percent, *counts, partial)
 
 
-def _set_out(act: Act, t: Wording) -> Document:
+def _set_out(act: Act, t: Locale) -> Document:
     from flowctl.billing.report import analyses, front, journal, sheets, words
 
     chosen = act.selection
@@ -162,7 +162,7 @@ def _set_out(act: Act, t: Wording) -> Document:
         if account.rows or account.has_rest:
             blocks += sheets.Page(account, chosen.by_hours, t).blocks()
     blocks += [*analyses.blocks(act, t), *journal.blocks(act, t)]
-    return Document(title, f"{act.station}, {front.period(act, t)}", blocks, t)
+    return Document(title, f"{act.station}, {front.period(act, t)}", blocks, t, t._("Act"))
 
 
 def _indented(value: object, depth: int = 0) -> str:

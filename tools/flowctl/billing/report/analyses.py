@@ -8,10 +8,10 @@ from flowctl.billing.records.model import Period
 from flowctl.billing.report import parameters, words
 from flowctl.billing.report.accounts import Account
 from flowctl.billing.report.act import Act
-from flowctl.billing.report.blocks import NOTE, Block, Grid, Heading, Number, Paragraph
 from flowctl.billing.report.fluids import MIXED
-from flowctl.documents import Wording
+from flowctl.documents.blocks import NOTE, Block, Grid, Heading, Number, Paragraph
 from flowctl.site.tree import Settings
+from flowctl.text.locales import Locale
 
 _PROPERTIES = {"standard_density_kg_m3": 4, "calorific_MJ_m3": 3}  # with their decimals
 _IN_PASSPORT = ("nitrogen", "carbon_dioxide")  # the device only estimates the other components
@@ -19,7 +19,7 @@ _MOST_COLUMNS = 8  # of components
 _MOST_GASES = 2  # on page 1 with their compositions
 
 
-def facts(act: Act, t: Wording) -> Iterator[tuple[str, str]]:
+def facts(act: Act, t: Locale) -> Iterator[tuple[str, str]]:
     """Runs with the same gas share a line."""
     runs: dict[tuple[str, str], list[str]] = {}
     for account in act.pieces or act.accounts:
@@ -27,12 +27,12 @@ def facts(act: Act, t: Wording) -> Iterator[tuple[str, str]]:
             texts = _properties(account, t), _composition(act, account, t)
             runs.setdefault(texts, []).append(account.name)
     for (properties, composition), names in runs.items():
-        label = t("Gas in use", "Газ") + (f": {', '.join(names)}" if len(runs) > 1 else "")
+        label = t._("Gas in use") + (f": {', '.join(names)}" if len(runs) > 1 else "")
         shown = [properties, composition * (len(runs) <= _MOST_GASES)]
         yield label, ". ".join(filter(None, shown))
 
 
-def blocks(act: Act, t: Wording) -> Iterator[Block]:
+def blocks(act: Act, t: Locale) -> Iterator[Block]:
     grids: list[tuple[list[str], Grid]] = []
     by_passport = {each.name for each in act.accounts if _has_passport(act, each)}
     for account in [] if act.selection.by_hours else act.accounts:
@@ -42,18 +42,13 @@ def blocks(act: Act, t: Wording) -> Iterator[Block]:
             else:
                 grids.append(([account.name], grid))
     for names, grid in grids:
-        yield Heading(t("Gas in use", "Состав газа") + f": {', '.join(names)}", new_page=True)
+        yield Heading(t.pgettext("heading", "Gas in use") + f": {', '.join(names)}", new_page=True)
         yield grid
-        note = t(
-            "Each day's means. The main components are in mole %; daily.csv has them all.",
-            "Средние за сутки. Основные компоненты – в мол. %; полный состав дан в daily.csv.",
-        )
+        note = t._("Each day's means. The main components are in mole %; daily.csv has them all.")
         if by_passport.intersection(names):
-            note = t(
-                "Each day's means, with the components in mole %. "
-                "A gas that is known by its passport has only the passport's figures.",
-                "Средние за сутки, компоненты – в мол. %. "
-                "Для газа, заданного паспортом, даны только показатели паспорта.",
+            note = t._(
+                "Each day's means, with the components in mole %. A gas that is known by its "
+                "passport has only the passport's figures."
             )
         yield Paragraph(note, NOTE)
 
@@ -76,7 +71,7 @@ def _is_estimated(name: str, gas: Settings) -> bool:
     return name != "calorific_MJ_m3" or "calorific_value" not in gas["passport"]
 
 
-def _properties(account: Account, t: Wording) -> str:
+def _properties(account: Account, t: Locale) -> str:
     texts = [parameters.word(account.fluid, t).capitalize()]
     for name, decimals in _PROPERTIES.items():
         if (mean := account.total.mean(name)) and not _is_estimated(name, account.settings["gas"]):
@@ -85,26 +80,26 @@ def _properties(account: Account, t: Wording) -> str:
     return ", ".join(texts)
 
 
-def _composition(act: Act, account: Account, t: Wording) -> str:
+def _composition(act: Act, account: Account, t: Locale) -> str:
     gas = account.settings["gas"]
     if "passport" in gas:
-        label = t("By its passport at the close, mole %", "По паспорту на конец периода, мол. %")
+        label = t._("By its passport at the close, mole %")
         shares = {name: gas["passport"].get(name, 0) for name in _IN_PASSPORT}
     elif (
         account.fluid == "natural_gas"
         and not _has_passport(act, account)
         and (shares := act.composition(account))
     ):
-        label = t("Mean composition, mole %", "Средний состав, мол. %")
+        label = t._("Mean composition, mole %")
     else:
-        label = t("As entered at the close, mole %", "Введено на конец периода, мол. %")
+        label = t._("As entered at the close, mole %")
         shares = {} if "chromatograph" in gas else gas.get("mole_percent", {})
     ordered = sorted(shares.items(), key=lambda each: -each[1])
     texts = [f"{parameters.word(name, t)}\xa0{Number(Decimal(x), 3, t)}" for name, x in ordered]
     return f"{label}: {'; '.join(texts)}" if texts else ""
 
 
-def _by_days(act: Act, account: Account, t: Wording) -> Grid | None:
+def _by_days(act: Act, account: Account, t: Locale) -> Grid | None:
     if "gas" not in account.settings:
         return None
     mean = act.composition(account)
@@ -130,4 +125,4 @@ def _by_days(act: Act, account: Account, t: Wording) -> Grid | None:
         return None
     headings = [words.name(name, t) for name in properties]
     headings += [parameters.word(name, t) for name in components]
-    return Grid([t("Day", "Сутки"), *headings], rows, dense=True)
+    return Grid([t._("Day"), *headings], rows, dense=True)

@@ -7,19 +7,20 @@ from flowcomputer.records import frames, kinds
 from flowctl.billing.report import analyses, cautions, marks, parameters, sheets, times, words
 from flowctl.billing.report.accounts import DISTURBED, MAINTENANCE, REVERSE, Account
 from flowctl.billing.report.act import Act
-from flowctl.billing.report.blocks import (
+from flowctl.billing.report.cautions import warnings as warnings
+from flowctl.billing.report.conditions import Conditions, Part
+from flowctl.documents.blocks import (
     BAD,
     GOOD,
     Block,
     Facts,
     Grid,
     Headline,
+    Number,
     Paragraph,
     Signatures,
 )
-from flowctl.billing.report.cautions import warnings as warnings
-from flowctl.billing.report.conditions import Conditions, Part
-from flowctl.documents import Wording
+from flowctl.text.locales import Locale
 
 _MOST_RUNS_IN_FULL = 3  # of more, only the billed quantities fit
 _MOST_FAULTS = 8
@@ -27,59 +28,56 @@ _STYLES = {marks.PROVED: GOOD, marks.DOUBTFUL: "", marks.FAILED: BAD}
 _BLANK = "_" * 40
 
 
-def blocks(act: Act, t: Wording) -> Iterator[Block]:
+def blocks(act: Act, t: Locale) -> Iterator[Block]:
     for account in sorted(act.fluids, key=lambda each: each.kind != kinds.HEAT):
         for part in act.parts:
             yield _headline(act, account, part, t)
     yield from (Paragraph(f" {text}", BAD, lead) for lead, text in warnings(act, t))
     if rows := list(_readings(act, t)):
-        headings = [t("Run", "Линия"), t("Quantity", "Величина")]
-        headings += [t("Opening reading", "Показание на начало")]
-        headings += [t("Closing reading", "Показание на конец"), t("In the period", "За период")]
-        headings += [t("of which disturbed", "в т. ч. при нештатных ситуациях")]
+        headings = [t._("Run"), t._("Quantity")]
+        headings += [t._("Opening reading")]
+        headings += [t._("Closing reading"), t._("In the period")]
+        headings += [t._("of which disturbed")]
         yield Grid(headings, rows, (0, 1), (0, 1), strong=4)
     if rows := list(_times(act, t)):
         headings = [
-            t("Time, h:min:s", "Время, ч:мин:с"),
+            t._("Time, h:min:s"),
             *(words.name(x, t) for x in times.DIVISION),
         ]
         yield Grid(headings, rows, words=(0,), dense=True)
     yield Facts([(label, text) for label, text in _facts(act, t) if text.text or text.lead])
-    roles = t("For the supplier", "Представитель поставщика")
-    yield Signatures([roles, t("For the consumer", "Представитель потребителя")])
+    roles = t._("For the supplier")
+    yield Signatures([roles, t._("For the consumer")])
 
 
-def period(act: Act, t: Wording) -> str:
+def period(act: Act, t: Locale) -> str:
     start, end = act.local(act.selection.start), act.local(act.selection.end)
     return f"{t.moment(start)} – {t.moment(end)} ({start.tzname()})"
 
 
-def _headline(act: Act, account: Account, part: Part, t: Wording) -> Headline:
+def _headline(act: Act, account: Account, part: Part, t: Locale) -> Headline:
     figures, main = act.share(account, part), account.quantities[0]
     if account.kind == kinds.HEAT:
-        label = (
-            t("All the heat", "Всего тепловой энергии")
-            + f" ({', '.join(account.members) or account.name})"
-        )
+        label = t._("All the heat") + f" ({', '.join(account.members) or account.name})"
     elif account.fluid in ("gas", "natural_gas"):
-        label = t("All the gas", "Всего газа")
+        label = t._("All the gas")
     else:
-        label = t("In all", "Всего") + f": {sheets.fluid_name(account, t) or account.name}"
+        label = t._("In all") + f": {sheets.fluid_name(account, t) or account.name}"
     if len(act.parts) > 1:
-        label += ", " + t(" and ", " и ").join(_conditions(act, each, t, True) for each in part)
+        label += ", " + t._(" and ").join(_conditions(act, each, t, True) for each in part)
 
-    def figure(label: str, quantity: str, value: Decimal) -> tuple[str, sheets.Number, str]:
+    def figure(label: str, quantity: str, value: Decimal) -> tuple[str, Number, str]:
         unit = words.unit(sheets.shown_as(account, quantity), t)
         return label, sheets.amount(account, quantity, value, t), unit
 
-    disturbed = t("of which disturbed", "в т. ч. при нештатных ситуациях")
+    disturbed = t._("of which disturbed")
     beside = [figure(disturbed, main, figures[DISTURBED + main])]
     if "energy_MJ" in account.quantities:
-        beside.append(figure(t("Energy", "Энергия"), "energy_MJ", figures.all("energy_MJ")))
+        beside.append(figure(t._("Energy"), "energy_MJ", figures.all("energy_MJ")))
     return Headline(*figure(label, main, figures.all(main)), beside)
 
 
-def _readings(act: Act, t: Wording) -> Iterator[list[str]]:
+def _readings(act: Act, t: Locale) -> Iterator[list[str]]:
     brief = len(act.accounts) > _MOST_RUNS_IN_FULL
     for account in act.accounts:
         shown = [name for name in account.quantities if name != "v_m3"][: 1 if brief else None]
@@ -93,7 +91,7 @@ def _readings(act: Act, t: Wording) -> Iterator[list[str]]:
             ]
 
 
-def _times(act: Act, t: Wording) -> Iterator[list[str]]:
+def _times(act: Act, t: Locale) -> Iterator[list[str]]:
     """Runs whose times are the same share a row."""
     runs: dict[tuple[str, ...], list[str]] = {}
     for account in act.billed:
@@ -104,38 +102,36 @@ def _times(act: Act, t: Wording) -> Iterator[list[str]]:
     return ([", ".join(names), *cells] for cells, names in runs.items())
 
 
-def _computer(act: Act, t: Wording) -> str:
-    text = t(", then ", ", затем ").join(
-        dict.fromkeys(each.identity["serial"] for each in act.folder.boards)
-    )
+def _computer(act: Act, t: Locale) -> str:
+    text = t._(", then ").join(dict.fromkeys(each.identity["serial"] for each in act.folder.boards))
     if firmware := act.firmware():
-        text += f", {t('firmware', 'программа')} {firmware.subject} ({firmware.new})"
+        text += f", {t._('firmware')} {firmware.subject} ({firmware.new})"
     return text
 
 
-def _facts(act: Act, t: Wording) -> Iterator[tuple[str, Paragraph]]:
+def _facts(act: Act, t: Locale) -> Iterator[tuple[str, Paragraph]]:
     conditions = dict.fromkeys(each for part in act.parts for each in part)
     for label, text in (
-        (t("Supplier", "Поставщик"), act.site.get("supplier") or _BLANK),
-        (t("Consumer", "Потребитель"), act.site.get("consumer") or _BLANK),
-        (t("Period", "Отчётный период"), period(act, t)),
+        (t._("Supplier"), act.site.get("supplier") or _BLANK),
+        (t._("Consumer"), act.site.get("consumer") or _BLANK),
+        (t._("Period"), period(act, t)),
         (
-            t("Standard conditions", "Стандартные условия"),
-            t("; then ", "; затем ").join(_conditions(act, each, t) for each in conditions),
+            t._("Standard conditions"),
+            t._("; then ").join(_conditions(act, each, t) for each in conditions),
         ),
         *analyses.facts(act, t),
-        (t("Outages, h:min:s", "Перерывы в работе, ч:мин:с"), _outages(act, t)),
-        (t("Faults, h:min:s", "Нештатные ситуации, ч:мин:с"), _faults(act, t)),
-        (t("Maintenance, not included", "При обслуживании, не включено"), _maintenance(act, t)),
-        (t("Flow computer", "Вычислитель"), _computer(act, t)),
+        (t._("Outages, h:min:s"), _outages(act, t)),
+        (t._("Faults, h:min:s"), _faults(act, t)),
+        (t._("Maintenance, not included"), _maintenance(act, t)),
+        (t._("Flow computer"), _computer(act, t)),
     ):
         yield label, Paragraph(text)
-    yield t("Verification of the records", "Проверка записей"), _verification(act, t)
-    yield t("Key's fingerprint", "Отпечаток ключа"), _key(act, t)
-    yield t("Recalculation", "Контрольный пересчёт"), _recalculation(act, t)
+    yield t._("Verification of the records"), _verification(act, t)
+    yield t._("Key's fingerprint"), _key(act, t)
+    yield t._("Recalculation"), _recalculation(act, t)
 
 
-def _conditions(act: Act, conditions: Conditions, t: Wording, brief: bool = False) -> str:
+def _conditions(act: Act, conditions: Conditions, t: Locale, brief: bool = False) -> str:
     text = _temperature(conditions.reference_temperature, t)
     if not brief:
         text += ", " + t.quantity(101325, "pressure", "kPa")
@@ -143,11 +139,13 @@ def _conditions(act: Act, conditions: Conditions, t: Wording, brief: bool = Fals
     if any("energy_MJ" in each.quantities for each in act.accounts) and not (brief and alike):
         kind = parameters.word(conditions.calorific_value, t)
         burnt = _temperature(conditions.combustion_temperature, t)
-        text += t(f", {kind} calorific value at {burnt}", f", {kind} теплота сгорания при {burnt}")
+        text += t._(", {kind} calorific value at {temperature}").format(
+            kind=kind, temperature=burnt
+        )
     return text
 
 
-def _temperature(kelvin: float, t: Wording) -> str:
+def _temperature(kelvin: float, t: Locale) -> str:
     """A base that is round only in Fahrenheit was entered so."""
     celsius, fahrenheit = kelvin - 273.15, kelvin * 1.8 - 459.67
     if abs(fahrenheit - round(fahrenheit)) < 0.01 < abs(celsius - round(celsius)):
@@ -155,30 +153,30 @@ def _temperature(kelvin: float, t: Wording) -> str:
     return t.quantity(kelvin, "temperature", digits=5)
 
 
-def _not_known(t: Wording) -> str:
-    return t("details not known: the log is not whole", "подробности неизвестны: журнал неполон")
+def _not_known(t: Locale) -> str:
+    return t._("details not known: the log is not whole")
 
 
-def _outages(act: Act, t: Wording) -> str:
+def _outages(act: Act, t: Locale) -> str:
     """Their time is the period records' own, for the log may have lost its entries."""
     whole = act.log_is_whole(frames.EVENTS)
     seconds = act.outage_s
     listed = [each for each in act.outages if each.start < act.selection.end]
     if not (seconds or listed):
-        return t("None", "Нет") if whole else f"0:00:00; {_not_known(t)}"
+        return t._("None") if whole else f"0:00:00; {_not_known(t)}"
     time = words.duration(seconds)
     if any(each.total[times.AT_MOST] for each in act.accounts) and not whole:
-        time = t("at most ", "не более ") + time
-    text = t(f"{time} in all", f"всего {time}")
+        time = t._("at most ") + time
+    text = t._("{time} in all").format(time=time)
     if whole and listed:
-        text += t(f" (outages: {len(listed)})", f" (перерывов: {len(listed)})")
+        text += t._(" (outages: {count})").format(count=len(listed))
     if act.untimed_outage:
-        text += t(", and more of unknown length", ", не считая перерывов неизвестной длительности")
-    text += t("; nothing is counted for that time", "; за это время ничего не начислено")
+        text += t._(", and more of unknown length")
+    text += t._("; nothing is counted for that time")
     return text if whole else f"{text}; {_not_known(t)}"
 
 
-def _faults(act: Act, t: Wording) -> str:
+def _faults(act: Act, t: Locale) -> str:
     """Each alarm's time. That of a failed signal is the records' own, which is exact."""
     lasted: dict[tuple[str, str], int] = {}
     whole = act.log_is_whole(frames.ALARMS)
@@ -202,13 +200,13 @@ def _faults(act: Act, t: Wording) -> str:
         for run, name in longest[:_MOST_FAULTS]
     ]
     if len(longest) > _MOST_FAULTS:
-        texts.append(t("more in the journal", "прочие – в журнале"))
+        texts.append(t._("more in the journal"))
     if not whole:
         texts.append(_not_known(t))
-    return "\n".join(texts) or t("None", "Нет")
+    return "\n".join(texts) or t._("None")
 
 
-def _maintenance(act: Act, t: Wording) -> str:
+def _maintenance(act: Act, t: Locale) -> str:
     texts = []
     for account in act.accounts:
         for main in account.quantities[:1]:
@@ -218,76 +216,56 @@ def _maintenance(act: Act, t: Wording) -> str:
     return "; ".join(texts)
 
 
-def _verification(act: Act, t: Wording) -> Paragraph:
+def _verification(act: Act, t: Locale) -> Paragraph:
     if act.verdict.problems:
-        return Paragraph(
-            "", BAD, t("FAILED: see the last section", "НЕ ПРОЙДЕНА: см. последний раздел")
-        )
+        return Paragraph("", BAD, t._("FAILED: see the last section"))
     if not act.verdict.signed:
-        text = t(": the records are whole and in order", ": записи целы и последовательны")
-        return Paragraph(text, BAD, t("Signatures not checked", "Подписи не проверены"))
+        text = t._(": the records are whole and in order")
+        return Paragraph(text, BAD, t._("Signatures not checked"))
     if act.verdict.file_problems:
-        text = t(
-            ": see the last section. This report is made from the signed records, which pass",
-            ": см. последний раздел. Отчёт составлен по подписанным записям, они проверку прошли",
+        text = t._(
+            ": see the last section. This report is made from the signed records, which pass"
         )
-        lead = t("The folder's other files FAIL", "Прочие файлы папки проверку НЕ ПРОШЛИ")
+        lead = t._("The folder's other files FAIL")
         return Paragraph(text, BAD, lead)
-    text = t(
-        ": the period's records are whole, in order and signed by the device",
-        ": записи за период целы, последовательны и подписаны вычислителем",
-    )
+    text = t._(": the period's records are whole, in order and signed by the device")
     if act.verdict.shared_key:
-        text += t(
-            ", some with a shared key, whose holder could sign too",
-            ", частью – общим ключом, которым может подписать и его держатель",
-        )
+        text += t._(", some with a shared key, whose holder could sign too")
     if not act.verdict.proved:
-        text = t(
-            ": the period's records are whole, in order and signed with the key below",
-            ": записи за период целы, последовательны и подписаны указанным ниже ключом",
-        )
-        return Paragraph(
-            text, "", t("Passed, but the key is not confirmed", "Пройдена, но ключ не подтверждён")
-        )
-    return Paragraph(text, GOOD, t("Passed", "Пройдена"))
+        text = t._(": the period's records are whole, in order and signed with the key below")
+        return Paragraph(text, "", t._("Passed, but the key is not confirmed"))
+    return Paragraph(text, GOOD, t._("Passed"))
 
 
-def _key(act: Act, t: Wording) -> Paragraph:
+def _key(act: Act, t: Locale) -> Paragraph:
     verdict = act.verdict
-    keys = t(", then ", ", затем ").join([*verdict.other_boards, verdict.fingerprint])
+    keys = t._(", then ").join([*verdict.other_boards, verdict.fingerprint])
     if not verdict.fingerprint or verdict.key_known:
         return Paragraph(keys)
-    advice = t(
-        "taken from the folder; compare it with the device's display",
-        "взят из папки архивов; сверьте его с дисплеем вычислителя",
-    )
+    advice = t._("taken from the folder; compare it with the device's display")
     return Paragraph(f"{keys} ({advice})")
 
 
-def _recalculation(act: Act, t: Wording) -> Paragraph:
+def _recalculation(act: Act, t: Locale) -> Paragraph:
     found = act.recalculation
     if not found or not (found.hours or found.beyond):
-        return Paragraph(
-            t("No hour could be calculated again", "Ни один час не удалось пересчитать")
-        )
+        return Paragraph(t._("No hour could be calculated again"))
     worst = t.number(found.worst_percent, 4) + "\xa0%"
-    text = t(
-        f": hours calculated again: {found.hours}; greatest difference {worst}",
-        f": пересчитано часов: {found.hours}; наибольшее расхождение {worst}",
+    text = t._(": hours calculated again: {count}; greatest difference {worst}").format(
+        count=found.hours, worst=worst
     )
     if found.beyond:
-        text += t(f"; beyond their bound: {found.beyond}", f"; сверх допуска: {found.beyond}")
+        text += t._("; beyond their bound: {count}").format(count=found.beyond)
     if found.unjudged:
-        text += t(f"; not judged: {found.unjudged}", f"; не оценено: {found.unjudged}")
+        text += t._("; not judged: {count}").format(count=found.unjudged)
     if found.wide:
-        text += t(f"; with a wide bound: {found.wide}", f"; с широким допуском: {found.wide}")
+        text += t._("; with a wide bound: {count}").format(count=found.wide)
     if found.partial:
-        text += t("; other hours are not in the folder", "; остальных часов нет в папке")
+        text += t._("; other hours are not in the folder")
     mark = marks.of(act).audit
     lead = {
-        marks.PROVED: t("Agrees", "Сходится"),
-        marks.DOUBTFUL: t("Agrees in part", "Сходится в проверенной части"),
-        marks.FAILED: t("FAILED", "НЕ ПРОЙДЕН"),
+        marks.PROVED: t.pgettext("recalculation", "Agrees"),
+        marks.DOUBTFUL: t._("Agrees in part"),
+        marks.FAILED: t._("FAILED"),
     }
     return Paragraph(text, _STYLES[mark], lead[mark])

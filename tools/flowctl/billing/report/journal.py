@@ -4,7 +4,6 @@ import contextlib
 import json
 from collections.abc import Iterator
 from datetime import datetime
-from decimal import Decimal
 from typing import Any
 
 from flowcomputer.config import schema
@@ -15,40 +14,38 @@ from flowctl.billing.records.findings import again
 from flowctl.billing.records.model import Event
 from flowctl.billing.report import parameters, words
 from flowctl.billing.report.act import Act
-from flowctl.billing.report.blocks import BAD, NOTE, Block, Grid, Heading, Paragraph
 from flowctl.billing.report.logs import Fault
-from flowctl.documents import Wording
+from flowctl.documents.blocks import BAD, NOTE, Block, Grid, Heading, Paragraph
 from flowctl.text import units
+from flowctl.text.locales import Locale
 
 _CHANGES = (codes.PARAMETER_CHANGED, codes.CONFIGURATION_CHANGED, codes.TABLE_CHANGED)
 _NAMED_SUBJECTS = (codes.OUTAGE, codes.PASSWORD_CHANGED, codes.RECORDS_LOST, codes.TOTALS_RESTORED)
 _MOST_ENTRIES = 200  # of one log; the rest are counted
 
 
-def blocks(act: Act, t: Wording) -> Iterator[Block]:
+def blocks(act: Act, t: Locale) -> Iterator[Block]:
     def moment(seconds: int | None, otherwise: str = "") -> str:
         return otherwise if seconds is None else t.moment(act.local(seconds))
 
-    yield Heading(t("Journal", "Журнал"), new_page=True)
+    yield Heading(t._("Journal"), new_page=True)
     if not act.selection.closed:
         end = moment(max(act.journal_end - 1, act.selection.end))
-        yield Paragraph(
-            t(f"It stops on {end}, at the download.", f"Данные на {end}, время считывания.")
-        )
+        yield Paragraph(t._("It stops on {end}, at the download.").format(end=end))
     events_whole, alarms_whole = map(act.log_is_whole, (frames.EVENTS, frames.ALARMS))
-    span = [t("From", "Начало"), t("To", "Конец"), t("Within the period", "За период")]
+    span = [t._("From"), t._("To"), t._("Within the period")]
     outages = [
         [
             words.name(each.cause, t),
             moment(each.start),
-            moment(each.end, t("unknown", "неизвестен")),
+            moment(each.end, t._("unknown")),
             words.duration(each.seconds) if each.end else "–",
         ]
         for each in act.outages
     ]
-    headings = [t("Cause", "Причина"), *span]
+    headings = [t._("Cause"), *span]
     grid = Grid(headings, outages, (0, 1, 2))
-    yield from _log(t("Outages", "Перерывы в работе"), grid, events_whole, t)
+    yield from _log(t._("Outages"), grid, events_whole, t)
     faults = [
         [
             each.run or words.name("device", t),
@@ -60,14 +57,14 @@ def blocks(act: Act, t: Wording) -> Iterator[Block]:
         ]
         for each in act.faults
     ]
-    headings = [t("Run", "Линия"), t("Alarm", "Ситуация"), *span]
+    headings = [t._("Run"), t.pgettext("report", "Alarm"), *span]
     grid = Grid(headings, faults, (0, 1, 2, 3), (0, 1))
-    yield from _log(t("Alarms", "Нештатные ситуации"), grid, alarms_whole, t)
-    headings = [t("Time", "Время"), t("What", "Что"), t("By", "Кем")]
-    headings += [t("Old", "Было"), t("New", "Стало")]
+    yield from _log(t._("Alarms"), grid, alarms_whole, t)
+    headings = [t._("Time"), t._("What"), t._("By")]
+    headings += [t._("Old"), t._("New")]
     for title, wanted in (
-        (t("Configuration changes", "Изменения настроек"), True),
-        (t("Other events", "Прочие события"), False),
+        (t._("Configuration changes"), True),
+        (t._("Other events"), False),
     ):
         rows = [
             _entry(each, t, act.folder.crash_sources)
@@ -77,7 +74,7 @@ def blocks(act: Act, t: Wording) -> Iterator[Block]:
         yield from _log(title, Grid(headings, rows, (0, 1, 2, 3, 4), (1, 3, 4)), events_whole, t)
     problems = [*act.verdict.problems, *act.verdict.file_problems]
     if problems or act.verdict.notes:
-        yield Heading(t("Verification of the records", "Проверка записей"))
+        yield Heading(t._("Verification of the records"))
         with i18n.speaking(t.language):
             found = [Paragraph("", BAD, again(each)) for each in problems]
             found += [Paragraph(again(each)) for each in act.verdict.notes]
@@ -94,35 +91,32 @@ def _shown(act: Act) -> Iterator[Event]:
             yield each
 
 
-def _repeats(count: int, t: Wording) -> str:
-    return t(f", {count} times", f", повторов: {count}") if count > 1 else ""
+def _repeats(count: int, t: Locale) -> str:
+    return t._(", {count} times").format(count=count) if count > 1 else ""
 
 
-def _unended(fault: Fault, whole: bool, t: Wording) -> str:
+def _unended(fault: Fault, whole: bool, t: Locale) -> str:
     """The log does not follow an alarm that keeps coming and going."""
     if fault.repeats:
-        return t("intermittent", "появляется и исчезает")
-    return t("still active", "продолжается") if whole else t("unknown", "неизвестен")
+        return t._("intermittent")
+    return t._("still active") if whole else t._("unknown")
 
 
-def _log(title: str, grid: Grid, whole: bool, t: Wording) -> Iterator[Block]:
+def _log(title: str, grid: Grid, whole: bool, t: Locale) -> Iterator[Block]:
     yield Heading(title)
     left = len(grid.rows) - _MOST_ENTRIES
     del grid.rows[_MOST_ENTRIES:]
     if not whole:
-        text = t(
-            "Details not known: some of the log's entries are not in the folder.",
-            "Подробности неизвестны: части записей журнала нет в папке архивов.",
-        )
+        text = t._("Details not known: some of the log's entries are not in the folder.")
         yield Paragraph(text)
     if grid.rows or whole:
-        yield grid if grid.rows else Paragraph(t("None.", "Нет."))
+        yield grid if grid.rows else Paragraph(t._("None."))
     if left > 0:
-        text = t("Further entries, which the CSV files have", "Остальные записи даны в файлах CSV")
+        text = t._("Further entries, which the CSV files have")
         yield Paragraph(f"{text}: {left}", NOTE)
 
 
-def _entry(event: Event, t: Wording, crash_sources: dict[str, str]) -> list[str]:
+def _entry(event: Event, t: Locale, crash_sources: dict[str, str]) -> list[str]:
     if event.code == codes.PARAMETER_CHANGED:
         what = parameters.path(event.subject, t)
         values = [_setting(event.subject, text, t) for text in (event.old, event.new)]
@@ -139,10 +133,10 @@ def _entry(event: Event, t: Wording, crash_sources: dict[str, str]) -> list[str]
     return [t.moment(event.moment), what, words.name(event.who, t), *values]
 
 
-def _setting(key: str, text: str, t: Wording) -> str:
+def _setting(key: str, text: str, t: Locale) -> str:
     """What cannot be understood is shown as it is stored."""
     if not text or text == "{}":
-        return t("present", "есть") if text else "–"
+        return t._("present") if text else "–"
     with contextlib.suppress(ValueError, TypeError, LookupError, OverflowError):
         parameter, quantity = event_texts.declaration(key)
         if parameter.kind in (schema.TEXT, schema.UNIT):
@@ -165,11 +159,11 @@ def _setting(key: str, text: str, t: Wording) -> str:
     return text
 
 
-def _value(kind: str, value: Any, t: Wording) -> str:
+def _value(kind: str, value: Any, t: Locale) -> str:
     if isinstance(value, bool):
         return parameters.word(str(value).lower(), t)
     if isinstance(value, str):
         return value
     if kind in units.UNITS:
         return t.quantity(value, kind)
-    return t.decimal(f"{Decimal(f'{value:.7g}'):f}")
+    return str(t.short(value, 7))

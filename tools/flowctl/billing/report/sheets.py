@@ -11,10 +11,11 @@ from flowctl.billing.records import columns, selection
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.model import Period
 from flowctl.billing.records.selection import Dated, Selection
-from flowctl.billing.report import accounts, charts, fluids, parameters, times, words
+from flowctl.billing.report import accounts, fluids, parameters, times, words
 from flowctl.billing.report.accounts import DISTURBED, MAINTENANCE, REVERSE, Account, Figures, Row
-from flowctl.billing.report.blocks import NOTE, Bars, Block, Grid, Heading, Number, Paragraph
-from flowctl.documents import Wording
+from flowctl.documents import charts
+from flowctl.documents.blocks import NOTE, Bars, Block, Grid, Heading, Number, Paragraph
+from flowctl.text.locales import Locale
 
 _DECIMALS = 3
 _MEAN_DECIMALS = {"p_MPa": 4, "t_C": 2, "dp_kPa": 3, "relative_humidity": 1, "dew_point_C": 1}
@@ -40,7 +41,7 @@ class Sheet:
 
 
 def of(
-    folder: Folder, periods: list[Period], runs: list[tuple[str, int]], monthly: bool, t: Wording
+    folder: Folder, periods: list[Period], runs: list[tuple[str, int]], monthly: bool, t: Locale
 ) -> list[Sheet]:
     """The texts of a sheet for each of the runs, after one for each sum of several."""
     rows = [Dated(x, *selection.name_of(folder, x), x.start, x.time, False) for x in periods]
@@ -53,20 +54,20 @@ def of(
     return [Page(each, not monthly, t).sheet() for each in (*sums, *found)]
 
 
-def name_of(account: Account, t: Wording) -> str:
+def name_of(account: Account, t: Locale) -> str:
     if not account.members:
         return account.name
     if account.name:
         return f"{account.name}: {fluid_name(account, t)}"
     if account.kind == kinds.NOZZLE and account.fluid in ("gas", "natural_gas"):
-        return t("All nozzles", "Сумма по соплам")
+        return t._("All nozzles")
     what = fluid_name(account, t) or ", ".join(account.members)
-    return t("All runs", "Сумма по линиям") + f": {what}"
+    return t._("All runs") + f": {what}"
 
 
-def fluid_name(account: Account, t: Wording) -> str:
+def fluid_name(account: Account, t: Locale) -> str:
     names = (parameters.word(each, t) for each in account.fluid.split(fluids.MIXED))
-    return t(", then ", ", затем ").join(names)
+    return t._(", then ").join(names)
 
 
 def shown_as(account: Account, quantity: str) -> str:
@@ -75,18 +76,18 @@ def shown_as(account: Account, quantity: str) -> str:
     return f"heat_{unit}" if quantity == "heat_MJ" else quantity
 
 
-def amount(account: Account, quantity: str, value: Decimal, t: Wording) -> Number:
+def amount(account: Account, quantity: str, value: Decimal, t: Locale) -> Number:
     unit = shown_as(account, quantity).removeprefix("heat_")
     return Number(value / columns.MJ_PER_HEAT_UNIT.get(unit, 1), _DECIMALS, t)
 
 
-def causes(account: Account, t: Wording) -> list[tuple[str, str]]:
+def causes(account: Account, t: Locale) -> list[tuple[str, str]]:
     times = {} if account.members else {name: account.total[name] for name in _CAUSES}
     return [(words.name(name, t), words.duration(time)) for name, time in times.items() if time]
 
 
 class Page:
-    def __init__(self, account: Account, by_hours: bool, t: Wording) -> None:
+    def __init__(self, account: Account, by_hours: bool, t: Locale) -> None:
         self._account, self._by_hours, self._t = account, by_hours, t
         self._quantities = account.quantities
         self._reverse = [REVERSE] * bool(account.total[REVERSE])
@@ -112,36 +113,33 @@ class Page:
     def blocks(self) -> Iterator[Block]:
         account, t = self._account, self._t
         yield Heading(name_of(account, t), new_page=True)
-        first = t("Hour", "Час") if self._by_hours else t("Day", "Сутки")
-        headings = [first, *self._headings(), t("Notes", "Прим.")]
-        total = [t("Total", "Итого"), *self._cells(account.total), ""]
+        first = t._("Hour") if self._by_hours else t._("Day")
+        headings = [first, *self._headings(), t._("Notes")]
+        total = [t._("Total"), *self._cells(account.total), ""]
         yield Grid(headings, self._rows(), (0, len(total) - 1), total=total, dense=True)
         notes = [
             self._marks(),
-            t("Totals are summed before rounding", "Итоги получены до округления"),
+            t._("Totals are summed before rounding"),
         ]
         if self._means:
-            notes[-1] += t(
-                ", and means are over the time of flow. Pressure is absolute",
-                "; средние взяты за время учёта. Давление абсолютное",
-            )
+            notes[-1] += t._(", and means are over the time of flow. Pressure is absolute")
         yield Paragraph(". ".join(filter(None, notes)) + ".", NOTE)
         if account.rows:
             yield self._bars()
         if self._quantities:
             headings = [
                 "",
-                t("Measured", "Штатный учёт"),
-                t("Disturbed", "При нештатных ситуациях"),
+                t._("Measured"),
+                t._("Disturbed"),
             ]
             headings += [
-                t("Both", "Всего"),
-                t("Maintenance, not included", "При обслуживании, не включено"),
+                t._("Both"),
+                t._("Maintenance, not included"),
             ]
             yield Grid(headings, self._summary(), strong=3, dense=True)
         if found := causes(account, t):
             text = "; ".join(f"{cause} – {time}" for cause, time in found)
-            yield Paragraph(t("Causes", "Причины") + f": {text}.")
+            yield Paragraph(t._("Causes") + f": {text}.")
 
     def _marks(self) -> str:
         return "; ".join(f"{at} – {words.name(x, self._t)}" for at, x in enumerate(self._flags, 1))
@@ -163,9 +161,9 @@ class Page:
         t = self._t
         headings = [self._name(name) for name in (*self._quantities, *self._reverse, *self._means)]
         if self._quantities:
-            headings.insert(1, t("of which disturbed", "в т. ч. при НС"))
+            headings.insert(1, t.pgettext("narrow column", "of which disturbed"))
         if not self._account.members:
-            headings += [t("Time of flow", "Время учёта"), t("of it disturbed", "в т. ч. при НС")]
+            headings += [t._("Time of flow"), t._("of it disturbed")]
         return headings + [words.name(times.UNCOUNTED, t)] * self._uncounted
 
     def _rows(self) -> list[list[str]]:
@@ -179,7 +177,7 @@ class Page:
             for row in account.rows
         ]
         if account.has_rest:
-            rows.append([self._t("Not itemised", "Без разбивки"), *self._cells(account.rest), ""])
+            rows.append([self._t._("Not itemised"), *self._cells(account.rest), ""])
         return rows
 
     def _cells(self, figures: Figures) -> list[str]:
@@ -213,7 +211,7 @@ class Page:
 
     def _bars(self) -> Bars:
         t, rows = self._t, self._account.rows
-        form = "%d" if len({row.periods[0].month for row in rows}) < 3 else t("%m-%d", "%d.%m")
+        form = "%d" if len({row.periods[0].month for row in rows}) < 3 else t._("%m-%d")
         labels = [
             self._label(row)[:2] if self._by_hours else row.periods[0].day.strftime(form)
             for row in rows
@@ -225,8 +223,8 @@ class Page:
         series = [
             (label, [float(amount(self._account, main, x.figures[name], t).value) for x in rows])
             for label, name in (
-                (t("measured", "штатный учёт"), main),
-                (t("disturbed", "при нештатных ситуациях (НС)"), DISTURBED + main),
+                (t._("measured"), main),
+                (t._("disturbed"), DISTURBED + main),
             )
         ]
         return Bars(self._name(main), labels, series)

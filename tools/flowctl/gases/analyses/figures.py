@@ -9,7 +9,7 @@ from flowctl.gases.analyses.analysis import Figure, Stated
 from flowctl.gases.analyses.conditions import Conditions
 from flowctl.gases.analyses.measures import MASS, MOLES, VOLUME
 from flowctl.i18n import N_, _, language
-from flowctl.text import units
+from flowctl.text import numbers, units
 
 _METERING = iso6976.TEMPERATURES[:4]
 _KELVINS, _PASCALS = (273.0, 304.0), (95e3, 106e3)  # beyond these, conditions are a pipe's
@@ -78,8 +78,7 @@ def celsius(kelvins: float) -> str:
 
 
 def number(value: float, decimals: int, sign: str = "") -> str:
-    text = f"{value:{sign}.{decimals}f}"
-    return text.replace(".", ",") if language() == "ru" else text
+    return numbers.marked(f"{value:{sign}.{decimals}f}", language())
 
 
 def shown(key: str, value: float) -> str:
@@ -93,7 +92,7 @@ def as_printed(figure: Figure) -> str:
     known = units.UNITS["density" if figure.key == "density" else "calorific_value"]
     alike = (x for x in known if math.isclose(x.factor, figure.factor) and figure.per == VOLUME)
     unit = next(alike, known[0])
-    symbol = unit.russian if language() == "ru" else unit.symbol
+    symbol = unit.typed(language())
     symbol = {MASS: _("MJ/kg"), MOLES: _("kJ/mol")}.get(figure.per, symbol)
     value, rounding = (each / float(unit.factor) for each in figure.stated)
     decimals = min(8, max(0, math.ceil(-math.log10(2 * rounding or 1e-4) - 1e-6)))

@@ -1,14 +1,12 @@
-"""A proving from its two files, and its protocol (section 8 and Annex B of the procedure)."""
+"""A proving from its two files, with what its protocol must warn of."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
-from flowctl import documents as html
-from flowctl import i18n, site
+from flowctl import site
 from flowctl.errors import InputError
 from flowctl.i18n import N_, _
-from flowctl.metrology import site_warnings
-from flowctl.metrology.proving import channels, passes, references, schema, statistics
+from flowctl.metrology.proving import channels, passes, statistics
 
 # Section 5: the air around a rig in a laboratory, and around a meter in service.
 _AIR = {
@@ -53,24 +51,3 @@ def _warnings(result: statistics.Result, run: site.Settings) -> Iterator[str]:
     for key, message in _NO_EFFECT.items():
         if result.terms and not result.terms[key] and key not in run["meter"]:
             yield _(message)
-
-
-def document(loaded: site.Site, name: str, path: Path, language: str) -> str:
-    run = loaded.tree["run"][name]
-    with i18n.speaking(language):
-        result = prove(loaded, name, path)
-        doubts = site_warnings.of_run(loaded, name)
-    return html.render(
-        "proving/protocol.html",
-        language,
-        site=loaded.tree["site"]["name"],
-        name=name,
-        meter=run["meter"],
-        proving=run["proving"],
-        material=schema.material(run["proving"]),
-        liquid=references.liquid_kind(run) if run["proving"]["method"] == "prover" else "",
-        result=result,
-        passes=result.passes,
-        outliers=result.outliers,
-        doubts=doubts,
-    )

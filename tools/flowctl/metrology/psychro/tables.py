@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from flowcomputer.meters import humidity
-from flowctl.documents import Wording
 from flowctl.metrology.psychro import Air, Conditions, air
+from flowctl.text.locales import Locale
 
 _PRESSURES_HPA = range(1100, 499, -10)
 _DEPRESSIONS = [half / 2 for half in range(21)] + [float(whole) for whole in range(11, 31)]
@@ -93,40 +93,27 @@ def equivalent(coefficient: float | None, conditions: Conditions) -> Table:
     return Table("pressure_hPa", [f"{each:g}" for each in millionths], rows)
 
 
-def title(kind: str, t: Wording) -> tuple[str, str]:
+def title(kind: str, t: Locale) -> tuple[str, str]:
     """A kind of table's name, and how to read it."""
     return {
         "nominal": (
-            t("Nominal psychrometric table", "Номинальная психрометрическая таблица"),
-            t(
+            t._("Nominal psychrometric table"),
+            t._(
                 "By the dry bulb t and the wet bulb t′, °C: the dew point td, °C, the vapour "
-                "pressure e, hPa, the relative humidity f, %, and the deficit d, hPa",
-                "По температуре сухого t и смоченного t′ термометров, °C: точка росы td, °C, "
-                "давление пара e, гПа, относительная влажность f, %, дефицит насыщения d, гПа",
+                "pressure e, hPa, the relative humidity f, %, and the deficit d, hPa"
             ),
         ),
         "plate": (
-            t("Relative humidity, %", "Относительная влажность, %"),
-            t(
-                "Down: the dry bulb, °C. Across: the depression of the wet bulb, °C",
-                "По вертикали: температура сухого термометра, °C. "
-                "По горизонтали: психрометрическая разность, °C",
-            ),
+            t._("Relative humidity, %"),
+            t._("Down: the dry bulb, °C. Across: the depression of the wet bulb, °C"),
         ),
         "correction": (
-            t("Correction to the vapour pressure, hPa", "Поправка к давлению водяного пара, гПа"),
-            t(
-                "Down: the pressure, hPa. Across: the depression of the wet bulb, °C",
-                "По вертикали: давление, гПа. По горизонтали: психрометрическая разность, °C",
-            ),
+            t._("Correction to the vapour pressure, hPa"),
+            t._("Down: the pressure, hPa. Across: the depression of the wet bulb, °C"),
         ),
         "equivalent": (
-            t("Equivalent pressure, hPa", "Эквивалентное давление, гПа"),
-            t(
-                "Down: the pressure, hPa. Across: the actual coefficient, 10⁻⁶/K",
-                "По вертикали: давление, гПа. "
-                "По горизонтали: действительный психрометрический коэффициент, 10⁻⁶/К",
-            ),
+            t._("Equivalent pressure, hPa"),
+            t._("Down: the pressure, hPa. Across: the actual coefficient, 10⁻⁶/K"),
         ),
     }[kind]
 

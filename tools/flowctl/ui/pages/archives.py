@@ -14,9 +14,10 @@ from flowctl.billing.report import journal, sheets
 from flowctl.billing.report import words as report_words
 from flowctl.billing.report.accounts import DISTURBED, Account
 from flowctl.billing.report.act import draw_up
-from flowctl.billing.report.blocks import Bars, Block, Heading
+from flowctl.documents.blocks import Bars, Block, Heading
 from flowctl.errors import InputError
 from flowctl.i18n import _
+from flowctl.text.locales import spoken
 from flowctl.ui import history, routine, words
 from flowctl.ui.charts import Chart, Point
 from flowctl.ui.jobs import Job
@@ -38,17 +39,17 @@ def show() -> str:
     except InputError as error:
         return render_template("archives.html", lacking=error.message, **context)
     accounts = {
-        sheets.name_of(each, words.wording()): each
+        sheets.name_of(each, spoken()): each
         for each in (*(each for each in act.fluids if each.members), *act.accounts)
     }
     run = None if "journal" in request.args else request.args.get("run", next(iter(accounts), ""))
     account = accounts.get(run or "")
     blocks: list[Block]
     if account:
-        page = sheets.Page(account, act.selection.by_hours, words.wording())
+        page = sheets.Page(account, act.selection.by_hours, spoken())
         blocks = [each for each in page.blocks() if not isinstance(each, Bars | Heading)]
     else:
-        blocks = list(journal.blocks(act, words.wording()))[1:]
+        blocks = list(journal.blocks(act, spoken()))[1:]
     links = _links(account, run) if account and isinstance(period, Month) else []
     return render_template(
         "archives.html",
@@ -84,7 +85,7 @@ def _links(account: Account, run: str | None) -> list[str]:
 
 
 def _charts(account: Account, links: list[str], act: report.Act) -> Iterator[Chart]:
-    t, rows = words.wording(), account.rows
+    t, rows = spoken(), account.rows
     labels = [
         f"{act.local(row.periods[0].start):%H:%M}"
         if act.selection.by_hours

@@ -15,7 +15,8 @@ from flowctl.billing.records.window import Calendar
 from flowctl.billing.report import front, marks
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
-from flowctl.ui import history, routine, words
+from flowctl.text.locales import spoken
+from flowctl.ui import history, routine
 from flowctl.ui.jobs import Job, explained
 from flowctl.ui.stations import Station
 from flowctl.ui.workspace import result, start, station_pages
@@ -43,7 +44,7 @@ class Made:
 @pages.get("/report")
 def show() -> str:
     if made := result(Made, request.args.get("made")):
-        blocks = front.blocks(made.act, words.wording())
+        blocks = front.blocks(made.act, spoken())
         shown = marks.of(made.act)
         shown = shown._replace(signatures=marks.FAILED) if made.problems else shown
         return render_template("report_made.html", made=made, blocks=list(blocks), marks=shown)

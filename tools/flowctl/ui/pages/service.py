@@ -10,7 +10,8 @@ from flowctl.billing.records.folder import Folder
 from flowctl.device import clock, session
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
-from flowctl.ui import links, routine, words
+from flowctl.text.locales import spoken
+from flowctl.ui import links, routine
 from flowctl.ui.jobs import Job, explained
 from flowctl.ui.workspace import start, station_pages
 
@@ -55,7 +56,7 @@ def _require_small_step(reading: clock.Reading) -> None:
     """Archives are closed by the clock and cannot be rewritten, so a PC's wrong date would stay."""
     if abs(reading.ahead_s) > _LARGE_STEP_S:
         times = (reading.time, reading.time - timedelta(seconds=reading.ahead_s))
-        old, new = map(words.wording().moment, times)
+        old, new = map(spoken().moment, times)
         message = _(
             "This would move the clock from {old} to {new}. If that is right, tick the box."
         )
