@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _START_GARBAGE = const(32_000)
 _HEADER = "<6sHH"  # the magic, and the numbers of modules and of folders
-_HEADER_SIZE = const(42)  # with the start-up files' digest
+_HEADER_SIZE = const(74)  # with the digests of the start-up files and of the display's driver
 _PIECE_BITS = const(11)
 _PIECE = const(1 << _PIECE_BITS)
 _CHUNK = const(255)  # the most that MicroPython's importer reads at a time
@@ -142,7 +142,7 @@ _bundle: "_Bundle | None" = None
 
 
 def mount(path: str = "firmware.bin") -> bytes:
-    """Return the firmware's digest. Raises, with nothing mounted, if the file is damaged."""
+    """Return the firmware's digest. Raises, with nothing mounted, if any file is damaged."""
     global _bundle
     try:
         from frozen_digest import DIGEST
@@ -154,13 +154,36 @@ def mount(path: str = "firmware.bin") -> bytes:
         found = _checked(file)
         file.seek(0)
         magic, modules, folders = struct.unpack(_HEADER, file.read(struct.calcsize(_HEADER)))
-        if magic != b"FCFW\2\0":
+        if magic != b"FCFW\3\0":
             raise ValueError
-        file.seek(_HEADER_SIZE)
+        starters, driver = file.read(32), file.read(32)
         _bundle = _Bundle(path, modules, file.read(4 * (modules + folders)))
+    if _of_starters() != starters:
+        raise ValueError("a start-up file has been changed")
+    if _of_module("lib/ssd1306")[1] != driver:
+        sys.path[:] = [each for each in sys.path if not each.endswith("/lib")]  # no display
     vfs.mount(_bundle, "/fw")
     sys.path.insert(0, "/fw")
     return found
+
+
+def _of_starters() -> bytes:
+    total = sha256()
+    for module in ("boot", "loader", "main", "pins", "recovery", "seal"):
+        name, digest = _of_module(module)
+        total.update(name.encode() + b"\0" + digest)
+    return total.digest()
+
+
+def _of_module(module: str) -> "tuple[str, bytes]":
+    """The name and the digest of the file that `import` would take."""
+    for name in (module + ".py", module + ".mpy"):
+        try:
+            with open(name, "rb") as file:
+                return name, sha256(file.read()).digest()
+        except OSError:
+            pass
+    return "", b""
 
 
 def _checked(file: "BinaryIO") -> bytes:
@@ -194,10 +217,10 @@ def run() -> None:
     gc.threshold(_START_GARBAGE)
     try:
         digest = mount()
-    except (OSError, ValueError):
+    except (OSError, ValueError) as error:
         import recovery
 
-        recovery.refuse()
+        recovery.refuse(str(error) if isinstance(error, ValueError) else "")
         return
     try:
         if _bundle:

@@ -23,12 +23,13 @@ _STEADY_MS = const(600_000)
 _LONGEST_PAUSE_MS = const(60_000)
 
 
-def refuse() -> None:
+def refuse(cause: str = "") -> None:
     """Say that nothing is being metered, until the seal is open."""
-    _note(_DAMAGED)
+    cause = cause or _DAMAGED
+    _note(cause)
     _show(("FIRMWARE DAMAGED", "NOT METERING", "", "Open the seal,", "flash it again"))
     while True:
-        print("flow computer: %s; open the seal and run flowctl flash" % _DAMAGED)
+        print("flow computer: %s; open the seal and run flowctl flash" % cause)
         if not seal.closed():
             return
         time.sleep_ms(1000)

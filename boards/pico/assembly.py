@@ -8,12 +8,12 @@ def parts(pins: Pins) -> list[tuple[object, str, str]]:
         (1, "Raspberry Pi Pico, or for `pico2` a Pico 2", "The computer"),
         (
             f"up to {len(pins.ADS1220_SELECTS)}",
-            f"ADS1220, with four {pins.SHUNT_OHMS} Ω shunts",
+            f"ADS1220, with four {pins.SHUNT_OHMS} Ω shunts, fuses and filters",
             f"4–20 mA loops, {_span(pins.ANALOG_INPUTS)}",
         ),
         (
             f"up to {len(pins.MAX31865_SELECTS)}",
-            "MAX31865, with its reference resistor",
+            "MAX31865, with its reference resistor and 10 MΩ",
             f"Resistance thermometers, {_span(pins.RTD_INPUTS)}",
         ),
         (
@@ -59,7 +59,11 @@ def wires(pins: Pins) -> list[tuple[int | str, str, str]]:
         ("RUN", "MCP130 RST", "Its VDD to 3V3, and VSS to GND"),
         ("3V3", "Supply of every chip", ""),
         ("VSYS", "5 V from an isolated supply", "Schottky diode"),
-        ("AGND", "Shunts, and AVSS of each ADS1220", ""),
+        (
+            "AGND",
+            "The star point, at AVSS of the ADS1220",
+            "One wire; no loop's current passes here",
+        ),
         ("GND", "Ground", ""),
     ]
     for bit, gpio in enumerate(pins.DECODER):
@@ -87,9 +91,17 @@ def circuits(pins: Pins) -> list[tuple[str, list[str]]]:
             [
                 "Transmitter",
                 "|Loop isolator",
-                f"{pins.SHUNT_OHMS} Ω shunt to AGND;\n1 kΩ and 100 nF filter",
+                f"50 mA fuse; {pins.SHUNT_OHMS} Ω shunt to the star;\n4.7 kΩ and 100 nF filter",
                 "ADS1220\nAIN0 to AIN3",
                 "/CS, in order, from 74HC154\n" + outputs(pins.ADS1220_SELECTS),
+            ],
+        ),
+        (
+            "Loop return",
+            [
+                "Each shunt's\nlower end",
+                "The star point,\nat AVSS of the ADS1220",
+                "The isolator's output minus;\nwith no isolator, 0 V of the 24 V",
             ],
         ),
         (

@@ -18,8 +18,13 @@ def parts(pins: Pins) -> list[tuple[object, str, str]]:
         (f"up to {converters}", "ADS1220 breakout", "Four 4–20 mA loops each"),
         (
             f"up to {loops}",
-            f"{pins.SHUNT_OHMS} Ω resistor (0.05 %, 10 ppm/K), with 1 kΩ and 100 nF",
+            f"{pins.SHUNT_OHMS} Ω resistor (0.05 %, 10 ppm/K), with 4.7 kΩ and 100 nF",
             "Each loop's shunt and filter",
+        ),
+        (
+            f"up to {loops}",
+            "50 mA quick fuse, with its holder",
+            "Each loop: saves the shunt from a short",
         ),
         (f"up to {loops}", "4–20 mA loop isolator, DIN rail", "Each loop that leaves the cabinet"),
         (
@@ -27,6 +32,8 @@ def parts(pins: Pins) -> list[tuple[object, str, str]]:
             "MAX31865 breakout: Adafruit 3328 for 100 Ω sensors, 3648 for 1000 Ω",
             "One resistance thermometer each",
         ),
+        (f"up to {thermometers}", "10 MΩ resistor", "Each thermometer with four leads"),
+        (f"up to {thermometers}", "10 nF ceramic capacitor, SMD", "Each breakout for 1000 Ω"),
         (
             f"up to {len(pins.PULSES) + len(pins.CONTACT_PINS)}",
             "Optocoupler input module: 24 V in, 3.3 V out, 10 kHz for pulses",
@@ -37,6 +44,7 @@ def parts(pins: Pins) -> list[tuple[object, str, str]]:
             "Normally open PhotoMOS relay, such as AQY212EH, with 330 Ω",
             "Each output",
         ),
+        ("up to 2", "Two 680 Ω and two 120 Ω resistors", "Each RS-485 line over 100 m"),
         ("up to 2", "Isolating RS-485 repeater", "Each line that leaves the cabinet"),
         (len(pins.KEYS), "Push button, with 100 nF", "The keys"),
         (1, "Microswitch under the lid", "The seal"),
@@ -72,7 +80,11 @@ def wires(pins: Pins) -> list[tuple[int | str, str, str]]:
         ("RUN", "MCP130 RST", "Its VDD to 3V3, and VSS to GND"),
         ("3V3", "Supply of every breakout and the display", "On an ADS1220, AVDD and DVDD"),
         ("VSYS", "5 V from the isolated converter", "1N5817, band towards the Pico"),
-        ("AGND", "Shunts, and AVSS of each ADS1220", ""),
+        (
+            "AGND",
+            "The star point, at AVSS of the ADS1220",
+            "One wire; no loop's current passes here",
+        ),
         ("GND", "Ground", ""),
     ]
     for number, gpio in enumerate(pins.ADS1220_SELECTS):
@@ -97,18 +109,27 @@ def circuits(pins: Pins) -> list[tuple[str, list[str]]]:
     def gpios(numbers: tuple[int, ...]) -> str:
         return ", ".join(f"GP{number}" for number in numbers)
 
-    shunt = f"{pins.SHUNT_OHMS} Ω shunt to AGND"
+    shunt = f"{pins.SHUNT_OHMS} Ω shunt, with its own\nwire to the star point"
     inputs = gpios(pins.PULSES + pins.CONTACT_PINS)
     return [
         ("Supply", ["24 V DC, with a fuse", "|24 V to 5 V converter", "1N5817", "VSYS"]),
         (
             "Each loop",
             [
-                "Transmitter,\nfed from 24 V",
+                "Transmitter,\nfed from +24 V",
                 "|Loop isolator",
+                "50 mA fuse",
                 shunt,
-                "1 kΩ in series, then\n100 nF to AGND",
+                "4.7 kΩ in series, then\n100 nF to the star point",
                 "ADS1220\nAIN0 to AIN3, in order",
+            ],
+        ),
+        (
+            "Loop return",
+            [
+                "Each shunt's\nlower end",
+                "The star point,\nat AVSS of the ADS1220",
+                "The isolator's output minus;\nwith no isolator, 0 V of the 24 V",
             ],
         ),
         ("Thermometer", ["Sensor, insulated from its sheath", "Three or four leads", "MAX31865"]),
@@ -124,6 +145,10 @@ def circuits(pins: Pins) -> list[tuple[str, list[str]]]:
         ),
         (
             "RS-485",
-            ["SCADA or instruments;\n120 Ω at each end", "|Repeater", "A and B of CH0 or CH1"],
+            [
+                "SCADA or instruments;\nno 120 Ω on a short line",
+                "|Repeater",
+                "A and B of CH0 or CH1",
+            ],
         ),
     ]

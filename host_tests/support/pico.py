@@ -46,6 +46,11 @@ def library():
     return Path(os.environ.get("MICROPYTHON_LIB") or _STAND_IN_DRIVER)
 
 
+def with_driver(files):
+    driver = display_driver.files(library())
+    return display_driver.added(files, driver) if bundle.NAME in files else files | driver
+
+
 def probe_firmware(app, architecture="armv6m"):
     """The start-up files, and a firmware.bin in which this source stands for the application."""
     return bundle.assemble(
@@ -63,7 +68,7 @@ def put_files(state, files):
 def pico_with_files(folder, files):
     """A Pico that has not run yet. Its flash is prepared on the Unix port, which is quicker."""
     state = State(Path(folder) / "state")
-    put_files(state, files | display_driver.files(library()))
+    put_files(state, with_driver(files))
     return Pico(image(), state.flash.read_bytes())
 
 
@@ -79,7 +84,7 @@ def pico_with_site(folder, site, now=1_768_456_800, probe=""):
     sources["flowcomputer/app.py"] += probe.encode()
     plain = bool(os.environ.get("LINE_NUMBERS")) or not facts.linked
     code = bundle.assemble(sources, facts.architecture, plain, board, None if plain else ())
-    state.install(site, code | display_driver.files(library()))
+    state.install(site, with_driver(code))
     pico = emulated(board, state.flash.read_bytes())
     pico.model.rtc.set_time(now)
     for name, value in inputs.defaults(site.tree).items():

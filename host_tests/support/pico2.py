@@ -125,8 +125,8 @@ class Pico2(emulator.Emulated):
         self._files[offset - self._start : offset - self._start + len(data)] = data
         self.flash_commands += 1
 
-    def _on_spi(self, mode, data):
-        self.model.spi_mode = mode
+    def _on_spi(self, mode, hertz, data):
+        self.model.spi_mode, self.model.spi_hz = mode, hertz
         return list(self.model.spi(bytes(data)))
 
     def _on_i2c_present(self, address):

@@ -1,16 +1,20 @@
 """firmware.bin: how it is built, and what the loader makes of it on real MicroPython."""
 
 import hashlib
+import json
 import shutil
 import subprocess
 
 import pytest
+from click.testing import CliRunner
 
+from flowcomputer import VERSION
 from flowctl import paths
+from flowctl.cli import main
 from flowctl.errors import FlowctlError
 from flowctl.sim import interpreter
 from flowctl.sim.state import Shell, State
-from flowctl.toolchain import bundle
+from flowctl.toolchain import bundle, display_driver
 from host_tests.support.pico import put_files
 
 MODULES = {
@@ -55,9 +59,12 @@ def files():
     return bundle.assemble(MODULES, interpreter.ARCHITECTURE)
 
 
-def boot(tmp_path, files, sealed=False, back=False):
+def boot(tmp_path, files, sealed=False, back=False, then=None):
     state = State(tmp_path / "state")
     put_files(state, files)
+    for name, content in (then or {}).items():
+        with Shell(state.flash) as shell:
+            shell.fs_writefile(name, content)
     process = interpreter.start(
         ["-c", BOOT % (sealed, back, str(state.flash))], stdout=subprocess.PIPE, text=True
     )
@@ -82,6 +89,14 @@ def test_the_digest_follows_every_module_and_the_start_up_files(files, monkeypat
     monkeypatch.setattr(bundle, "starter_sources", lambda board: starters | {"main.py": b"pass\n"})
     other_main = bundle.assemble(MODULES, interpreter.ARCHITECTURE)
     assert len({bundle.digest(each[bundle.NAME]) for each in (files, edited, other_main)}) == 3
+
+
+def test_flowctl_firmware_prints_the_digest_that_ends_a_boards_file(monkeypatch):
+    monkeypatch.undo()  # the cache of the other tests may have this one
+    result = CliRunner().invoke(main, ["firmware", "--board", "pico2-modules", "--json"])
+    packed = bundle.build("pico2-modules", "armv7emsp")[bundle.NAME]
+    digests = {"pico2-modules": hashlib.sha256(packed[:-32]).hexdigest()}
+    assert json.loads(result.output) == {"version": VERSION, "digests": digests}
 
 
 def test_a_damaged_cache_is_not_used(files):
@@ -112,7 +127,7 @@ def flip(content, at):
 
 
 def next_version(content):
-    body = content[:4] + b"\x03" + content[5:-32]
+    body = content[:4] + b"\x04" + content[5:-32]
     return body + hashlib.sha256(body).digest()
 
 
@@ -132,6 +147,31 @@ def test_damaged_firmware_is_not_run(tmp_path, files, damage):
     output, _ = boot(tmp_path, files | {bundle.NAME: damage(files[bundle.NAME])})
     assert "ran" not in output
     assert "firmware.bin is missing or damaged" in output and output.endswith("repl\n")
+
+
+@pytest.mark.parametrize("name", ["pins.mpy", "pins.py", "main.py"])
+def test_nothing_is_metered_with_a_changed_start_up_file(tmp_path, files, name):
+    pins = bundle.starter_sources()["pins.py"].replace(b"SHUNT_OHMS = 82", b"SHUNT_OHMS = 100")
+    changed = {
+        "pins.mpy": bundle.compile_module("pins.py", pins, interpreter.ARCHITECTURE),
+        "pins.py": pins,  # which would be imported in its place
+        "main.py": files["main.py"] + b"\n",
+    }
+    output, state = boot(tmp_path, files, then={name: changed[name]})
+    assert "ran" not in output and "a start-up file has been changed" in output
+    with Shell(state.flash) as shell:
+        assert shell.fs_readfile("data/crash") == b"a start-up file has been changed"
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_only_the_display_driver_that_the_digest_covers_is_loaded(tmp_path, named):
+    app = b"def run(carrier, digest):\n    import ssd1306\n    raise SystemExit"
+    files = bundle.assemble(MODULES | {"flowcomputer/app.py": app}, interpreter.ARCHITECTURE)
+    driver = {display_driver.PATH: bundle.compile_module("ssd1306.py", b"print('driven')", "")}
+    with_it = display_driver.added(files, driver)
+    assert bundle.digest(with_it[bundle.NAME]) != bundle.digest(files[bundle.NAME])
+    output, _ = boot(tmp_path, with_it if named else files | driver)
+    assert ("driven" in output) == named
 
 
 def test_without_firmware_a_sealed_board_waits_for_the_seal_to_open(tmp_path, files):

@@ -1,5 +1,6 @@
 """Installing files with mpremote's commands, on real littlefs."""
 
+import hashlib
 import http.server
 import json
 import random
@@ -11,7 +12,7 @@ import pytest
 from flowctl.device import install
 from flowctl.errors import FlowctlError, InputError
 from flowctl.sim.state import Shell, State
-from flowctl.toolchain import bundle, display_driver
+from flowctl.toolchain import bundle, display_driver, packing
 from host_tests.support.pico import put_files
 
 DRIVER = b"class SSD1306_I2C:\n    pass\n"
@@ -141,10 +142,15 @@ def test_mip_fetches_the_display_driver_and_the_download_serves_offline(tmp_path
             listing = tmp_path / "package/py/ssd1306/latest.json"
             for path, content in (
                 (listing, json.dumps({"hashes": [["ssd1306.py", "abcd1234"]]}).encode()),
-                (tmp_path / "file/ab/abcd1234", DRIVER),
+                (tmp_path / "file/ab/abcd1234", DRIVER + b"\n\n__version__ = '0.1.0'\n"),
             ):
                 path.parent.mkdir(parents=True)
                 path.write_bytes(content)
+            with pytest.raises(FlowctlError, match="not the version"):
+                display_driver.files(None, index)
+            (tmp_path / "ssd1306.py").write_bytes(DRIVER)
+            compiled = display_driver.files(tmp_path)[display_driver.PATH]
+            monkeypatch.setattr(packing, "PINNED_DRIVER", hashlib.sha256(compiled).digest())
             online = display_driver.files(None, index)
             listing.unlink()
             assert b"SSD1306_I2C" in online["lib/ssd1306.mpy"]

@@ -21,9 +21,13 @@ class Bus:
         return [pin for bit, pin in enumerate(self._address_pins) if address >> bit & 1]
 
     def mode(self, phase: int) -> SPI:
-        """The bus in SPI mode 0 or 1. The converters, in mode 1, allow only 5 MHz."""
+        """The bus in SPI mode 0 or 1.
+
+        Mode 1 is the converters'. A MAX31865 breakout passes the clock through a diode and a
+        10 kOhm pull-up, which follow no more than 1 MHz.
+        """
         if phase != self._phase:
-            self._spi.init(baudrate=4000000 if phase else 8000000, phase=phase)
+            self._spi.init(baudrate=1000000 if phase else 8000000, phase=phase)
             self._phase = phase
         return self._spi
 

@@ -68,3 +68,13 @@ def test_a_reset_in_mid_scan_is_a_fault_and_never_an_unsettled_reading(rig, at):
     rig.run(0.5)
     assert channel.fault
     assert channel.value == pytest.approx(110.0, abs=0.007)
+
+
+def test_a_breakout_is_silent_above_1_mhz_so_the_driver_stays_below(rig):
+    rig.set(RTD1=100.0)
+    channel = rig.carrier.rtd("RTD1", 4, 100, 1000)
+    rig.run(0.1)
+    assert not channel.fault and rig.model.spi_hz == 1_000_000
+    rig.model.spi_hz = 4_000_000
+    rig.run(1.1)
+    assert channel.fault

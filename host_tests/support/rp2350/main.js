@@ -148,10 +148,11 @@ class Board {
     const [spi] = chip.spi;
     this.framCommand = undefined;
     fix.timeSpi(chip, spi, (bytes) => {
+      const hertz = spi.clockFrequency;
       const mode = 2 * !!(spi.control0 & 0x40) + !!(spi.control0 & 0x80);
       if (this.framCommand === null) [this.framCommand] = bytes;
-      if (!FRAM_WRITES.includes(this.framCommand)) return this.ask('spi', mode, bytes);
-      this.tell('spi', mode, bytes);
+      if (!FRAM_WRITES.includes(this.framCommand)) return this.ask('spi', mode, hertz, bytes);
+      this.tell('spi', mode, hertz, bytes);
       return bytes.map(() => 0xff);
     });
     fix.timeI2c(chip, chip.i2c[0], {

@@ -156,7 +156,7 @@ def _simulate(
         else:
             architecture = bundle.ARCHITECTURES[board] if image else interpreter.ARCHITECTURE
             code = bundle.build(board, architecture, line_numbers)
-            installed = memory.install(station, code | driver)
+            installed = memory.install(station, display_driver.added(code, driver))
         if installed:
             click.echo(_("Installed {path}").format(path=station.path), err=True)
     if clock is not None:

@@ -57,7 +57,13 @@ def flash(
     board = boards.of(station.tree)
     code = bundle.build(board.name, board.architecture)
     if "display" not in boards.absent(station.tree):
-        code |= display_driver.files(lib)
+        code = display_driver.added(code, display_driver.files(lib))
+        if not display_driver.is_pinned(code[display_driver.PATH]):
+            message = _(
+                "Warning: this display driver is not that of micropython-lib's commit {commit}, so "
+                "the firmware's digest will not be the one that flowctl firmware prints."
+            )
+            say(message.format(commit=display_driver.COMMIT[:10]))
     settings = provision.site_files(station, None)
 
     with contextlib.closing(_stopped(usb)) as repl:

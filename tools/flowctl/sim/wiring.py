@@ -78,6 +78,7 @@ class Wiring(Terminals):
         spi = self._mcu.spi[0]
         control = spi.read_uint32(0)
         self._model.spi_mode = 2 * bool(control & _SPI_POLARITY) + bool(control & _SPI_PHASE)
+        self._model.spi_hz = spi.clock_frequency
         spi.complete_transmit(self._model.spi_byte(byte))
 
 

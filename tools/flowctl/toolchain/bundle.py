@@ -177,6 +177,11 @@ def digest(bundle: bytes) -> bytes:
     return bundle[-_DIGEST_BYTES:]
 
 
+def digest_of(board: str) -> bytes:
+    """That of a board which `flowctl flash` has just flashed."""
+    return digest(build(board, ARCHITECTURES[board])[NAME])
+
+
 def fingerprint(files: Mapping[str, bytes]) -> bytes:
     """SHA-256 over the names and the contents of a set of files."""
     total = hashlib.sha256()

@@ -2,8 +2,11 @@
 
 import argparse
 import contextlib
+import hashlib
 import io
+import re
 import socket
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +15,11 @@ from mpremote.transport import Transport
 
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
-from flowctl.toolchain import bundle
+from flowctl.toolchain import bundle, packing
 
 PATH = "lib/ssd1306.mpy"
+
+COMMIT = "a08087249fda8a7994f7c54ccaad29fb9fcc448a"  # of micropython-lib, with the pinned driver
 
 _SOURCE = "ssd1306.py"
 _IN_CHECKOUT = "micropython/drivers/display/ssd1306"
@@ -23,9 +28,23 @@ _TIMEOUT_SECONDS = 20
 
 def files(library: Path | None, index: str | None = None) -> dict[str, bytes]:
     """The compiled driver by its path on the device: from a checkout, or else through mip."""
-    source = _from_checkout(library) if library else _from_index(index)
-    # It has no native code, so the architecture leaves no trace.
-    return {PATH: bundle.compile_module(_SOURCE, source, "armv6m")}
+    return {PATH: _compiled(_from_checkout(library) if library else _from_index(index))}
+
+
+def added(code: Mapping[str, bytes], driver: Mapping[str, bytes]) -> dict[str, bytes]:
+    """A board's files with that driver, if any. Firmware loads only the one that it names."""
+    if not driver:
+        return dict(code)
+    return {**code, **driver, bundle.NAME: packing.with_driver(code[bundle.NAME], driver[PATH])}
+
+
+def is_pinned(compiled: bytes) -> bool:
+    return hashlib.sha256(compiled).digest() == packing.PINNED_DRIVER
+
+
+def _compiled(source: bytes) -> bytes:
+    """Without the version that mip appends. It has no native code, so any architecture serves."""
+    return bundle.compile_module(_SOURCE, re.sub(rb"(?m)^__version__ = .*", b"", source), "armv6m")
 
 
 def _from_checkout(library: Path) -> bytes:
@@ -52,8 +71,10 @@ def _from_index(index: str | None) -> bytes:
     kept = bundle.cache_directory() / _SOURCE
     try:
         source = _download(index)
+        if not is_pinned(_compiled(source)):
+            raise ValueError(_("it is not the version that this firmware was tested with"))
     except (CommandError, OSError, ValueError, KeyError) as error:
-        if not kept.is_file():
+        if not (kept.is_file() and is_pinned(_compiled(kept.read_bytes()))):
             raise FlowctlError(
                 _(
                     "mip could not download the display driver ({cause}); with no internet, give "

@@ -18,8 +18,12 @@ from flowctl.errors import FlowctlError
 from flowctl.i18n import _
 from flowctl.toolchain import mpy
 
-_MAGIC = b"FCFW\x02\x00"
+_MAGIC = b"FCFW\x03\x00"
 _PIECE = 2048  # what the loader finds heap for, however broken up that is
+_DRIVER = slice(42, 74)
+
+# Of micropython-lib's ssd1306 0.1.0, as `display_driver` compiles it.
+PINNED_DRIVER = bytes.fromhex("bd9981c4e3551df90c7f8c73cda630cfd8196b61f61413f697fa1ecf1a5e5d4e")
 
 
 def pack(modules: Mapping[str, bytes], starters: bytes) -> bytes:
@@ -31,7 +35,7 @@ def pack(modules: Mapping[str, bytes], starters: bytes) -> bytes:
     pieces = [_deflated(stream[at : at + _PIECE]) for at in range(0, len(stream), _PIECE)]
     folders = {str(parent) for name in modules for parent in PurePosixPath(name).parents} - {"."}
 
-    body = _MAGIC + struct.pack("<HH", len(modules), len(folders)) + starters
+    body = _MAGIC + struct.pack("<HH", len(modules), len(folders)) + starters + PINNED_DRIVER
     body += _index([*modules, *sorted(folders)])
     for pair in zip(_starts(names, 0), _starts(code, sum(cuts)), strict=True):
         body += struct.pack("<II", *pair)
@@ -39,6 +43,13 @@ def pack(modules: Mapping[str, bytes], starters: bytes) -> bytes:
     body += b"".join(struct.pack("<I", start) for start in _starts(pieces, first_piece))
     body += b"".join(pieces)
     return body + hashlib.sha256(body).digest()
+
+
+def with_driver(packed: bytes, driver: bytes) -> bytes:
+    """The same firmware, for this compiled display driver. Its digest covers that too."""
+    body = bytearray(packed[:-32])
+    body[_DRIVER] = hashlib.sha256(driver).digest()
+    return bytes(body) + hashlib.sha256(body).digest()
 
 
 def _starts(parts: Iterable[bytes], first: int) -> list[int]:

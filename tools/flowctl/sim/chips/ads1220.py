@@ -23,6 +23,7 @@ _HEADROOM_VOLTS = 0.2
 
 class ADS1220:
     MODES = (1,)
+    MOST_HZ = 6_666_000  # 150 ns for each bit
 
     def __init__(self, clock: "Callable[[], int]") -> None:
         self._clock = clock

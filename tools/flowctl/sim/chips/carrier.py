@@ -14,6 +14,7 @@ The processor's side:
     on_pin                      None, or called with (gpio, level) when a switch or SDA moves
     spi(data) -> bytes          clock a buffer through the selected chip; spi_byte(int) -> int
     spi_mode                    0..3, or None to leave the mode unchecked
+    spi_hz                      the clock; a chip answers nothing above its `MOST_HZ`
     i2c_present(address)        whether the address is acknowledged
     i2c_write(address, data), i2c_read(address, count) -> bytes     one whole transfer; OSError
     host, field                 the serial lines (line.Line): configure, transmit, receive
@@ -82,6 +83,7 @@ class CarrierModel:
         self.on_pin: Callable[[int, int], None] | None = None
         self.at: Callable[[int, Callable[[], None]], None] | None = None
         self.spi_mode: int | None = None
+        self.spi_hz = 0.0
         self.key_farads = 100e-9
 
         switches = pins.KEYS + pins.DETECTORS + pins.CONTACT_PINS + (pins.SEAL,)
@@ -194,7 +196,8 @@ class CarrierModel:
         if len(self._selected) > 1:
             raise RuntimeError("two chips are selected on the SPI bus")
         chip = self._selected[0] if self._selected else None
-        if chip and chip.present and (self.spi_mode is None or self.spi_mode in chip.MODES):
+        follows = chip and self.spi_hz <= chip.MOST_HZ
+        if chip and follows and chip.present and self.spi_mode in (None,) + chip.MODES:
             return chip.exchange(data)
         return b"\xff" * len(data)  # MISO has a pull-up
 

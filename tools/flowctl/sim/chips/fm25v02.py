@@ -31,6 +31,7 @@ class PowerCut(BaseException):
 
 class FM25V02:
     MODES = (0, 3)
+    MOST_HZ = 25_000_000  # of the slowest that is supported, the MB85RS256B
 
     def __init__(self) -> None:
         self.memory = bytearray(SIZE)

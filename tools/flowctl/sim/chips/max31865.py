@@ -19,6 +19,7 @@ _CYCLE_US = 550
 
 class MAX31865:
     MODES = (1, 3)
+    MOST_HZ = 1_000_000  # through a breakout's level shifter; the chip itself takes 5 MHz
 
     def __init__(self, clock: "Callable[[], int]", reference_ratio: float) -> None:
         self._clock = clock

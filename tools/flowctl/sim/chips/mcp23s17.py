@@ -9,6 +9,7 @@ _IODIR, _IPOL, _GPPU, _GPIO, _OLAT, _REGISTERS = 0x00, 0x02, 0x0C, 0x12, 0x14, 0
 
 class MCP23S17:
     MODES = (0, 3)
+    MOST_HZ = 10_000_000
 
     def __init__(self) -> None:
         self.present = True

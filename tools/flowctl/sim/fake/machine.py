@@ -65,7 +65,7 @@ class _Spi:
         self._model.spi_mode = 0
 
     def init(self, baudrate: int, phase: int) -> None:
-        self._model.spi_mode = phase
+        self._model.spi_mode, self._model.spi_hz = phase, baudrate
 
     def write(self, data: "Any") -> None:
         self._model.spi(bytes(data))
