@@ -1,5 +1,6 @@
 """A document's charts, drawn with matplotlib: as inline SVG for HTML, and as PNG for PDF."""
 
+import functools
 import io
 import re
 import zlib
@@ -7,8 +8,8 @@ import zlib
 import matplotlib
 from markupsafe import Markup, escape
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 from flowctl.documents.blocks import Bars, Plot
 from flowctl.text.locales import Locale
@@ -43,12 +44,8 @@ def figure(height_mm: float = 60, width_mm: float = 180) -> Figure:
 def drawn(block: Bars | Plot, t: Locale) -> Figure:
     chart = figure(BARS_HEIGHT_MM if isinstance(block, Bars) else block.height_mm)
     axes = chart.subplots()
-
-    def tick(value: float, _place: int) -> str:
-        return t.number(value, len(f"{value:f}".rstrip("0").partition(".")[2]))
-
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(FuncFormatter(tick))
+        axis.set_major_formatter(functools.partial(_tick, axis, t))
     if isinstance(block, Bars):
         _draw_bars(block, chart, axes)
     else:
@@ -82,6 +79,12 @@ def inline(chart: Figure, description: str) -> Markup:
 
 def svg(bars: Bars | Plot, t: Locale) -> Markup:
     return inline(drawn(bars, t), bars.title)
+
+
+def _tick(axis: Axis, t: Locale, value: float, _place: int) -> str:
+    """All of an axis's ticks have the same decimals."""
+    fractions = (f"{each:f}".rstrip("0").partition(".")[2] for each in axis.get_majorticklocs())
+    return t.number(value, max(map(len, fractions), default=0))
 
 
 def _draw_bars(bars: Bars, chart: Figure, axes: Axes) -> None:

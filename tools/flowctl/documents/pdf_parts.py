@@ -51,7 +51,7 @@ def table(
         *style,
     ]
     whole = [x if isinstance(x[1], tuple) else (x[0], (0, 0), (-1, -1), *x[1:]) for x in commands]
-    return platypus.Table(rows, widths, style=whole, spaceBefore=mm, spaceAfter=mm, **more)
+    return platypus.Table(rows, widths, style=whole, **{"spaceBefore": mm, "spaceAfter": mm} | more)
 
 
 def grid(block: blocks.Grid, width: float) -> platypus.Table:
@@ -90,7 +90,7 @@ def grid(block: blocks.Grid, width: float) -> platypus.Table:
     rows = [over] * bool(over)
     rows.append([wrapped(blocks.Styled(x, ""), at) for at, x in enumerate(block.headings)])
     rows += [[shown(x, at, n) for at, x in enumerate(row)] for n, row in enumerate(body, head)]
-    return table(rows, widths, 1.4, *style, repeatRows=head)
+    return table(rows, widths, 1.4, *style, repeatRows=head, spaceBefore=2 * mm)
 
 
 def _font(cell: blocks.Styled) -> str:

@@ -106,7 +106,7 @@ def _limit(limit: Settings, link: Settings, quantity: str, t: Locale) -> str:
         "of_reading": t._(" % of the reading"),
         "of_span": t._(" % of the span") + span,
         "per_degree": "·|t|",
-        "electrical": " " + (t._("mA") if link["signal"] == "current" else t._("Ω")),
+        "electrical": " " + (t.unit("mA") if link["signal"] == "current" else t._("Ω")),
     }
     terms = [t.quantity(limit["absolute"], quantity)] if "absolute" in limit else []
     text = " + ".join(

@@ -42,8 +42,10 @@ class Locale:
     def short(self, value: float, digits: int = 6) -> Figure:
         return numbers.short(value, digits, self.language)
 
-    def unit(self, symbol: str, quantity: str) -> str:
-        return units.unit(symbol, quantity).typeset(self.language)
+    def unit(self, symbol: str, quantity: str | None = None) -> str:
+        """With `quantity`, in any spelling that a user may type."""
+        own = units.unit(symbol, quantity).symbol if quantity else symbol
+        return units.typeset(own, self.language)
 
     def quantity(
         self, value: float, quantity: str, symbol: str | None = None, digits: int = 7

@@ -158,6 +158,9 @@ UNITS: dict[str, tuple[Unit, ...]] = {
     ),
 }
 
+_ONLY_SHOWN = (_unit("mA|мА"), _unit("mol|моль"))  # no key of a site file takes them
+_BY_SYMBOL = {each.symbol: each for found in (*UNITS.values(), _ONLY_SHOWN) for each in found}
+
 # The first of these in which a value is at least the number beside it.
 _PRESSURE_STEPS = (("MPa", 0.15), ("kPa", 1), ("Pa", 0))
 _SHOWN = {
@@ -218,6 +221,12 @@ def unit(symbol: str, quantity: str) -> Unit:
     raise ValueError(
         message.format(symbol=symbol, quantity=quantity.replace("_", " "), known=known)
     )
+
+
+def typeset(symbol: str, language: str) -> str:
+    """A unit of the table, or a ratio of two such as "MJ/h", as a document prints it."""
+    parts = [symbol] if symbol in _BY_SYMBOL else symbol.split("/")
+    return "/".join(_BY_SYMBOL[part].typeset(language) for part in parts)
 
 
 def split_datum(text: str) -> tuple[str, bool | None]:

@@ -37,24 +37,24 @@ _STATES = {
 }
 # By the name of its column: what it is, its unit, and the decimals worth showing.
 _QUANTITIES = {
-    "qc_m3_h": (N_("Standard flow"), N_("m³/h"), 1),
-    "qm_kg_h": (N_("Mass flow"), N_("kg/h"), 1),
-    "heat_MJ_h": (N_("Heat flow"), N_("MJ/h"), 1),
-    "p_MPa": (N_("Pressure, absolute"), N_("MPa"), 4),
-    "t_C": (N_("Temperature"), "°C", 2),
-    "dp_kPa": (N_("Differential pressure"), N_("kPa"), 3),
+    "qc_m3_h": (N_("Standard flow"), "m3/h", 1),
+    "qm_kg_h": (N_("Mass flow"), "kg/h", 1),
+    "heat_MJ_h": (N_("Heat flow"), "MJ/h", 1),
+    "p_MPa": (N_("Pressure, absolute"), "MPa", 4),
+    "t_C": (N_("Temperature"), "C", 2),
+    "dp_kPa": (N_("Differential pressure"), "kPa", 3),
     "relative_humidity": (N_("Humidity"), "%", 1),
-    "dew_point_C": (N_("Dew point"), "°C", 1),
-    "standard_density_kg_m3": (N_("Standard density"), N_("kg/m³"), 4),
-    "calorific_MJ_m3": (N_("Calorific value"), N_("MJ/m³"), 2),
-    "vc_m3": (N_("Standard volume"), N_("m³"), 1),
-    "mass_kg": (N_("Mass"), N_("kg"), 1),
-    "energy_MJ": (N_("Energy"), N_("MJ"), 0),
-    "heat_MJ": (N_("Heat"), N_("MJ"), 0),
-    "supplied_kg": (N_("Supplied"), N_("kg"), 1),
-    "lost_kg": (N_("Not returned"), N_("kg"), 1),
+    "dew_point_C": (N_("Dew point"), "C", 1),
+    "standard_density_kg_m3": (N_("Standard density"), "kg/m3", 4),
+    "calorific_MJ_m3": (N_("Calorific value"), "MJ/m3", 2),
+    "vc_m3": (N_("Standard volume"), "m3", 1),
+    "mass_kg": (N_("Mass"), "kg", 1),
+    "energy_MJ": (N_("Energy"), "MJ", 0),
+    "heat_MJ": (N_("Heat"), "MJ", 0),
+    "supplied_kg": (N_("Supplied"), "kg", 1),
+    "lost_kg": (N_("Not returned"), "kg", 1),
 }
-_SIGNALS = {"mA": (N_("mA"), 3), "ohm": (N_("ohm"), 2), "Hz": (N_("Hz"), 1)}
+_SIGNAL_DECIMALS = {"mA": 3, "ohm": 2, "Hz": 1}
 _ROLES = {"operator": N_("Operator"), "engineer": N_("Engineer"), "panel": N_("Panel's PIN")}
 
 
@@ -100,7 +100,7 @@ def quantity(column: str) -> str:
 
 
 def unit(column: str) -> str:
-    return _(_QUANTITIES[column][1])
+    return spoken().unit(_QUANTITIES[column][1])
 
 
 def heading(column: str) -> str:
@@ -121,10 +121,10 @@ def amount(column: str, value: Any) -> str:
 
 def signal(reading: "Input") -> str:
     """A raw input's reading, with its unit."""
-    if reading.value is None or reading.unit not in _SIGNALS:
+    if reading.value is None or reading.unit not in _SIGNAL_DECIMALS:
         return "—"
-    symbol, decimals = _SIGNALS[reading.unit]
-    return f"{spoken().number(reading.value, decimals)} {_(symbol)}"
+    t = spoken()
+    return f"{t.number(reading.value, _SIGNAL_DECIMALS[reading.unit])} {t.unit(reading.unit)}"
 
 
 def role(name: str) -> str:

@@ -24,6 +24,7 @@ from flowctl.billing.records.tables import Cell, Table, with_offsets
 from flowctl.billing.records.window import Window
 from flowctl.errors import InputError
 from flowctl.i18n import _
+from flowctl.text.numbers import marked
 from flowctl.text.textfiles import printable
 
 CSV, CSV_RU, XLSX, JSON = FORMATS = ("csv", "csv-ru", "xlsx", "json")
@@ -231,7 +232,7 @@ def _russian(cell: Cell, is_name: bool) -> str:
     if isinstance(cell, date):
         return f"{cell:%d.%m.%Y %H:%M:%S}" if isinstance(cell, datetime) else f"{cell:%d.%m.%Y}"
     if not isinstance(cell, str) or (not is_name and _NUMBER.fullmatch(cell)):
-        return _plain(cell).replace(".", ",")
+        return marked(_plain(cell), "ru")
     text = printable(cell)
     return "'" + text if _FORMULA.match(text) or _NUMBER_OR_DATE.fullmatch(text) else text
 

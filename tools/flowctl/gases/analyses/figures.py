@@ -93,7 +93,8 @@ def as_printed(figure: Figure) -> str:
     alike = (x for x in known if math.isclose(x.factor, figure.factor) and figure.per == VOLUME)
     unit = next(alike, known[0])
     symbol = unit.typed(language())
-    symbol = {MASS: _("MJ/kg"), MOLES: _("kJ/mol")}.get(figure.per, symbol)
+    if figure.per in (MASS, MOLES):
+        symbol = units.typeset("MJ/kg" if figure.per == MASS else "kJ/mol", language())
     value, rounding = (each / float(unit.factor) for each in figure.stated)
     decimals = min(8, max(0, math.ceil(-math.log10(2 * rounding or 1e-4) - 1e-6)))
     return number(value, decimals) + ("" if figure.key == "relative_density" else f" {symbol}")

@@ -57,11 +57,8 @@ def _facts(found: Estimate, subject: str, t: Locale) -> Iterator[tuple[str, str 
         yield t._("Enthalpy of cold water"), enthalpy.with_unit(t.unit("kJ/kg", "enthalpy"))
     else:
         yield t._("Equation"), f"{equation}, {t._('without the term of cold water (2.6)')}"
-    rates = (
-        f"{t.significant(each.from_si(found.heat * 3600), 4)} "
-        f"{each.typeset(t.language)}/{t.unit('h', 'time')}"
-        for each in (units.unit("GJ", "energy"), units.unit("Gcal", "energy"))
-    )
+    hourly = {x: units.unit(x, "energy").from_si(found.heat * 3600) for x in ("GJ", "Gcal")}
+    rates = (f"{t.significant(value, 4)} {t.unit(f'{x}/h')}" for x, value in hourly.items())
     yield t._("Heat at this load"), " = ".join(rates)
     bound = f"±{t.significant(found.stated, 2)} % (P = {t.short(0.95)})"
     yield t._("Bound of the relative error"), Paragraph("", lead=bound)

@@ -68,9 +68,8 @@ class Tables:
             self.measures == "mass" or "max_flow" in self.proving
         )
         self.by_bound = self.proving["method"] in ("prover", "master")
-        self.unit = t.unit("kg" if self.measures == "mass" else "m3", self.measures)
-        flow = ("t/h", "mass_flow") if self._by_mass else ("m3/h", "volume_flow")
-        self.flow_unit = t.unit(*flow)
+        self.unit = t.unit("kg" if self.measures == "mass" else "m3")
+        self.flow_unit = t.unit("t/h" if self._by_mass else "m3/h")
 
     def flow(self, of: Pass | Point) -> Figure:
         """In `flow_unit`."""
@@ -82,7 +81,7 @@ class Tables:
         steps = list(self.result.passes[0].steps)
         yield from self._runs(steps if len(steps) == 1 else [])
         if len(steps) > 1:
-            yield from self._corrections(steps)
+            yield Together(list(self._corrections(steps)))
         yield Together(list(self._points()))
         if self.result.terms:
             yield Together([self._terms()])
@@ -189,7 +188,7 @@ class Tables:
         t = self._t
         headings = [t._("No."), t._("Meter"), t._("Reference"), t._("Error"), t._("Limit")]
         for check in self.result.checks:
-            unit = t.unit("C" if check.quantity == "temperature" else "kg/m3", check.quantity)
+            unit = t.unit("C" if check.quantity == "temperature" else "kg/m3")
             limit = f"±{t.number(check.limit, 2)}"
             rows = [
                 [t.number(at), *(t.number(x, 2) for x in (*readings, error)), limit]

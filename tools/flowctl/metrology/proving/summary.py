@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from flowctl.i18n import N_, _, pgettext
+from flowctl.i18n import N_, _, language, pgettext
 from flowctl.site.tree import Settings
+from flowctl.text import units
 
 if TYPE_CHECKING:
     from flowctl.metrology.proving.statistics import Point, Result
@@ -45,7 +46,8 @@ def _point(point: "Point", proving: Settings) -> dict[str, Any]:
 
 def lines(result: "Result", proving: Settings) -> Iterator[str]:
     by_mass = all(each.mass_flow for each in result.passes)
-    unit = _("t/h") if by_mass else _("m3/h")
+    shown = units.unit("t/h", "mass_flow") if by_mass else units.unit("m3/h", "volume_flow")
+    unit = shown.typed(language())
     point, runs = pgettext("proving", "point"), pgettext("proving", "runs")
     error, factor = pgettext("proving", "error, %"), pgettext("proving", "factor")
     yield f"{point:10}{unit:>10}{runs:>6}{error:>10}{factor:>10}{'S, %':>8}"
