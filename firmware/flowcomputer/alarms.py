@@ -1,6 +1,6 @@
 """Alarms, as bits of a mask. The bits are stored and published: add, never renumber."""
 
-# A run's alarms. They stay below bit 30, where a mask is still a small integer.
+# A run's alarms. Masks have 32 bits, but one with bit 30 or 31 is no longer a small integer.
 PRESSURE_FAILED = 1 << 0
 TEMPERATURE_FAILED = 1 << 1
 INPUT_FAILED = 1 << 2
@@ -26,6 +26,9 @@ OVER_RANGE = 1 << 21
 REVERSE_FLOW = 1 << 22
 NEGATIVE_HEAT = 1 << 23
 RETURN_STOPPED = 1 << 24
+FLOW_RANGE = 1 << 25
+SMALL_DIFFERENCE = 1 << 26
+IMBALANCE = 1 << 27
 
 # The device's alarms.
 FRAM_FAILED = 1 << 0
@@ -47,7 +50,7 @@ RUN_NAMES = (
     "beta_range method_range no_table calculation_failed pressure_low pressure_high "
     "temperature_low temperature_high value_low value_high transmitter_failed "
     "transmitters_disagree analysis_failed saturation impossible_readings over_range "
-    "reverse_flow negative_heat return_stopped"
+    "reverse_flow negative_heat return_stopped flow_range small_difference imbalance"
 )
 DEVICE_NAMES = (
     "fram_failed flash_failed clock_failed not_configured late_cycle task_failed event_log_full "

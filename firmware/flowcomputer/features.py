@@ -16,7 +16,7 @@ SUMMER_TIME = const(1)
 MODULES: "dict[str, tuple[str, ...]]" = {
     "METER_INDEX": (),
     "IN_TOTAL": (),
-    "HOT_WATER": (),
+    "HOT_WATER": ("runs.hot_water",),
     "SAMPLING": (),
     "SUMMER_TIME": (),
 }

@@ -1,5 +1,6 @@
 """The figures that the ports and the panel show: of one run, or of all the runs of one fluid."""
 
+from flowcomputer import features
 from flowcomputer.records import frames, kinds
 
 TYPE_CHECKING = False
@@ -113,6 +114,8 @@ class Readout:
     def properties(self) -> "list[float]":
         """As `PROPERTIES` names them. Several runs have none, and nor does a run that lacks one."""
         if len(self.runs) > 1:
+            return [0.0] * 4
+        if features.HOT_WATER and self.runs[0].kind == kinds.HEAT:
             return [0.0] * 4
         extras, gas = self.runs[0].extras, self.gas
         return [

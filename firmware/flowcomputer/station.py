@@ -5,7 +5,7 @@ from binascii import hexlify
 
 from micropython import const
 
-from flowcomputer import VERSION, alarms, modules
+from flowcomputer import VERSION, alarms, features, modules
 from flowcomputer.config.editor import Editor
 from flowcomputer.config.lockout import Lockout
 from flowcomputer.health import Health
@@ -229,6 +229,8 @@ class Station:
             totalizer.add(group, ms, run.known, self.maintenance or run.counting())
             if run.alarms:
                 totalizer.count_alarms(run.alarms, ms)
+                if features.HOT_WATER and run.state and run.limits:
+                    totalizer.count_limits(run.limits, ms)
 
     def _start(self, tree: "Settings | None") -> None:
         storage, scheduler = self.storage, self.scheduler

@@ -19,6 +19,7 @@ from flowctl.site import starters
 from flowctl.text import alarm_advice
 from flowctl.text.locales import Locale
 from host_tests.support.meters import (
+    LIMITS,
     LOOP,
     THERMOMETER,
     counting,
@@ -72,6 +73,7 @@ STANDBY = NOZZLE + '[[run.pressure.extra]]\ninput = "AI3"\nrange = ["0 MPa", "2.
 FILTER = NOZZLE + '[run.monitor.filter_drop]\ninput = "AI3"\nrange = ["0 kPa", "16 kPa"]\n'
 QUICKLY_STALE = re.sub(r'max_age = ".*?"', 'max_age = "60 s"', starters.text("digital"))
 CLOSED = water_circuit('circuit = "closed"', cycle=2)
+HOT_WATER = water_circuit(LIMITS, cycle=4, board="pico2")
 WATER = {"FI1": 10, "FI2": 10, "RTD1": ohms(90), "RTD2": ohms(60)}
 
 
@@ -210,6 +212,9 @@ CASES = [
     case("negative_heat", "uncounted", water_circuit(cycle=2), run=2, **WATER | {"FI1": 0}),
     case("return_stopped", "disturbed", water_circuit(cycle=2), run=2, **WATER | {"FI2": 0}),
     case("return_stopped", "uncounted", CLOSED, run=2, **WATER | {"FI2": 0}),
+    case("flow_range", "disturbed", HOT_WATER, run=2, **WATER | {"FI1": 30, "FI2": 30}),
+    case("small_difference", "disturbed", HOT_WATER, run=2, **WATER | {"RTD2": ohms(88)}),
+    case("imbalance", "disturbed", HOT_WATER, lambda rig: rig.doze(600), 2, **WATER | {"FI2": 5}),
     case("fram_failed", "normal", fault=lambda rig: setattr(rig.model.fram, "present", False)),
     case("flash_failed", "normal", fault=flash_fails),
     case("clock_failed", "normal", fault=lambda rig: rig.model.rtc.stop()),
@@ -271,7 +276,7 @@ def test_an_alarm_has_one_title_on_the_display_in_the_pages_and_in_the_manual(
     tmp_path, language, page
 ):
     manual = (paths.FIRMWARE.parent / "docs" / page).read_text("utf-8")
-    display = metering(tmp_path, NOZZLE, 1).load("flowcomputer.panel.text")
+    display = metering(tmp_path, HOT_WATER, 1).load("flowcomputer.panel.text")
     display.speak(language)
     for name in NAMES:
         title = display.label(name)

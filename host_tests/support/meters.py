@@ -28,6 +28,11 @@ value = "0.5 MPa"
 {temperature}
 """
 LOOP = 'input = "AI3"\nrange = ["0 t/h", "40 t/h"]\n'
+LIMITS = """circuit = "closed"
+supply_limits = ["2 m3/h", "72 m3/h"]
+least_difference = "3 K"
+imbalance_limit = "4 %"
+"""
 THERMOMETER = 'input = "AI2"\nrange = ["0 C", "50 C"]\n'
 
 
@@ -51,7 +56,7 @@ def split(more=""):
     return plate(f"{wide}[[run.differential_pressure.extra]]\n{narrow}")
 
 
-def water_circuit(keys="", k_factor=1000, cycle=10):
+def water_circuit(keys="", k_factor=1000, cycle=10, board="pico"):
     """Runs 0 to 2 are the supply on FI1 and RTD1, the return on FI2 and RTD2, and the heat."""
     pipes = (
         f'[[run]]\nname = "{name}"\ntype = "linear"\n[run.meter]\nmeasures = "volume"\n'
@@ -61,7 +66,7 @@ def water_circuit(keys="", k_factor=1000, cycle=10):
         for number, name in ((1, "supply"), (2, "return"))
     )
     return (
-        f'[site]\nname = "Test"\ncycle = "{cycle} s"\n{"".join(pipes)}'
+        f'[site]\nname = "Test"\nboard = "{board}"\ncycle = "{cycle} s"\n{"".join(pipes)}'
         f'[[run]]\nname = "heat"\ntype = "heat"\n[run.heat]\nsupply = ["supply"]\n'
         f'return = ["return"]\n{keys}\n[run.cold_water]\nvalue = "5 C"\n'
     )

@@ -26,6 +26,7 @@ _COPPER = (copper, (4.28e-3, -6.2032e-7, 8.5154e-10), -180.0, 200.0)
 # Ohms at 0 C, the equation, its coefficients, and the least and greatest temperature.
 SENSORS = {
     "Pt100": (100.0,) + _IEC,
+    "Pt500": (500.0,) + _IEC,
     "Pt1000": (1000.0,) + _IEC,
     "100П": (100.0,) + _GOST_PLATINUM,
     "100М": (100.0,) + _COPPER,
@@ -52,7 +53,8 @@ class Transmitter(Converted):
     def __init__(self, settings: "Settings", quantity: str, inputs: "Inputs") -> None:
         name = settings["input"]
         self._sensor = settings["sensor"]
-        nominal = max(100.0, SENSORS[self._sensor][0])  # 50 ohms share the resistor of 100
+        # 50 ohms share the reference resistor of 100, and 500 that of 1000.
+        nominal = 100.0 if SENSORS[self._sensor][0] <= 100.0 else 1000.0
         channel = inputs.carrier.rtd(name, settings["wires"], nominal, inputs.cycle_ms)
         inputs.channels[name] = channel
         super().__init__(channel, inputs.calibration(name), inputs.cycle_ms)

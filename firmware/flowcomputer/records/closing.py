@@ -5,6 +5,7 @@ from binascii import unhexlify
 
 from micropython import const
 
+from flowcomputer import features
 from flowcomputer.records import counters, fields, frames, kinds, layout, notes, statistics
 from flowcomputer.records.notes import CALLED, DOWNTIME, END, FLAGS, START
 
@@ -108,6 +109,8 @@ class Closing:
         entries = totals = b""
         for slot, run in enumerate(ledger.notes.runs):
             grown = counters.growth(opening, closing, slot, kinds.ALL_COUNTERS)
+            if features.HOT_WATER and run[notes.KIND] == kinds.HEAT:
+                grown[kinds.UNCONVERTED :] = counters.limit_seconds(opening, closing, slot)
             yield 0
             if run[notes.PRESENT] or any(grown):
                 stats = statistics.read(ledger.closed, slot, archive)
@@ -157,8 +160,15 @@ def period(head: "list[int]", local_end: int, configuration: bytes, entries: byt
 def entry(
     number: int, kind: int, grown: "list[int]", stats: "Sequence[float]", seconds: int
 ) -> bytes:
-    """A run's part of a period, from the growth of its counters and from its statistics."""
+    """A run's part of a period, from the growth of its counters and from its statistics.
+
+    A heat circuit's `grown` has the seconds of its limits in place of the counters of meters.
+    """
     values = [0] * fields.RUN_FIELDS
+    if features.HOT_WATER and kind == kinds.HEAT:
+        for field, growth in enumerate(grown[kinds.UNCONVERTED :], fields.LIMIT_TIMES):
+            values[field] = growth
+        grown = grown[: kinds.UNCONVERTED]
     ms = grown[kinds.FLOW_TIME] - grown[kinds.UNKNOWN_TIME]
     for counter, growth in enumerate(grown):
         field = fields.OF_COUNTERS[counter]

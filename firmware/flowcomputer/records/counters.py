@@ -24,6 +24,8 @@ WORDS = const(51)  # of one run
 _ROLLOVERS = const(48)  # the first of three words, with a byte for each of `kinds.TOTALS`
 _FIRST_TIME = const(26)
 _UNCONVERTED_PAIR = const(19)  # which two words it has; any other counter has those of its number
+# A heat circuit has the seconds of its limits in these, which otherwise only meters use.
+_LIMIT_WORDS = b"\x26\x27\x2e\x2f"  # 38, 39, 46 and 47
 _BITS = const(29)
 _ROLLOVER_BITS = const(30)  # of the high word
 _MOST_ROLLOVERS = const(127)
@@ -106,6 +108,11 @@ def growth(old: "Words", new: "Words", slot: int, count: int = kinds.COUNTERS) -
     return [value(new, slot, counter) - value(old, slot, counter) for counter in range(count)]
 
 
+def limit_seconds(old: "Words", new: "Words", slot: int) -> "list[int]":
+    """The same for a heat circuit's time beyond each of its limits."""
+    return [new[slot * WORDS + word] - old[slot * WORDS + word] for word in _LIMIT_WORDS]
+
+
 def make_room(words: "Words") -> None:
     """Carry the high words into the rollover counts. Once an hour keeps them from filling."""
     for slot in range(len(words) // WORDS):
@@ -129,6 +136,8 @@ def _rollover_byte(slot: int, counter: int) -> int:
 
 class Totalizer:
     """Adds one run's cycles to its counters, and to its statistics among `hour`."""
+
+    _limit_rests: "Words | None" = None  # in ms; a restart loses them
 
     def __init__(self, words: "Words", slot: int, kind: int, hour: "Words | None" = None) -> None:
         self.slot = slot
@@ -193,6 +202,14 @@ class Totalizer:
         """`take` and `add`, for a run with no extras."""
         self.take(array("f", rates), array("f", means), array("f", bytes(4 * kinds.EXTRAS)))
         self.add(group, ms)
+
+    def count_limits(self, limits: int, ms: int) -> None:
+        rests = self._limit_rests = self._limit_rests or array("i", bytes(4 * kinds.LIMITS))
+        for bit in range(kinds.LIMITS):
+            if limits >> bit & 1:
+                total = rests[bit] + ms
+                self._words[self.slot * WORDS + _LIMIT_WORDS[bit]] += total // 1000
+                rests[bit] = total % 1000
 
     def count_alarms(self, active: int, ms: int) -> None:
         times = (

@@ -3,6 +3,7 @@
 import struct
 from collections import namedtuple
 
+from flowcomputer import features
 from flowcomputer.records import fields, frames, kinds
 from flowcomputer.records.cursor import Cursor
 
@@ -58,7 +59,23 @@ class Entry:
         pressure, temperature = self._stored[fields.WEIGHTED_P], self._stored[fields.WEIGHTED_T]
         if not (pressure or temperature):
             return None
+        if features.HOT_WATER and self.kind == kinds.HEAT:
+            return Conditions(float(pressure), temperature / 1000, 0.0)
         return Conditions(float(pressure), temperature / 1000, self._real(fields.WEIGHTED_DP))
+
+    @property
+    def weighted_return(self) -> "Conditions | None":
+        """The same of the return, in a circuit whose heat is M1*(h1 - h2)."""
+        temperature = self._real(fields.WEIGHTED_DP)
+        grams = (self.values[kinds.PLAIN + 1] + self.values[kinds.DISTURBED + 1]) // 1000
+        if not (self.kind == kinds.HEAT and temperature and grams):
+            return None
+        return Conditions(self.drive * 1000 / grams, temperature, 0.0)
+
+    @property
+    def limit_seconds(self) -> "Sequence[int]":
+        """A circuit's time beyond each limit, by `kinds.LOW_FLOW` and the rest."""
+        return self._stored[fields.LIMIT_TIMES : fields.LIMIT_TIMES + kinds.LIMITS]
 
     @property
     def least(self) -> "Conditions | None":

@@ -54,7 +54,8 @@ WITNESS_DP = const(31)
 _TEMPERATURE_TIME = const(32)
 WITNESS_DENSITY = const(35)  # 0 if it is the mean
 WITNESS_CALORIFIC = const(36)
-RUN_FIELDS = const(45)
+LIMIT_TIMES = const(45)  # four, in seconds, by `kinds.LOW_FLOW` and the rest
+RUN_FIELDS = const(49)
 
 # The field of each counter of `records.kinds`.
 OF_COUNTERS = (

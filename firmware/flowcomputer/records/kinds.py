@@ -44,6 +44,13 @@ TIME_NAMES = (
     "input_failed_s outside_limits_s"
 )
 
+# The limits of a hot-water circuit, each of which has a time.
+LOW_FLOW = const(0)
+HIGH_FLOW = const(1)
+SMALL_DIFFERENCE = const(2)
+IMBALANCE = const(3)
+LIMITS = const(4)
+
 # Types of run, by their stored numbers.
 TYPES = ("nozzle", "linear", "heat", "psychrometer", "differential")
 NOZZLE = const(0)
@@ -63,9 +70,10 @@ REVERSE_RATE = const(1)  # kg/s against the meter's direction; counted in any st
 # the state, so an hour can be calculated again from the drive's integral and flow-weighted means.
 # A nozzle has p/sqrt(T). A differential run has sqrt(dp p/T), or sqrt(dp) for water. A linear run
 # has its volume flow, times p/T for gas and steam. A heat circuit has the watts that replace
-# its lost water: the mass not returned times the cold water's enthalpy.
+# its lost water: the mass not returned times the cold water's enthalpy. A closed one, which loses
+# none, has its mass flow times the return's pressure.
 DRIVE = const(2)
-DIFFERENTIAL = const(3)  # Pa
+DIFFERENTIAL = const(3)  # Pa. A closed circuit has the return's temperature here, in K.
 STANDARD_DENSITY = const(4)  # kg/m3, of the gas or oil in use
 CALORIFIC_VALUE = const(5)  # MJ per standard m3, gross or net as the site says
 EXTRAS = const(6)

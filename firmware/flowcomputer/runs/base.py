@@ -65,6 +65,7 @@ class BaseRun:
     by_mass = False  # its meter gives mass with no density
     flow_known = True  # false while it may be flowing, and cannot tell
     harmless = 0  # the alarms of inputs that its flow does not depend on
+    limits = 0  # those that a hot-water circuit is beyond, as bits: `kinds.LOW_FLOW` and the rest
 
     def __init__(self, name: str, kind: int) -> None:
         self.name = name

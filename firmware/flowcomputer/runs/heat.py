@@ -1,8 +1,8 @@
-"""A heat circuit: any number of steam and condensate pipes, each of which is a run of its own."""
+"""A heat circuit: any number of pipes of steam or water, each of which is a run of its own."""
 
 from micropython import const
 
-from flowcomputer import alarms
+from flowcomputer import alarms, features
 from flowcomputer.fluids import water
 from flowcomputer.inputs.signal import MISSING
 from flowcomputer.meters import heat
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from flowcomputer.config.schema import Settings
     from flowcomputer.inputs.signal import Signal
     from flowcomputer.runs.base import Context
+    from flowcomputer.runs.hot_water import Limits, Return
     from flowcomputer.runs.water_circuit import Comparison
 
 # What a pipe passes on to its circuit.
@@ -35,6 +36,8 @@ class Run(BaseRun):
 
     _comparison: "Comparison | None" = None
     _closed = False
+    _cooled: "Return | None" = None  # stands for the return pipes, if heat is M1*(h1 - h2)
+    _water_limits: "Limits | None" = None
     _negative_kj = 0.0  # the heat during `_negative_ms`
 
     def __init__(self, name: str) -> None:
@@ -54,6 +57,10 @@ class Run(BaseRun):
             runs, count = [pipe.run for pipe in self._pipes], len(self._supply)
             self._comparison = Comparison(runs[:count], runs[count:], own.get("circuit", ""))
             self._closed = own.get("circuit") == "closed"
+        if features.HOT_WATER:
+            self._configure_hot_water(settings, context)
+            if self._cooled:
+                return
         if "cold_water" in settings:
             self.signals = (inputs.signal(settings["cold_water"], "temperature"),)
             self._cold_pressure = own["cold_water_pressure"]
@@ -62,8 +69,25 @@ class Run(BaseRun):
             except ValueError:  # its table is damaged
                 self._water = None
 
+    def _configure_hot_water(self, settings: "Settings", context: "Context") -> None:
+        from flowcomputer.runs.hot_water import LIMIT_KEYS, Limits, Return
+
+        own = settings["heat"]
+        supply, back = ([pipe.run for pipe in side] for side in (self._supply, self._return))
+        if "return_temperature" in settings or own.get("mass_from") == "supply":
+            self._cooled = Return(self.name, settings, context, supply, back[0] if back else None)
+            self._return = [_Pipe(self._cooled)]
+            self._pipes = self._supply + self._return
+            self._closed = False  # its heat is known while the return's meter stands
+            self.signals = self._cooled.signals
+        if self._water_limits or any(key in own for key in LIMIT_KEYS):
+            self._water_limits = self._water_limits or Limits()
+            self._water_limits.configure(own, supply, back, self._cooled)
+
     def measure(self, elapsed_ms: int) -> None:
         state, raised, doubts = STOPPED, 0, 0
+        if features.HOT_WATER and self._cooled:
+            self._cooled.measure(elapsed_ms)
         self.known = self.flow_known = True
         for pipe in self._pipes:
             shared = pipe.update()
@@ -74,9 +98,13 @@ class Run(BaseRun):
                 self.known = False
             if pipe.mass_unknown:
                 self.flow_known = False
-        if self.signals:
+        if features.HOT_WATER and self._cooled:
+            raised |= self._cooled.alarms
+        elif self.signals:
             raised |= self._read_cold_water(self.signals[0], elapsed_ms)
         fill(self.rates, self._balance(False) if state else (0.0, 0.0, 0.0))
+        if features.HOT_WATER and self._water_limits:
+            self.limits = self._water_limits.exceeded(elapsed_ms) if state and self.known else 0
         if state and self.known:
             conflict = self._comparison.alarm(elapsed_ms) if self._comparison else 0
             conflict = conflict or self._stays_negative(elapsed_ms) * alarms.NEGATIVE_HEAT
@@ -84,11 +112,18 @@ class Run(BaseRun):
             if conflict == alarms.NEGATIVE_HEAT or (conflict and self._closed):
                 self.known = self.flow_known = False
                 self.rates[0] = self.rates[2] = 0.0
+        if features.HOT_WATER and self._water_limits and self.limits:
+            self.limits *= self.known
+            beyond = self._water_limits.alarms_of(self.limits)
+            raised, doubts = raised | beyond, doubts | beyond
         self.state = DISTURBED if state == FLOWING and doubts else state
         self.alarms = raised
         fill(self.means, self._supply[0].run.means)
         self.means[2], self.means[3] = _mean_enthalpy(self._supply), _mean_enthalpy(self._return)
         self.extras[kinds.DRIVE] = self.rates[2] * self._cold_enthalpy if self.known else 0.0
+        if features.HOT_WATER and self._cooled:
+            self.extras[kinds.DRIVE] = self.rates[1] * self._cooled.means[0]
+            self.extras[kinds.DIFFERENTIAL] = self._cooled.means[1]
         self.known = self.known and self._supply[0].run.known
 
     def _read_cold_water(self, cold: "Signal", elapsed_ms: int) -> int:
@@ -109,6 +144,9 @@ class Run(BaseRun):
         A coarse meter shows a flow long after its last pulse, so the heat itself must have fallen
         too, by more than whole pulses explain.
         """
+        if features.HOT_WATER and self.limits >> kinds.SMALL_DIFFERENCE & 1:
+            self._negative_ms, self._negative_kj = 0, 0.0  # its sign is the thermometers' error
+            return False
         if self.rates[0] > 0.0 and not self._negative_ms:
             return False
         steady = self._balance(True)[0]
@@ -143,6 +181,8 @@ class Run(BaseRun):
         return self._balance(True) if self.state else self.rates
 
     def details(self) -> "list[tuple[str, float]]":
+        if features.HOT_WATER and self._cooled:
+            return self._cooled.details()
         return [("cold_water_kJ_kg", self._cold_enthalpy / 1000)] if self.signals else []
 
 

@@ -45,9 +45,23 @@ def _range(run: Settings, key: str, kind: str) -> Range:
     return found[0], found[1]
 
 
+def _return_ranges(run: Settings, tree: Settings) -> tuple[Range, Range]:
+    """Of a closed circuit's return. With no pressure of its own, it has those of its supply."""
+    sources = [tree["run"][name] for name in run["heat"]["supply"]]
+    if "return_pressure" in run:
+        sources = [{"pressure": run["return_pressure"]}]
+    ends = [end for each in sources for end in _range(each, "pressure", "water")]
+    temperatures = _range({"temperature": run["return_temperature"]}, "temperature", "water")
+    return (min(ends), max(ends)), temperatures
+
+
 def check(name: str, tree: Settings) -> None:
     """Raise ValueError, starting with the key."""
     run, use = tree["run"][name], _use(name, tree)
+    if "return_temperature" in run:
+        pressures, temperatures = _return_ranges(run, tree)
+        _require("return_pressure", pressures, _PRESSURES)
+        _require("return_temperature", temperatures, (273.15, _HOTTEST["water"]))
     if not use:
         return
     kind, annex = use
@@ -110,7 +124,7 @@ def _shown(pressure: float, temperature: float) -> dict[str, str]:
 
 def _require(key: str, found: Range, limits: Range, annex: bool = False) -> None:
     if found[0] < limits[0] - 1e-6 or found[1] > limits[1] + 1e-6:
-        low, high = (units.spoken(limit, key) for limit in limits)
+        low, high = (units.spoken(limit, key.removeprefix("return_")) for limit in limits)
         message = _("{key}.operating goes beyond the tables: {low} to {high}")
         if annex:
             message = _("{key}.operating goes beyond the annex of MI 2451: {low} to {high}")
@@ -120,7 +134,11 @@ def _require(key: str, found: Range, limits: Range, annex: bool = False) -> None
 def tables(name: str, tree: Settings) -> Iterator[tuple[str, bytes]]:
     """A run's tables, by their paths on the device."""
     run, use = tree["run"][name], _use(name, tree)
-    if use or "cold_water" in run:
+    if "return_temperature" in run:
+        from flowctl.gases import water
+
+        yield path_of(name, "liquid"), water.liquid_table(*_return_ranges(run, tree))
+    elif use or "cold_water" in run:
         for which, table in _tables(run, *use or ("cold_water", False)):
             yield path_of(name, which), table
 

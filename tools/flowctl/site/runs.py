@@ -6,6 +6,7 @@ from flowctl.site.tree import Settings
 
 MOST_LETTERS = 24  # of a run's name
 _ALL_NAMES_BYTES = 288  # the room that the device's ledger has for them
+_WATER_LIMITS = ("supply_limits", "return_limits", "least_difference", "imbalance_limit")
 
 
 def check(name: str, tree: Settings) -> None:
@@ -18,6 +19,7 @@ def check(name: str, tree: Settings) -> None:
         _linear(run)
     if run["type"] == "heat":
         _heat(run["heat"], earlier)
+        _hot_water(run, earlier)
     source = run.get("gas", {}).get("psychrometer")
     if (
         source is not None
@@ -27,10 +29,18 @@ def check(name: str, tree: Settings) -> None:
         raise ValueError(message.format(name=source))
 
 
+def supplies_water(circuit: Settings, runs: Settings) -> bool:
+    return all(runs[name].get("fluid", {}).get("kind") == "water" for name in circuit["supply"])
+
+
 def returns_water(circuit: Settings, runs: Settings) -> bool:
     """Whether a heat circuit sends out water, and meters its return."""
-    kinds = {runs[name].get("fluid", {}).get("kind") for name in circuit["supply"]}
-    return kinds == {"water"} and bool(circuit.get("return"))
+    return supplies_water(circuit, runs) and bool(circuit.get("return"))
+
+
+def by_supply(run: Settings) -> bool:
+    """Whether a circuit's heat is M1*(h1 - h2)."""
+    return "return_temperature" in run or run.get("heat", {}).get("mass_from") == "supply"
 
 
 def _check_name(name: str, earlier: Settings) -> None:
@@ -95,5 +105,30 @@ def _heat(circuit: Settings, earlier: Settings) -> None:
             raise ValueError(
                 _('heat.{key}: run "{name}" is named twice').format(key=key, name=name)
             )
-    if circuit.get("circuit") == "closed" and not returns_water(circuit, earlier):
+
+
+def _hot_water(run: Settings, earlier: Settings) -> None:
+    circuit, thermometer = run["heat"], "return_temperature" in run
+    back, kind = circuit.get("return", ()), circuit.get("circuit")
+    given: list[str] = [key for key in ("return_temperature", "return_pressure") if key in run]
+    given += [f"heat.{key}" for key in ("mass_from", *_WATER_LIMITS) if key in circuit]
+    if given and not supplies_water(circuit, earlier):
+        raise ValueError(_("{key} is for a supply of water").format(key=given[0]))
+    if kind == "closed" and not (thermometer or returns_water(circuit, earlier)):
         raise ValueError(_('heat.circuit = "closed" is for a supply of water with a return pipe'))
+    if "return_pressure" in run and not thermometer:
+        raise ValueError(_("return_pressure has no use without [run.return_temperature]"))
+    if thermometer and back:
+        message = _(
+            "return_temperature is for a circuit with no return meter; leave it out, and write "
+            'circuit = "closed" and mass_from = "supply" in [run.heat]'
+        )
+        raise ValueError(message)
+    if thermometer and kind == "open":
+        raise ValueError(_('heat.circuit = "open" needs a return meter, not return_temperature'))
+    if circuit.get("mass_from") == "supply" and (
+        len(back) > 1 or not supplies_water({"supply": back}, earlier)
+    ):
+        raise ValueError(_('heat.mass_from = "supply" needs a single return pipe, of water'))
+    if "least_difference" in circuit and not (back or thermometer):
+        raise ValueError(_("heat.least_difference has no use without the return's temperature"))

@@ -49,7 +49,7 @@ def _of_run(name: str, tree: Settings) -> Iterator[str]:
     if "meter" in run:
         yield from _of_meter(name, tree)
     if "heat" in run:
-        yield from _of_circuit(run["heat"], tree)
+        yield from _of_circuit(run, tree)
     if "element" in run and not run["element"]["cutoff"]:
         yield _(
             "element.cutoff is not given, so the transmitter's noise on an idle line is counted "
@@ -75,7 +75,10 @@ def _of_nozzle(run: Settings) -> Iterator[str]:
         )
 
 
-def _of_circuit(circuit: Settings, tree: Settings) -> Iterator[str]:
+def _of_circuit(run: Settings, tree: Settings) -> Iterator[str]:
+    circuit = run["heat"]
+    if "cold_water" in run and runs.by_supply(run):
+        yield _("cold_water has no use, since this circuit is taken to lose no water; leave it out")
     if "circuit" not in circuit and runs.returns_water(circuit, tree["run"]):
         yield _(
             "heat.circuit is left out, so heat is counted as disturbed while the return shows no "

@@ -31,6 +31,7 @@ _AS_AGREED = N_(
     "unless a meter gives the mass of steam or water by itself."
 )
 _DISTURBED = N_("Flow is counted as disturbed.")
+_BEYOND_A_LIMIT = N_("Heat is counted as disturbed, and the report gives the time.")
 _UNAFFECTED = N_("Flow is counted as usual.")
 _CHECK_LOOP = N_(
     "Look at the transmitter's signal among the raw inputs. Check its power, fuse and wires."
@@ -187,6 +188,21 @@ _ADVICE = {
             "Check the return's meter and its wires. If the water is rightly drawn off, "
             "have the engineer set the circuit to open."
         ),
+    ),
+    "flow_range": (
+        N_("The flow in a heat circuit is below its meter's least, or above its greatest."),
+        _BEYOND_A_LIMIT,
+        N_("Check the pump and the valves. If it lasts, the meter is of the wrong size."),
+    ),
+    "small_difference": (
+        N_("The supply and the return are too near in temperature for heat to be measured."),
+        _BEYOND_A_LIMIT,
+        N_("If heat is being used, check that both thermometers are in their pockets."),
+    ),
+    "imbalance": (
+        N_("The two meters of a closed circuit have differed over the last hour of flow."),
+        _BEYOND_A_LIMIT,
+        N_("Look for a leak, or for water drawn off. If there is none, have both meters checked."),
     ),
     "fram_failed": (
         N_("The FRAM chip, which keeps the totals through a power cut, does not work."),

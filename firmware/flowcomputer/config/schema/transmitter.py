@@ -90,7 +90,7 @@ PARAMETERS = (
             TEXT,
             "By IEC 60751 or GOST 6651.",
             required=True,
-            choices=("Pt100", "Pt1000", "100П", "100М", "Pt50", "50П", "50М"),
+            choices=("Pt100", "Pt1000", "100П", "100М", "Pt50", "50П", "50М", "Pt500"),
             access=FLASHED,
             when=_RTD,
         ),

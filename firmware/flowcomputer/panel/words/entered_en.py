@@ -1,5 +1,7 @@
 """The names of what an operator can enter, and of its tables and units, in English."""
 
+from flowcomputer import features
+
 WORDS = """
 site=Site
 psychrometer=Psychrometer
@@ -55,4 +57,8 @@ calorific_value=Calorific value
 neopentane=Neopentane
 differential_pressure=Differential
 passport=Gas passport
+"""
+if features.HOT_WATER:
+    WORDS += """return_temperature=Return t
+return_pressure=Return p
 """

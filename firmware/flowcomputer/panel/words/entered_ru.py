@@ -1,5 +1,7 @@
 """The names of what an operator can enter, and of its tables and units, in Russian."""
 
+from flowcomputer import features
+
 WORDS = """
 site=Объект
 psychrometer=Психрометр
@@ -71,4 +73,8 @@ neopentane=Неопентан
 differential_pressure=Перепад давления
 passport=Паспорт газа
 MJ/m³=МДж/м³
+"""
+if features.HOT_WATER:
+    WORDS += """return_temperature=t возврата
+return_pressure=p возврата
 """

@@ -1,5 +1,7 @@
 """The words of the home pages, alarms among them, in English."""
 
+from flowcomputer import features
+
 WORDS = """
 vc_m3=Standard volume|m³
 vc_m3/h=Flow|m³/h
@@ -79,4 +81,9 @@ refined_oil=refined oil
 gasoline=gasoline
 jet_fuel=jet fuel
 fuel_oil=fuel oil
+"""
+if features.HOT_WATER:
+    WORDS += """flow_range=Flow out of range
+small_difference=t1-t2 too small
+imbalance=Meters disagree
 """

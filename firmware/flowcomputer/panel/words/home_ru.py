@@ -1,5 +1,7 @@
 """The words of the home pages, alarms among them, in Russian."""
 
+from flowcomputer import features
+
 WORDS = """
 vc_m3=Объём при ст. у.|м³
 vc_m3/h=Расход|м³/ч
@@ -84,4 +86,9 @@ refined_oil=нефтепродукт
 gasoline=бензин
 jet_fuel=авиакеросин
 fuel_oil=мазут
+"""
+if features.HOT_WATER:
+    WORDS += """flow_range=Расход вне пределов
+small_difference=Мала разность t1-t2
+imbalance=Небаланс масс
 """

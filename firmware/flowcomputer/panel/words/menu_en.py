@@ -1,5 +1,7 @@
 """The words of the menus, live values and archives, in English."""
 
+from flowcomputer import features
+
 WORDS = """
 alarms=Active alarms
 values=Live values
@@ -130,4 +132,8 @@ raw.ohm=Ω
 raw.Hz=Hz
 fingerprint=Key fingerprint
 mass_kg.symbol=m
+"""
+if features.HOT_WATER:
+    WORDS += """return_p_MPa=Return p|MPa
+return_t_C=Return t|°C
 """

@@ -1,5 +1,7 @@
 """The words of the menus, live values and archives, in Russian."""
 
+from flowcomputer import features
+
 WORDS = """
 alarms=Активные тревоги
 values=Текущие значения
@@ -131,4 +133,8 @@ raw.ohm=Ом
 raw.Hz=Гц
 fingerprint=Отпечаток ключа
 mass_kg.symbol=m
+"""
+if features.HOT_WATER:
+    WORDS += """return_p_MPa=p возврата|МПа
+return_t_C=t возврата|°C
 """

@@ -1,5 +1,7 @@
 """The names of the other parameters, and of their values, in English."""
 
+from flowcomputer import features
+
 WORDS = """
 port=Port
 run=Run
@@ -166,4 +168,12 @@ stream=Stream
 calibration_register=Calibration register
 calibration_mask=Calibration mask
 calibration_inverted=Flag inverted
+"""
+if features.HOT_WATER:
+    WORDS += """mass_from=Mass from
+both=Both meters
+supply_limits=Supply limits
+return_limits=Return limits
+least_difference=Least t1-t2
+imbalance_limit=Imbalance
 """

@@ -1,5 +1,7 @@
 """The names of the other parameters, and of their values, in Russian."""
 
+from flowcomputer import features
+
 WORDS = """
 port=Порт
 run=Линия
@@ -171,4 +173,12 @@ even=чёт
 odd=нечет
 toroidal=тороидальная
 cylindrical=цилиндрическая
+"""
+if features.HOT_WATER:
+    WORDS += """mass_from=Масса по
+both=Обоим
+supply_limits=Пределы подачи
+return_limits=Пределы возврата
+least_difference=Наименьшая t1-t2
+imbalance_limit=Небаланс
 """

@@ -1,19 +1,22 @@
 """The checks of a heat circuit's hour, from the entries of its pipes."""
 
+import contextlib
 import itertools
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from flowcomputer.records import kinds
-from flowcomputer.records.entries import Conditions, Entry
+from flowcomputer.records.entries import Conditions, Entry, Witness
 from flowctl.billing.audit import bounds, checks
 from flowctl.billing.audit.checks import RESOLUTION, Check, compare, total
 from flowctl.i18n import _
+from flowctl.site import runs
 from flowctl.site.laws import Unknown, WaterMedium
 from flowctl.site.tree import Settings
 
 _HEAT = 0  # among a circuit's three quantities
 _FREEZING = 273.15
+_WATER = WaterMedium({"fluid": {"kind": "water"}})
 
 
 class _Pipe(NamedTuple):
@@ -30,6 +33,9 @@ def witness(name: str, entries: Mapping[str, Entry], tree: Settings) -> Iterator
     circuit = entries[name]
     if not circuit.witness or circuit.values[kinds.DISTURBED_TIME]:
         return
+    if runs.by_supply(tree["run"][name]):
+        yield from _closed_witness(circuit.witness, _pipes(name, entries, tree))
+        return
     watts = [
         pipe.sign * seen.flow * pipe.enthalpy(Conditions(*seen[:3]))
         for pipe in _pipes(name, entries, tree)
@@ -41,10 +47,30 @@ def witness(name: str, entries: Mapping[str, Entry], tree: Settings) -> Iterator
     yield compare("witness", min(errors, key=abs, default=1.0))
 
 
+def _closed_witness(seen: Witness, pipes: list[_Pipe]) -> Iterator[Check]:
+    """The circuit's own witness has t2, and the mass flow times p2."""
+    flows = [
+        (each.flow, pipe.enthalpy(Conditions(*each[:3])))
+        for pipe in pipes
+        if pipe.sign > 0 and (each := pipe.entry.witness)
+    ]
+    errors = []
+    for count in range(1, len(flows) + 1):
+        for flowing in itertools.combinations(flows, count):
+            mass, out = sum(x for x, _ in flowing), sum(x * h for x, h in flowing)
+            with contextlib.suppress(ArithmeticError, ValueError):
+                back = mass * _WATER.at(seen.drive / mass, seen.differential).enthalpy
+                errors.append((seen.flow * 1e6 - (out - back)) / (out + back))
+    yield compare("witness", min(errors, key=abs, default=1.0))
+
+
 def hour(name: str, entries: Mapping[str, Entry], tree: Settings) -> Iterator[Check]:
     """Deviations are shares of all the heat that the pipes carried, as the balance may be nil."""
     circuit, run = entries[name], tree["run"][name]
     pipes = _pipes(name, entries, tree)
+    if runs.by_supply(run):
+        yield from _closed_hour(circuit, [pipe for pipe in pipes if pipe.sign > 0])
+        return
     masses = [total(pipe.entry, checks.MASS) for pipe in pipes]
     flowing = [
         (pipe, mass * pipe.enthalpy(pipe.entry.weighted))
@@ -68,6 +94,38 @@ def hour(name: str, entries: Mapping[str, Entry], tree: Settings) -> Iterator[Ch
         cold = lost * _cold_enthalpy(run["heat"]["cold_water_pressure"], agreed)
     expected = sum(pipe.sign * joules for pipe, joules in flowing) - cold
     yield compare("heat_MJ", (found - expected) / gross, widening)
+
+
+def _closed_hour(circuit: Entry, supply: list[_Pipe]) -> Iterator[Check]:
+    """M1*(h1 - h2), with the mass of the supply's own entries."""
+    flowing = [
+        (pipe, mass, mass * pipe.enthalpy(pipe.entry.weighted))
+        for pipe in supply
+        if pipe.entry.weighted and (mass := total(pipe.entry, checks.MASS))
+    ]
+    found, cooled = total(circuit, _HEAT) * 1e6, circuit.weighted_return
+    if not (flowing and cooled):
+        yield compare("heat_MJ", float(bool(flowing) or abs(found) > RESOLUTION * 1e6))
+        return
+
+    def enthalpy(state: Conditions) -> float:
+        return _WATER.at(state.pressure, state.temperature).enthalpy
+
+    out = sum(joules for _, _, joules in flowing)
+    back = sum(mass for _, mass, _ in flowing) * enthalpy(cooled)
+
+    def widening() -> float:
+        joules = (1e6 + 8e6 * len(supply)) * RESOLUTION
+        joules += sum(each * _curvature(pipe) for pipe, _, each in flowing)
+        if circuit.least and circuit.greatest:
+            least, greatest = (
+                cooled._replace(temperature=max(each.differential, _FREEZING))
+                for each in (circuit.least, circuit.greatest)
+            )
+            joules += back * bounds.curvature(enthalpy, least, cooled, greatest)
+        return joules / (out + back)
+
+    yield compare("heat_MJ", (found - (out - back)) / (out + back), widening)
 
 
 def _pipes(name: str, entries: Mapping[str, Entry], tree: Settings) -> list[_Pipe]:

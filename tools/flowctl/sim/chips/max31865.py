@@ -1,7 +1,7 @@
 """MAX31865, a converter for one resistance thermometer, in one-shot mode.
 
-The reference resistor is the one fitted for a 100 ohm sensor until a resistance above 450 ohms
-is set first, which means a 1000 ohm sensor; `reference_ohms` overrides that.
+The reference resistor is the one fitted for a 100 ohm sensor until a resistance above 400 ohms
+is set first, which means a sensor of 500 or 1000 ohms; `reference_ohms` overrides that.
 
 Faults: an infinite resistance is a broken sensor; `grounded_lead` is a lead shorted to ground,
 which leaves a plausible reading and shows only in a detection cycle; `overvoltage`; `reset()`.
@@ -46,7 +46,7 @@ class MAX31865:
         self._finish()
         self._ohms = ohms
         if self.reference_ohms is None and 0 < ohms < 5000:
-            self.reference_ohms = self._ratio * (1000 if ohms > 450 else 100)
+            self.reference_ohms = self._ratio * (1000 if ohms > 400 else 100)
 
     def exchange(self, data: bytes) -> bytes:
         self._finish()
