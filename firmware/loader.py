@@ -4,7 +4,6 @@ Every module lives in that one file, compressed, to leave flash to the archives.
 writes it, and docs/reference/firmware-file.md gives its layout.
 """
 
-import gc
 import io
 import struct
 import sys
@@ -18,9 +17,9 @@ from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import BinaryIO
 
-_START_GARBAGE = const(32_000)
 _HEADER = "<6sHH"  # the magic, and the numbers of modules and of folders
 _HEADER_SIZE = const(74)  # with the digests of the start-up files and of the display's driver
 _PIECE_BITS = const(11)
@@ -48,7 +47,6 @@ class _Cursor:
             return self.inflate(at, buffer, True)
         except MemoryError:  # the packed piece may have taken the one hole that fits a window
             self.forget()
-            gc.collect()
             return self.inflate(at, buffer, False)
 
     def inflate(self, at: int, buffer: memoryview, quickly: bool) -> int:
@@ -72,7 +70,7 @@ class _Cursor:
 
 
 class _Module(io.IOBase):
-    """An .mpy file: its names from one part of the stream, and then its code from the other."""
+    """An .mpy file: its tables from one part of the stream, and then its code from the other."""
 
     def __init__(self, cursors: "tuple[_Cursor, ...]", bounds: "tuple[int, ...]") -> None:
         self.cursors = cursors  # one for each part, or one of its own for both
@@ -111,6 +109,7 @@ class _Bundle:
         self.index = index
         # Until `settle`. A start imports its modules mostly in the order in which they lie.
         self.shared: tuple[_Cursor, ...] = ()
+        self.before_import: Callable[[], None] | None = None
 
     def mount(self, readonly: bool, mkfs: bool) -> None:
         pass
@@ -120,8 +119,8 @@ class _Bundle:
 
     def open(self, name: str, mode: str) -> _Module:
         entry = _HEADER_SIZE + len(self.index) + 8 * self.find(name)
-        if not self.shared:
-            gc.collect()  # or the module would lie scattered, beyond the garbage
+        if self.before_import:
+            self.before_import()
         cursors = self.shared or self.new_cursors(1)
         cursors[0].file.seek(entry)
         return _Module(cursors, struct.unpack("<4I", cursors[0].file.read(16)))
@@ -203,18 +202,16 @@ def _checked(file: "BinaryIO") -> bytes:
     return found
 
 
-def settle() -> None:
+def settle(before_import: "Callable[[], None] | None" = None) -> None:
     """The application has started. Give back the heap that made its imports quick."""
     if _bundle and _bundle.shared:
         _bundle.shared[0].file.close()
-        _bundle.shared = ()
+        _bundle.shared, _bundle.before_import = (), before_import
 
 
 def run() -> None:
     """Meter. Returns only to give the REPL to a board with no sound firmware and an open seal."""
     started = time.ticks_ms()
-    # Left to fill the heap, garbage would scatter the lasting objects all over it.
-    gc.threshold(_START_GARBAGE)
     try:
         digest = mount()
     except (OSError, ValueError) as error:
@@ -225,6 +222,9 @@ def run() -> None:
     try:
         if _bundle:
             _bundle.shared = _bundle.new_cursors(2)
+        from flowcomputer import heap
+
+        heap.begin()  # before the rest is imported
         from carrier import Carrier
 
         from flowcomputer import app

@@ -7,8 +7,9 @@ if TYPE_CHECKING:
 
 def run(carrier: "Any", digest: bytes) -> None:
     import gc
-    import sys
     import time
+
+    from flowcomputer import heap
 
     application = started(carrier, digest)  # noqa: F821
     scheduler: Any = application.scheduler
@@ -21,10 +22,10 @@ def run(carrier: "Any", digest: bytes) -> None:
         work()
         took = time.ticks_diff(time.ticks_ms(), start)
         if scheduler.cycles:
-            found["least_free"] = min(found["least_free"], scheduler.free_heap)
-        found["solving_cycles"] += "flowcomputer.fluids.aga8" in sys.modules
+            found["least_free"] = min(found["least_free"], heap.free)
+        found["solving_cycles"] += application.station.gases.running
         if took > found["work_ms"]:
-            found["work_ms"], found["free_at_work"] = took, scheduler.free_heap
+            found["work_ms"], found["free_at_work"] = took, heap.free
 
     scheduler._cycle = watched
     last: Any = application.station.runs[-1]

@@ -43,6 +43,7 @@ CORRUPT_RECORD = 1 << 8
 MAINTENANCE = 1 << 9
 KEY_FAILED = 1 << 10
 PULSES_BEHIND = 1 << 11
+JOB_FAILED = 1 << 12
 
 # Names by bit. One string takes less heap than a tuple of them.
 RUN_NAMES = (
@@ -54,7 +55,7 @@ RUN_NAMES = (
 )
 DEVICE_NAMES = (
     "fram_failed flash_failed clock_failed not_configured late_cycle task_failed event_log_full "
-    "locked_out corrupt_record maintenance key_failed pulses_behind"
+    "locked_out corrupt_record maintenance key_failed pulses_behind job_failed"
 )
 
 # The alarms whose time is counted as "outside a limit of the method".

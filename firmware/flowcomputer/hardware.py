@@ -147,9 +147,6 @@ class Processor(Protocol):
     def finish_sending(self) -> None:
         """Wait until none is, for a flash write that cannot be put off."""
 
-    def settle(self) -> None:
-        """The start is over. Give back the heap of the code that only it needs."""
-
     def start_watchdog(self, ms: int) -> None: ...
 
     def feed_watchdog(self) -> None: ...

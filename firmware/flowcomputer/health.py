@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     from flowcomputer.records.storage import Storage
+    from flowcomputer.runner import Runner
     from flowcomputer.scheduler import Scheduler
 
     class Lockout(Protocol):
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     class Watched(Protocol):
         storage: Storage
         scheduler: Scheduler
+        runner: Runner
         uptime_ms: int
         firmware: str
         maintenance: bool
@@ -78,6 +80,7 @@ class Health:
             | alarms.MAINTENANCE * station.maintenance
             | alarms.KEY_FAILED * storage.signer.failed
             | alarms.PULSES_BEHIND * self.pulses_behind
+            | alarms.JOB_FAILED * station.runner.gave_up()
         )
         self._late_ms = max(0, self._late_ms - elapsed_ms)
         self._failed_ms = max(0, self._failed_ms - elapsed_ms)

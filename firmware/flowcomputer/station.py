@@ -1,11 +1,10 @@
 """The metering station: its runs, and the cycle that adds them to the stored totals."""
 
-import gc
 from binascii import hexlify
 
 from micropython import const
 
-from flowcomputer import VERSION, alarms, features, modules
+from flowcomputer import VERSION, alarms, features, heap
 from flowcomputer.config.editor import Editor
 from flowcomputer.config.lockout import Lockout
 from flowcomputer.health import Health
@@ -14,6 +13,7 @@ from flowcomputer.records import archive, counters, frames, kinds, notes
 from flowcomputer.records.alarm_log import AlarmLog
 from flowcomputer.records.memory import Memory
 from flowcomputer.records.storage import Storage
+from flowcomputer.runner import Runner
 from flowcomputer.runs import base
 from flowcomputer.runs.gases import Gases
 
@@ -24,10 +24,7 @@ if TYPE_CHECKING:
     from flowcomputer.runs.base import BaseRun
     from flowcomputer.scheduler import Scheduler
 
-# With more runs than these the start collects its garbage often, so that what it keeps lies close.
-_FEW_RUNS = const(4)
-_CROWDED_GARBAGE = const(7000)
-_STORAGE_BYTES = const(16_000)  # what the solver leaves free for closing a period, or for signing
+_OPENING = "config.commit config.differences config.opening records.run_slots"
 _MS_PER_ENTRY = const(200)  # of the cycle's period, for each alarm that it may log
 
 
@@ -48,24 +45,28 @@ class Station:
         self.reference_temperature = 293.15
         self.maintenance = False
         self._alarm_logs: list[AlarmLog] = []
-        self._broken: list[BaseRun] = []  # runs that would not take their settings
-
-        from flowcomputer.config import opening
-
+        self._broken: set[BaseRun] = set()  # runs that have not taken their settings
+        self._half_set: set[BaseRun] = (
+            set()
+        )  # runs whose change ran out of heap, until it is retried
         self.storage = storage = Storage(carrier, board.ARCHIVE_BYTES)
-        storage.signer.wake = self._wake_busy_tasks
-        storage.has_time = scheduler.has_time
-        opening.open_storage(storage)
-        self.health = Health(self)
-        self.lockout = Lockout(storage)
         self.editor = Editor(self)
-        self.gases = Gases(self._log_at_once, self._room)
-        storage.notice_firmware(self.firmware[:16], VERSION)
-        self._start(opening.stored_settings(storage, self.health.report))
+        self.gases = Gases(self._log_at_once)
+        storage.signer.wake = self.wake_jobs
+        storage.signer.unsettled = self.editor.committing
+        with heap.Using(_OPENING):
+            from flowcomputer.config import opening
+
+            opening.open_storage(storage)
+            self.health = Health(self)
+            self.lockout = Lockout(storage)
+            jobs = [storage.periods, self.editor, storage.signer, self.gases]
+            self.runner = Runner(jobs, self.health.report, self.wake_jobs)
+            storage.notice_firmware(self.firmware[:16], VERSION)
+            self._build(opening.stored_settings(storage, self.health.report))
         hours = storage.journal.archives[frames.HOURLY]
         hours.allow(archive.hourly_budget(board.ARCHIVE_BYTES[frames.HOURLY], len(self.runs)))
         storage.ledger.commit()
-        modules.unload("config.opening config.commit records.run_slots")
 
     @property
     def sealed(self) -> bool:
@@ -77,12 +78,6 @@ class Station:
     def _log_at_once(self, code: int, subject: str, old: str, new: str) -> None:
         self.log(code, subject, old, new)
         self.storage.commit_durably()
-
-    def _room(self) -> "tuple[int, int]":
-        storage, free = self.storage, self.scheduler.free_heap
-        if storage.periods.busy() or storage.signer.busy():
-            free -= _STORAGE_BYTES
-        return 0 if self.editor.busy() else free, self.uptime_ms
 
     def require_changeable(self) -> None:
         """Raises ValueError unless a change can be logged."""
@@ -105,26 +100,22 @@ class Station:
         self.inputs.configure(tree)
         self.adopt_tasks()
 
-    def configure_run(self, name: str, settings: "Settings", gas_only: bool = False) -> None:
-        """With `gas_only`, nothing but its composition or its passport has changed.
-
-        The run then keeps its objects. New ones would lie all over a crowded heap, and leave the
-        solver no piece that is large enough.
-        """
+    def configure_run(self, name: str, settings: "Settings") -> None:
+        """If this raises MemoryError, the run's gas is disturbed until it is called again."""
         run = self.run_named(name)
-        if run in self._broken:
-            self._broken.remove(run)
-            gas_only = False
-        run.medium = (settings.get("gas") or settings.get("fluid") or {}).get("kind", "")
+        heap.build(len(self.runs))
         try:
-            if gas_only:
-                self.gases.attach(name, settings, self.reference_temperature)
-            else:
-                run.configure(settings, self)
-                self._attach_watchers(run, settings)
-                self._follow_composition(run, settings)
+            run.medium = (settings.get("gas") or settings.get("fluid") or {}).get("kind", "")
+            run.configure(settings, self)
+            self._attach_watchers(run, settings)
+            self._follow_composition(run, settings)
+            self._broken.discard(run)
+            self._half_set.discard(run)
         except Exception as error:
-            self._broken.append(run)
+            if isinstance(error, MemoryError) and run not in self._broken:
+                self._half_set.add(run)
+                raise
+            self._broken.add(run)
             self.health.report(name, error)
         self.adopt_tasks()
 
@@ -199,13 +190,16 @@ class Station:
         self.lockout.advance(elapsed)
         self.health.update(elapsed)
         ledger.commit()
-        self._wake_busy_tasks()
+        self.wake_jobs()
 
     def _measure(self, run: "BaseRun", totalizer: counters.Totalizer, elapsed: int) -> None:
         """A run that fails counts nothing, and does not stop the others."""
         try:
             if run not in self._broken:
                 run.measure(elapsed)
+                if run in self._half_set:
+                    run.alarms |= alarms.CALCULATION_FAILED
+                    run.state = base.DISTURBED if run.state == base.FLOWING else run.state
                 for watcher in run.watchers:
                     watcher.watch(run, elapsed)
                 totalizer.take(run.rates, run.means, run.extras)
@@ -232,22 +226,21 @@ class Station:
                 if features.HOT_WATER and run.state and run.limits:
                     totalizer.count_limits(run.limits, ms)
 
-    def _start(self, tree: "Settings | None") -> None:
+    def _build(self, tree: "Settings | None") -> None:
         storage, scheduler = self.storage, self.scheduler
         if tree:
             scheduler.period_ms = round(tree["site"]["cycle"] * 1000)
         self.inputs = Inputs(self.carrier, scheduler.period_ms, Memory(storage.ledger))
         scheduler.add(storage.clock)
-        for writer in (storage, self.editor, self.gases):
-            scheduler.add_flash_writer(writer)
+        scheduler.add_flash_writer(storage)
+        scheduler.add_flash_writer(self.runner)
         if not tree:
             return
         self.configure(tree)
         from flowcomputer.records import run_slots
 
         runs = tree["run"]
-        if len(runs) > _FEW_RUNS:
-            gc.threshold(_CROWDED_GARBAGE)
+        heap.build(len(runs))
         wanted = [[name, kinds.TYPES.index(runs[name]["type"])] for name in runs]
         slots = run_slots.assign(wanted, storage.ledger, storage.journal, storage.periods)
         for name, slot in zip(runs, slots):
@@ -255,6 +248,7 @@ class Station:
             module = __import__("flowcomputer.runs." + kinds.TYPES[kind], None, None, ["Run"])
             run = module.Run(name)
             self.runs.append(run)
+            self._broken.add(run)
             self.totalizers.append(
                 counters.Totalizer(storage.ledger.counters, slot, kind, storage.ledger.hour)
             )
@@ -265,10 +259,11 @@ class Station:
     def adopt_tasks(self) -> None:
         for task in self.inputs.tasks():
             self.scheduler.add(task)
-        self._wake_busy_tasks()
+        self.wake_jobs()
 
-    def _wake_busy_tasks(self) -> None:
+    def wake_jobs(self) -> None:
+        """There may be new long work, or something to write to flash."""
         if self.storage.busy():
             self.scheduler.wake(self.storage)
-        if self.gases.busy():
-            self.scheduler.wake(self.gases)
+        self.runner.replan()
+        self.scheduler.wake(self.runner)

@@ -81,7 +81,7 @@ def filesystem(board):
         "pins",
         "flowcomputer/__init__",
         "flowcomputer/calendar",
-        "flowcomputer/modules",
+        "flowcomputer/heap",
     )
     files = {
         name: source

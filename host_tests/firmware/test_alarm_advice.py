@@ -4,6 +4,7 @@ import contextlib
 import errno
 import math
 import re
+from unittest import mock
 
 import pytest
 
@@ -96,10 +97,18 @@ def lose(pattern):
 
 def gas_with_no_table(rig):
     """The power fails before the device has found that out, and has taken the gas back."""
-    rig.app.scheduler.free_heap, rig.runtime.modules["gc"].mem_free = 8000, lambda: 8000
+    rig.leave_free(8000)
     logged_in(rig).set({"run.line1.gas.mole_percent": {"n_butane": 100}})
+    rig.leave_free(100_000)
     restart(rig)
     rig.run(60, lambda: run_alarms(rig))
+
+
+def signing_finds_no_heap(rig):
+    signer = rig.app.station.storage.signer
+    signer.work = mock.Mock(side_effect=MemoryError)
+    signer.ask()
+    rig.doze(10)
 
 
 def flash_fails(rig):
@@ -228,6 +237,7 @@ CASES = [
         "maintenance",
         fault=lambda rig: logged_in(rig).set({"site.maintenance": True}),
     ),
+    case("job_failed", "normal", fault=signing_finds_no_heap),
     case("key_failed", "normal", fault=key_is_lost),
     case(
         "pulses_behind",

@@ -13,9 +13,9 @@ PACKAGE = paths.FIRMWARE / "flowcomputer"
 # Each may import only from its own part, and from those on earlier lines.
 LAYERS = [
     "hardware",
-    "__init__ alarms calendar features files modules signing words",
-    "crc settings",
-    "drivers fluids ecdsa clock scheduler",
+    "__init__ alarms calendar features files heap signing words",
+    "crc job settings",
+    "drivers fluids ecdsa clock runner scheduler",
     "inputs meters",
     "records",
     "config",

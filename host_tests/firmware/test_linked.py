@@ -20,8 +20,8 @@ from host_tests.support.station import events
 
 _RIG_CALLS = b"""
 from carrier import Carrier
-from flowcomputer.app import Application
-Application(Carrier(), b"").scheduler.step()
+from flowcomputer.app import started
+started(Carrier(), b"").scheduler.step()
 """
 _ENRON = "\n[enron]\naddress = 2\n"
 SITES = {

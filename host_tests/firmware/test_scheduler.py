@@ -57,14 +57,20 @@ def test_work_goes_on_however_little_the_cycle_leaves(period_ms, cycle_ms):
     assert Bench(period_ms, cycle_ms).run(5) >= 100
 
 
-@pytest.mark.parametrize(("free", "before_a_cycle"), [(50_000, "collection"), (90_000, "slice")])
-def test_the_garbage_of_tasks_is_collected_before_a_cycle_only_on_a_crowded_heap(
-    free, before_a_cycle
-):
-    bench = Bench(250, 40, free)
+def test_a_crowded_heap_is_collected_before_and_after_each_cycle():
+    bench = Bench(250, 40, 50_000)
     bench.run(5)
-    before = [bench.log[at - 1] for at, name in enumerate(bench.log) if name == "cycle"]
-    assert set(before[1:]) == {before_a_cycle}
+    cycles = [at for at, name in enumerate(bench.log) if name == "cycle"][1:]
+    assert {bench.log[at + side] for at in cycles for side in (-1, 1)} == {"collection"}
+
+
+def test_a_roomy_heap_is_collected_seldom_and_never_after_a_cycle():
+    bench = Bench(250, 40, 300_000)
+    bench.scheduler.add(SimpleNamespace(step=lambda now: bench.wait(10) or 240))
+    while bench.scheduler.cycles < 100:
+        bench.scheduler.step()
+    assert 15 <= bench.log.count("collection") <= 30
+    assert bench.scheduler.worst_ms == 40
 
 
 def test_a_host_that_polls_without_pause_does_not_starve_a_change_of_many_short_steps():

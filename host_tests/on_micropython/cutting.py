@@ -72,15 +72,16 @@ def spare_the_curve():
 
     That arithmetic writes nothing, and would be most of a start's cost.
     """
-    from flowcomputer import ecdsa, modules
+    from flowcomputer import ecdsa, heap
 
     def any_point(scalar):
         yield
         return scalar, scalar
 
     ecdsa._times_generator = any_point
-    unload = modules.unload
-    modules.unload = lambda names: unload(names.replace("ecdsa", ""))
+    begin = heap.begin
+    heap.begin = lambda: begin() or heap.hold(any_point, "ecdsa")
+    heap.hold(any_point, "ecdsa")
 
 
 def cut_everywhere(computer, action, check, sample, seed):

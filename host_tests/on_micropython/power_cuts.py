@@ -117,6 +117,7 @@ def recovery(computer):
     while not station.storage.ledger.notes.change:
         assert not change.done
         station.storage.step(0)  # not by the scheduler, whose one turn could hold the whole change
+        station.storage.periods.step(0)
         station.editor.step(0)
     computer.model.fram.cut_power_after(300)
     try:

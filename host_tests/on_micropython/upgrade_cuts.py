@@ -27,14 +27,18 @@ def held():
 
 
 def check(computer, totals, files, history, waiting):
+    import time
+
     from flowcomputer import alarms
     from flowcomputer.records import codes, counters, entries, frames
     from flowcomputer.records.reading import Record
 
     station = computer.station
     ledger = station.storage.ledger
+    station.wake_jobs()
     while station.storage.busy():  # the next cycle, which would wake it, is far off
         station.storage.step(0)
+        station.runner.step(time.ticks_ms())
     for slot, expected in enumerate(totals):
         assert [counters.value(ledger.counters, slot, at) for at in range(9)] == expected[:9]
         for at in range(13, COUNTERS):  # the times, which gain this start's one cycle at most

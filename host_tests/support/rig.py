@@ -95,6 +95,11 @@ class Rig(Computer):
         for task, *_ in idle:
             scheduler.add(task)
 
+    def leave_free(self, free):
+        """From now on a collection finds so many bytes free."""
+        self.free_heap = free
+        self.load("flowcomputer.heap").collect()
+
     def press(self, key, seconds=0.3):
         """Press a key, given by number or by name, and run for `seconds` in all."""
         index = KEY_NAMES.index(key.lower()) if isinstance(key, str) else key

@@ -83,7 +83,7 @@ def test_an_earlier_firmware_is_waited_for_and_gets_no_gas_that_it_cannot_use(tm
 
 def test_a_gas_that_finds_no_heap_is_not_reported_as_in_use(tmp_path, monkeypatch):
     rig = started(tmp_path, cycle=10)
-    rig.runtime.modules["gc"].mem_free = lambda: 8000
+    rig.leave_free(8000)
     rig.run(11)
     monkeypatch.setattr(change, "_PATIENCE_S", 3)
     with pytest.raises(FlowctlError, match="still meters by the old one"):
@@ -240,7 +240,7 @@ def test_an_oils_entered_density_is_refused_for_a_new_reference_temperature():
 def test_the_panel_refuses_a_gas_that_would_condense(tmp_path, free_heap):
     operator = at_rig(tmp_path, site_text(), PIN)
     rig, before = operator.rig, device_of(operator.rig).configuration()
-    rig.runtime.modules["gc"].mem_free = lambda: free_heap
+    rig.leave_free(free_heap)
     rig.turn_us = 1000
     operator.wait(1.1)
     operator.open("Change values")

@@ -9,7 +9,7 @@ from unittest import mock
 
 import pytest
 
-from flowctl import paths
+from flowctl import compat, paths
 from flowctl.site import starters
 from flowctl.toolchain import bundle
 from host_tests.support import released_names
@@ -21,7 +21,6 @@ RELEASED = released_names.read()
 
 @pytest.fixture(scope="module")
 def rig(tmp_path_factory):
-    """With no application, which would delete its constructors once it had started."""
     rig = Rig(tmp_path_factory.mktemp("names"))
     rig.power_on(application=False)
     return rig
@@ -70,7 +69,7 @@ def test_every_released_name_imports_and_takes_its_arguments():
 
 def test_every_released_module_of_the_firmware_loads_on_a_simulated_device(rig):
     for name in RELEASED:
-        if name.startswith("flowcomputer."):
+        if compat.current(name).startswith("flowcomputer."):
             assert rig.load(name).__runtime__ is rig.runtime
 
 

@@ -115,7 +115,7 @@ class Session:
         idle = self._station.uptime_ms - self._last_used
         return idle <= TIME_OUT_MS if self.who else bool(self._challenged) and idle <= _ANSWER_MS
 
-    def open(self, code: int, signed: bytes) -> bytes:
+    def authenticate(self, code: int, signed: bytes) -> bytes:
         """The payload of a signed command, which ends in its tag."""
         station = self._station
         idle = station.uptime_ms - self._last_used

@@ -9,7 +9,7 @@ The entries hold every difference, so that `flowctl.site.history` can undo them.
 
 import os
 
-from flowcomputer import files, modules
+from flowcomputer import files
 from flowcomputer.config import store
 from flowcomputer.records import codes, frames, notes
 
@@ -75,7 +75,6 @@ def complete(storage: "Storage") -> "Iterator[None]":
                 storage.journal.log(codes.PARAMETER_CHANGED, *found, who=change[notes.WHO])
                 change[notes.LOGGED] = count
             yield
-        modules.unload("config.differences")
         storage.commit_durably()
         if files.exists(store.ENTERED_NEXT):
             os.rename(store.ENTERED_NEXT, store.ENTERED)

@@ -1,4 +1,4 @@
-"""Checks a change of parameters on a running device, and carries it out in slices."""
+"""Checks a change of parameters on a running device, in slices, and writes its files."""
 
 import json
 
@@ -23,18 +23,14 @@ if TYPE_CHECKING:
         @property
         def sealed(self) -> bool: ...
 
-        def configure(self, tree: Settings) -> None: ...
 
-        def configure_run(self, name: str, settings: Settings, gas_only: bool) -> None: ...
-
-
-def change(
+def prepare(
     station: "Configured",
     who: int,
     texts: "dict[str, str]",
     entered: "Container[str] | None" = None,
 ) -> "Generator[None, None, Undoing]":
-    """Set each dotted key to its JSON text; "null" removes it. All are changed, or none.
+    """Write `store.NEXT`, with each dotted key set to its JSON text; "null" removes it.
 
     `entered` has the keys whose values are an operator's; all are, if it is None.
     Raises ValueError with the key and the cause.
@@ -63,8 +59,7 @@ def change(
             edited[table] = _edit(table, edited.get(table), tables[table], who, station.sealed)
             yield
         yield from commit.write_next(_merged(edited))
-        runs = {table.split(".")[1] for table in tables if table.startswith("run.")}
-        for run in runs:
+        for run in {table.split(".")[1] for table in tables if table.startswith("run.")}:
             tree = yield from _next_settings(run)
             for table in tables:
                 if (table + ".").startswith("run." + run + "."):
@@ -81,18 +76,6 @@ def change(
     except Exception:
         commit.discard()
         raise
-    finally:
-        schema.unload()
-    yield
-    if commit.make(storage, who):
-        station.configure(tree)
-        gas_only = all(".gas.mole_percent" in key or ".gas.passport." in key for key in texts)
-        for run in runs:
-            tree = yield from _next_settings(run)
-            station.configure_run(run, tree["run"][run], gas_only)
-        tree.clear()
-        yield
-        yield from commit.complete(storage)
     return replaced, were_entered
 
 

@@ -1,27 +1,24 @@
-"""The task that carries out changes of parameters, one at a time, for the ports and the panel.
+"""The job that carries out changes of parameters, one at a time, for the ports and the panel.
 
 A new gas is on trial until its table is made. If none can be, the change is undone and refused.
-Between changes the task looks after the stored configuration and its copy.
+Between changes it looks after the stored configuration and its copy.
 """
 
 from micropython import const
 
-from flowcomputer import modules
 from flowcomputer.config import store
+from flowcomputer.job import Job
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Container, Iterator
+    from collections.abc import Container, Generator
     from typing import Protocol
 
     from flowcomputer.config.editing import Configured, Undoing
     from flowcomputer.config.schema import Settings
-    from flowcomputer.hardware import Task
+    from flowcomputer.job import Work
 
-    class Waker(Protocol):
-        def wake(self, task: Task) -> None: ...
-
-    class Tables(Task, Protocol):
+    class Tables(Protocol):
         """`runs.gases.Gases`"""
 
         on_trial: bool
@@ -35,19 +32,21 @@ if TYPE_CHECKING:
         """What the editor asks of the station."""
 
         settings: Settings
-
-        @property
-        def scheduler(self) -> Waker: ...
+        uptime_ms: int
 
         @property
         def gases(self) -> Tables: ...
 
         def require_changeable(self) -> None: ...
 
+        def configure(self, tree: Settings) -> None: ...
 
-_IDLE_MS = const(1_800_000)
-_WAIT_MS = const(100)
-_TRIAL_MS = const(500)
+        def configure_run(self, name: str, settings: Settings) -> None: ...
+
+        def wake_jobs(self) -> None: ...
+
+
+_INSPECTION_MS = const(1_800_000)
 
 
 class Change:
@@ -55,6 +54,7 @@ class Change:
         self.who = who
         self.done = False  # it is stored, or refused
         self.error = ""  # why it was refused
+        self.taken_back = False  # it was stored, and `error` is why its gas has no table
         self.undoing: Undoing | None = None  # while its gas is on trial
 
     def settled(self) -> bool:
@@ -62,112 +62,139 @@ class Change:
         return self.done and not self.undoing
 
 
-class Editor:
+class Editor(Job):
+    name = "change"
+    modules = "config.commit"
+    memory = 28_000
+
     def __init__(self, station: "Edited") -> None:
         self._station = station
-        self._change = Change()
+        self._change: Change | None = None  # that is being made
+        self._request: tuple[dict[str, str], Container[str] | None] | None = None  # until committed
+        self._stale: set[str] = set()  # the runs that lack committed settings; "" for the rest
         self._trials: list[Change] = []  # the last is judged first, since it may replace a gas
         self.refusal = ""  # why a gas was taken back, until the next change
-        self._work: Iterator[int | None] | None = None
-        self._next_inspected = ""  # none at the start or after work, which has read both
+        self._inspections = 0
 
     def submit(
         self, who: int, texts: "dict[str, str]", entered: "Container[str] | None" = None
     ) -> Change:
-        """Begin `editing.change`. Raises ValueError if no change can be made now."""
+        """Begin a change, as for `editing.prepare`. Raises ValueError if none can be made now."""
         station = self._station
-        if self._work:
+        if self._change:
             raise ValueError("another change is being made")
         if not station.settings:
             raise ValueError("the device has no configuration; flash it")
         station.require_changeable()
-        self._change, self.refusal = Change(who), ""
-        self._work = self._carry_out(texts, entered)
-        station.scheduler.wake(self)
-        return self._change
+        self.stop()
+        self.resting_until = None
+        change = self._change = Change(who)
+        self._request, self.refusal = (texts, entered), ""
+        if any(".gas." in key for key in texts):
+            self._trials.append(change)
+            station.gases.on_trial = True
+        station.wake_jobs()
+        return change
 
     def busy(self) -> bool:
-        return self._work is not None
+        return self._change is not None
+
+    def committing(self) -> bool:
+        """Whether a change is logged, and its file is about to be put in place."""
+        return self.running and bool(self._station.storage.ledger.notes.change)
 
     def inspect(self, path: str) -> None:
         """Begin to mend the configuration or its copy, if it is damaged."""
         station = self._station
         storage = station.storage
-        if self._work or not station.settings or storage.journal.flash_failed:
+        if self._change or not station.settings or storage.journal.flash_failed:
             return
         if not storage.ledger.notes.change and not store.digest_of(path):
             self._change = Change()
-            self._work = self._mend()
-            station.scheduler.wake(self)
+            station.wake_jobs()
 
-    def step(self, now: int) -> int:
-        if self._work is None and self._trials:
-            return self._judge()
-        if self._work is None:
-            path = self._next_inspected
-            self._next_inspected = store.COPY if path == store.CURRENT else store.CURRENT
-            if path:
-                self.inspect(path)
-            return 0 if self._work else _IDLE_MS
+    def due(self) -> bool:
+        while self._trials and not self._change and not self._station.gases.preparing():
+            self._judge(self._trials[-1])
+        if self._station.uptime_ms // _INSPECTION_MS > self._inspections:
+            self._inspections += 1
+            self.inspect(store.CURRENT if self._inspections % 2 else store.COPY)
+        return bool(self._change or self._stale)
+
+    def work(self) -> "Work":
+        from flowcomputer.config import commit
+
+        storage = self._station.storage
         try:
-            return next(self._work) or 0
-        except StopIteration:
+            if self._change and self._request:
+                yield from self._commit(self._change, *self._request)
+            while self._stale:
+                yield from self._apply(min(self._stale), commit.in_force(storage) or store.CURRENT)
+            yield "config.differences"
+            yield from (commit.complete if storage.ledger.notes.change else commit.mend)(storage)
             self._end("")
         except ValueError as error:
             self._end(str(error))
-        except Exception as error:
-            self._end("the change failed (%s); read the value back" % repr(error))
+        except MemoryError:
             raise
-        return 0
+        except Exception as error:
+            self.give_up(error)
+            raise
 
-    def _judge(self) -> int:
-        gases, change = self._station.gases, self._trials[-1]
-        if gases.preparing():
-            return _TRIAL_MS
+    def give_up(self, error: Exception) -> None:
+        self._end("the change failed (%s); read the value back" % repr(error))
+
+    def _commit(
+        self, change: Change, texts: "dict[str, str]", entered: "Container[str] | None"
+    ) -> "Work":
+        from flowcomputer.config import commit
+
+        storage = self._station.storage
+        yield "config.schema config.editing config.schema.* config.differences*"
+        undoing = yield from self._prepare(change.who, texts, entered)
+        stale = {key.split(".")[1] if key.startswith("run.") else "" for key in texts} | {""}
+        stale |= self._stale
+        yield ""
+        if change in self._trials:
+            change.undoing = undoing
+        try:
+            commit.make(storage, change.who)
+        finally:
+            if storage.ledger.notes.change:  # there is no way back
+                self._request, self._stale = None, stale
+
+    def _prepare(
+        self, who: int, texts: "dict[str, str]", entered: "Container[str] | None"
+    ) -> "Generator[None, None, Undoing]":
+        """Apart, so that no frame keeps its module in the heap."""
+        from flowcomputer.config import editing
+
+        return editing.prepare(self._station, who, texts, entered)
+
+    def _apply(self, run: str, path: str) -> "Work":
+        tree: Settings = {}
+        yield from store.fill(tree, path, run)
+        if run:
+            self._station.configure_run(run, tree["run"][run])
+        else:
+            self._station.configure(tree)
+        self._stale.remove(run)
+
+    def _judge(self, change: Change) -> None:
+        gases = self._station.gases
         if change.undoing and not change.error:
             for run, cause in gases.refusals.items():
                 table = "run." + run + ".gas"
                 if any(key.startswith(table + ".") for key in change.undoing[0]):
                     change.error = self.refusal = table + ": " + cause
-                    self._change = Change(change.who)
-                    self._work = self._carry_out(*change.undoing, judged=True)
-                    return 0
+                    change.taken_back = True
+                    self._change, self._request = Change(change.who), change.undoing
+                    return
         self._trials.pop().undoing = None
         if not self._trials:
             gases.end_trial()
-        return 0
-
-    def _carry_out(
-        self, texts: "dict[str, str]", entered: "Container[str] | None", judged: bool = False
-    ) -> "Iterator[int | None]":
-        station, change = self._station, self._change
-        storage = station.storage
-        while storage.periods.busy() or storage.signer.busy():
-            yield _WAIT_MS
-        storage.paused = True  # twelve runs leave heap for a change or for those, but not for both
-        for name in ("schema", "commit"):  # an import a slice
-            __import__("flowcomputer.config." + name)
-            yield None
-        from flowcomputer.config import editing
-
-        yield None
-        tried = not judged and any(".gas." in key for key in texts)
-        if tried:
-            self._trials.append(change)
-            station.gases.on_trial = True
-        undoing = yield from editing.change(station, change.who, texts, entered)
-        if tried:
-            change.undoing = undoing
-
-    def _mend(self) -> "Iterator[None]":
-        from flowcomputer.config import commit
-
-        yield from commit.mend(self._station.storage)
 
     def _end(self, error: str) -> None:
-        self._work = None
-        self._station.storage.paused = False
-        self._change.done, self._change.error = True, error
-        self._next_inspected = ""
-        modules.unload("config.editing config.commit config.schema")
-        self._station.scheduler.wake(self._station.gases)
+        change, self._change, self._request = self._change, None, None
+        if change:
+            change.done, change.error = True, error

@@ -1,4 +1,4 @@
-"""What a start reads of the stored settings. It is unloaded once the station runs."""
+"""What a start reads of the stored settings."""
 
 from flowcomputer.config import commit, store
 

@@ -12,7 +12,7 @@ import machine
 from machine import Pin
 from micropython import const
 
-from flowcomputer import modules
+from flowcomputer import heap
 from flowcomputer.drivers import i2c, spi
 from flowcomputer.drivers.display import Display
 from flowcomputer.drivers.ds3231 import DS3231
@@ -193,12 +193,13 @@ class Rp2Board:
         return [(name, part) for name, part in fixed if part] + sorted(self.chips.items())
 
     def parts(self) -> "list[tuple[str, bool, bool]]":
+        heap.use("drivers.survey")
         from flowcomputer.drivers.survey import parts
 
-        modules.unload("drivers.survey")
         return parts(self)
 
     def raw_inputs(self) -> "list[tuple[str, float | None, str]]":
+        heap.use("drivers.survey")
         from flowcomputer.drivers.survey import raw_inputs
 
         return raw_inputs(self)
@@ -211,10 +212,6 @@ class Rp2Board:
 
     def serial_number(self) -> bytes:
         return machine.unique_id()
-
-    def settle(self) -> None:
-        del Rp2Board.__init__, Display.__init__, DS3231.__init__, FM25V02.__init__, Keys.__init__
-        del UsbLink.__init__, spi.Bus.__init__, i2c.Bus.__init__
 
     def start_watchdog(self, ms: int) -> None:
         """The chip cannot wait longer than 8.3 s, and a longer time-out is cut to that."""

@@ -54,7 +54,7 @@ class Mixture:
 
     def prepare(self) -> "Iterator[None]":
         """Work out all that depends on the composition alone."""
-        from flowcomputer.fluids import aga8_data  # here, so that it can be unloaded afterwards
+        from flowcomputer.fluids import aga8_data  # here, so that it need not outlast this
 
         present = {}
         data = zip(self._fractions, _lines(aga8_data.COMPONENTS), _lines(aga8_data.HEAT_CAPACITY))

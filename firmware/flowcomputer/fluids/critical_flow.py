@@ -45,7 +45,7 @@ def at_rest(fluid: "Fluid", pressure: float, temperature: float) -> "Sliced[tupl
     density = ideal = pressure / (fluid.gas_constant * temperature)
     for _ in range(_MOST_STEPS):
         state = fluid.state(density)
-        yield
+        yield None
         if state[4] <= 0 or state[3] <= 0:
             break
         step = (ideal / density - state[0]) / state[4]
@@ -93,7 +93,7 @@ def throat(
         temperature *= exp(warming + step * by_temperature / cv)
         yield from fluid.set_temperature(temperature)
         state = fluid.state(density)
-        yield
+        yield None
     raise _no_gas(state0[0] * density0 * fluid.gas_constant * temperature0, temperature0)
 
 

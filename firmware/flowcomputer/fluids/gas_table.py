@@ -1,7 +1,6 @@
 """Makes a gas's table from its specification, in slices. The device does so for natural gas."""
 
 from flowcomputer.fluids import critical_flow, table_spec, tabulate
-from flowcomputer.modules import unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -85,9 +84,9 @@ def natural_source(spec: "Sequence[float]") -> "Sliced[tuple[Sampler, list[float
     """What a table of natural gas is made from: the properties, and the constants."""
     if not table_spec.has(spec, table_spec.PASSPORT):
         return (yield from _by_composition(spec))
+    yield "fluids.passport"
     from flowcomputer.fluids import passport
 
-    yield
     reference = spec[table_spec.REFERENCE_TEMPERATURE]
     density, nitrogen, dioxide = spec[table_spec.ENTERED : table_spec.ENTERED + 3]
     gas = passport.Passport(density, nitrogen, dioxide, reference)
@@ -110,7 +109,7 @@ def _by_passport(gas: "Passport") -> "tuple[Sampler, list[float]]":
 
     def sample(pressure: float, temperature: float) -> "Sliced[Sequence[float]]":
         z = equations.z(pressure, temperature)
-        yield
+        yield None
         kappa = equations.kappa(pressure, temperature)
         return z, kappa, equations.viscosity(pressure, temperature), 0.0
 
@@ -118,29 +117,27 @@ def _by_passport(gas: "Passport") -> "tuple[Sampler, list[float]]":
 
 
 def _by_composition(spec: "Sequence[float]") -> "Sliced[tuple[Sampler, list[float]]]":
-    __import__("flowcomputer.fluids.aga8_data")  # one import a slice
-    yield
+    yield "fluids.aga8_data fluids.aga8"
     from flowcomputer.fluids.aga8 import Mixture
 
-    yield
     in_use = spec[table_spec.IN_USE : table_spec.NEOPENTANE]
     total = sum(in_use)
     fractions = [percent / total for percent in in_use]
     fluid = Mixture(fractions)
     yield from fluid.prepare()
-    unload("fluids.aga8_data")
+    yield "fluids.aga8"
     if table_spec.has(spec, table_spec.GOST_VISCOSITY):
+        yield "fluids.aga8 fluids.viscosity"
         from flowcomputer.fluids.viscosity import Viscosity
 
-        yield
         viscosity = Viscosity()
         yield from viscosity.prepare(fractions)
         fluid.viscosity_method = viscosity.at
     standard_z = yield from critical_flow.standard_z(fluid, spec[table_spec.REFERENCE_TEMPERATURE])
     limits, c_star = _AGA8_LIMITS, None
     if table_spec.method_of(spec) == table_spec.EMPIRICAL:
+        yield "fluids.aga8 fluids.annex_v"
         from flowcomputer.fluids import annex_v
 
-        yield
         limits, c_star = annex_v.LIMITS, annex_v.Flux(fractions, fluid.molar_mass).c_star
     return sampler(spec, fluid, c_star), [fluid.molar_mass, standard_z] + list(limits)

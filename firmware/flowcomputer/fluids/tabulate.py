@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from typing import TypeVar
 
     T = TypeVar("T")
-    Sliced = Generator[None, None, T]
+    Sliced = Generator[str | None, None, T]  # as a job's work: a text names the modules that follow
     Fit = tuple[float, array, array]  # a polynomial's scale, its terms and its rows' ends
     Sampler = Callable[[float, float], Sliced[Sequence[float]]]
 
@@ -113,7 +113,7 @@ def _fit(
         array("f", [cos(degree * angle) * (2 if degree else 1) / _NODES for angle in angles])
         for degree in range(_NODES)
     ]
-    yield
+    yield None
     fits = []
     rest_in_p = rest_in_t = 0.0
     for grid, tolerance in zip(grids, tolerances):
@@ -147,7 +147,7 @@ def _transform(matrix: "Sequence[Sequence[float]]", grid: array) -> "Sliced[arra
         for weights in matrix:
             for start in range(0, len(grid), _NODES):
                 turned.append(sum(weights[at] * grid[start + at] for at in range(_NODES)))
-            yield
+            yield None
         grid = turned
     return grid
 
@@ -194,5 +194,5 @@ def _errors(
                 if not error <= tolerances[index]:
                     return None
                 errors[index] = max(errors[index], error)
-            yield
+            yield None
     return errors

@@ -1,8 +1,9 @@
 """The home pages: one for each run, and one for the sum of each fluid that has several."""
 
-from flowcomputer import alarms, modules
+from flowcomputer import alarms, heap
 from flowcomputer.drivers import keys
 from flowcomputer.panel import text
+from flowcomputer.panel.menu_job import Menu
 from flowcomputer.panel.screen import WIDTH
 from flowcomputer.records import frames, kinds
 from flowcomputer.runs import base
@@ -12,13 +13,18 @@ if TYPE_CHECKING:
     from flowcomputer.panel.page import Displayed, Ports, Rows, Shown
     from flowcomputer.readout import Readout
 
+_YESTERDAY = "readout records.cursor records.fields records.entries panel.yesterday"
+_YESTERDAY_BYTES = 12_000
+
 
 class Home:
     def __init__(self, station: "Displayed", ports: "Ports") -> None:
+        heap.use("readout")
         from flowcomputer import readout
 
         self.station = station
         self.ports = ports
+        self.menu = Menu()
         self.index = 0
         self._sums = [indexes for indexes in readout.fluids(station) if len(indexes) > 1]
         self.pages = max(1, len(station.runs) + len(self._sums))
@@ -32,6 +38,7 @@ class Home:
         return runs[self.index] if self.index < len(runs) else None
 
     def readout(self) -> "Readout | None":
+        heap.use("readout")
         from flowcomputer.readout import Readout
 
         beyond = self.index - len(self.station.runs)
@@ -49,6 +56,7 @@ class Home:
 
     def press(self, key: int) -> "Shown":
         if key == keys.OK:
+            heap.use("panel.menus")
             from flowcomputer.panel.menus import Opening
 
             return Opening(self)
@@ -57,6 +65,7 @@ class Home:
         return self
 
     def draw(self) -> "Rows":
+        heap.hold(self, "panel.figures")
         from flowcomputer.panel import figures
 
         yield None
@@ -109,15 +118,11 @@ class Home:
     def _read_yesterday(self) -> "Rows":
         storage = self.station.storage
         last = storage.journal.archives[frames.DAILY].last
-        if last != self._day and not (
-            storage.busy() or storage.signer.busy()
-        ):  # they need the heap
-            found = modules.within("records.")
+        if last != self._day and (heap.fits(_YESTERDAY_BYTES) or not storage.busy()):
+            heap.hold(self, "panel.figures " + _YESTERDAY)
+            while heap.load(_YESTERDAY):
+                yield None
             from flowcomputer.panel import yesterday
 
-            yield None
             self._yesterday = yield from yesterday.read(self.station, last)
             self._day = last
-            for name in ("panel.yesterday", "records.entries", "records.cursor", "records.fields"):
-                if name not in found:
-                    modules.unload(name)

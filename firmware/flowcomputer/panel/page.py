@@ -10,7 +10,9 @@ if TYPE_CHECKING:
     from flowcomputer.config.timekeeping import Timed
     from flowcomputer.hardware import Board
     from flowcomputer.inputs.bank import Inputs
+    from flowcomputer.panel.menu_job import Menu
     from flowcomputer.readout import Metered, Readout
+    from flowcomputer.runner import Runner
     from flowcomputer.runs.base import BaseRun
     from flowcomputer.scheduler import Scheduler
 
@@ -30,7 +32,10 @@ if TYPE_CHECKING:
         editor: Editor
         firmware: str
         inputs: Inputs
+        runner: Runner
         scheduler: Scheduler
+
+        def wake_jobs(self) -> None: ...
 
     class Port(Protocol):
         requests: int
@@ -49,6 +54,7 @@ if TYPE_CHECKING:
 
         station: Displayed
         ports: Ports
+        menu: Menu
 
         @property
         def run(self) -> BaseRun | None:

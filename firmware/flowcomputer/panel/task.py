@@ -4,7 +4,7 @@ from time import ticks_diff, ticks_ms
 
 from micropython import const
 
-from flowcomputer import modules
+from flowcomputer import heap
 from flowcomputer.panel import text
 from flowcomputer.panel.home import Home
 from flowcomputer.panel.screen import ROWS, SHIFTS, WIDTH, Screen
@@ -57,6 +57,8 @@ class Panel:
         self._menu_ms = _TURN_MS
         self._refresh_ms = self._forget_ms = 0
         self._moves = 0
+        self._menu = self._home.menu
+        station.runner.jobs.insert(-1, self._menu)  # only the solver is less urgent
         station.scheduler.add(self)
 
     def step(self, now: int) -> int:
@@ -66,7 +68,9 @@ class Panel:
                     return 0
                 self._drawing = None
             self._watch(now)
-        except MemoryError:  # a host or a signature soon gives the heap back; draw it again then
+        except MemoryError as error:  # a host or a job soon gives the heap back; draw it again then
+            if self._menu.is_open:
+                self._station.runner.fail(self._menu, error)
             self._drawing = self._put(iter([text.label("wait")]))
             self._refresh_ms = _REFRESH_MS + ticks_diff(now, self._last)
         except Exception:
@@ -84,10 +88,10 @@ class Panel:
         if self._awake_ms > 0:
             self._awake_ms -= elapsed
             if self._awake_ms <= 0:
-                modules.unload("panel.figures readout")
+                heap.hold(self._home, "")
         if self._page is not self._home:
             self._menu_ms -= elapsed
-            if self._menu_ms <= 0:
+            if self._menu_ms <= 0 or not self._menu.is_open:
                 self._show(self._home)
         self._watch_alarms()
         keys = self._station.carrier.keys
@@ -141,11 +145,27 @@ class Panel:
         self._refresh_ms = 0
 
     def _show(self, page: "Shown") -> None:
-        if page is self._home and self._page is not page:
-            from flowcomputer.panel import menus
-
-            menus.close(self._station.editor.busy())
+        menu, home = self._menu, self._home
+        if (page is home) != (self._page is home):
+            menu.is_open = page is not home
+            if menu.is_open:
+                heap.hold(home, "")
+            else:
+                menu.stop()
+                text.put_away()
+            self._station.wake_jobs()
         self._page = page
+
+    def _rows(self) -> "Rows":
+        menu = self._menu
+        if menu.is_open and not menu.running:
+            yield None  # the runner's turn
+        if menu.is_open and not (menu.running and menu.resting_until is None):
+            yield text.label("wait")
+            return
+        yield from self._page.draw()
+        if menu.is_open:
+            menu.failures = 0
 
     def _draw(self) -> "Iterator[None]":
         screen, awake_ms = self._screen, self._awake_ms
@@ -158,7 +178,7 @@ class Panel:
             yield
         if level and not screen.failed:
             screen.shift((_DARK_MS - awake_ms) // _SHIFT_MS % SHIFTS)
-            yield from self._put(self._page.draw() if awake_ms > 0 else self._warning())
+            yield from self._put(self._rows() if awake_ms > 0 else self._warning())
         if screen.failed:
             self._refresh_ms = _RETRY_MS
         if level != self._level:

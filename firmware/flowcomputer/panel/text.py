@@ -4,7 +4,7 @@ A table of words is one string, which takes far less heap than a dict. Each of i
 `name=label`, or `name=label|unit`.
 """
 
-from flowcomputer import calendar, modules
+from flowcomputer import calendar, heap
 from flowcomputer.panel.screen import WIDTH
 from flowcomputer.records import kinds
 
@@ -32,8 +32,15 @@ def load(name: str) -> None:
     """Add a table of words, and keep nothing else of its module."""
     if name not in tables:
         module = _WORDS + name + "_" + _language
-        tables[name] = __import__("flowcomputer." + module, None, None, ["WORDS"]).WORDS
-        modules.unload(module)
+        with heap.Using(module):
+            tables[name] = __import__("flowcomputer." + module, None, None, ["WORDS"]).WORDS
+
+
+def put_away(kept: str = "") -> None:
+    """Drop the tables of the menus, but for these. A page then fetches those that it needs."""
+    for name in list(tables):
+        if name != "home" and name not in kept.split():
+            del tables[name]
 
 
 def entry(name: str) -> "list[str]":

@@ -1,7 +1,8 @@
-"""Reads the last day's record for the home pages. It is in the heap only while it does."""
+"""Reads the last day's record for the home pages."""
 
 from flowcomputer.readout import Readout
 from flowcomputer.records import frames, kinds
+from flowcomputer.records.entries import Period
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,12 +15,6 @@ def read(station: "Metered", number: int) -> "Generator[None, None, list[int | N
     """For each run, all that it billed on that day; None if the record does not tell."""
     found: list[int | None] = [None] * len(station.runs)
     storage = station.storage
-    for name in ("cursor", "fields"):  # an import a slice
-        __import__("flowcomputer.records." + name)
-        yield None
-    from flowcomputer.records.entries import Period
-
-    yield None
     try:
         period = Period(storage.journal.fetch(frames.DAILY, number) or b"")
         for entry in period.entries(storage.run_names()):

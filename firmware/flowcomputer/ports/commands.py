@@ -50,7 +50,7 @@ class Commands:
     def perform(self, code: int, payload: bytes) -> "tuple[int, bytes]":
         """The reply's status and payload. Raises ValueError with the cause of a refusal."""
         if code >= operations.SIGNED:
-            self._signed(code, self._session.open(code, payload))
+            self._signed(code, self._session.authenticate(code, payload))
         elif code == operations.CHALLENGE:
             return operations.DONE, self._session.challenge(*unpack(">B", payload))
         elif code == operations.LOG_IN:
@@ -65,7 +65,7 @@ class Commands:
 
     def _result(self) -> int:
         change = self._change
-        if change is None or change.error:
+        if change is None or (change.error and not change.taken_back):
             raise ValueError(change.error if change else "no change has been asked for")
         return operations.DONE if change.done else operations.WORKING
 

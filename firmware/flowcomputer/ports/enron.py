@@ -8,8 +8,9 @@ import struct
 
 from micropython import const
 
+from flowcomputer import heap
 from flowcomputer.fluids import table_spec
-from flowcomputer.ports import enron_map, latch, loans, registers
+from flowcomputer.ports import enron_map, latch, registers
 from flowcomputer.ports.rtu import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ModbusError, require
 from flowcomputer.records import frames
 
@@ -48,7 +49,7 @@ class Enron:
     def answer(self, request: bytes) -> bytes:
         function = request[0]
         if function in (6, 16) and self._station.settings["enron"].get("set_clock"):
-            loans.renew("ports.enron_clock config.timekeeping")
+            heap.use("ports.enron_clock config.timekeeping")
             from flowcomputer.ports import enron_clock
 
             return enron_clock.write(self._station, request)
@@ -115,7 +116,7 @@ class Enron:
             number += registers.FLUIDS // registers.BLOCK - enron_map.FIRST_FLUID
         if number * registers.BLOCK >= registers.BILLING_OFFSET:
             return values
-        loans.renew("ports.billing")
+        heap.use(registers.BILLING_MODULES)
         from flowcomputer.ports import billing
 
         if values:
@@ -153,7 +154,7 @@ class Enron:
         size, last = settings[_SIZES[archive]], journal.archives[archive].last
         require(index <= size)  # a host that counts from 0 finds the last place of the ring there
         frame = journal.fetch(archive, last - (last - index) % size)
-        loans.renew(_RECORDS)
+        heap.use(_RECORDS)
         from flowcomputer.ports.enron_records import history
 
         return history(frame, station.runs[run].name, settings, station.storage.run_names())
@@ -165,7 +166,7 @@ class Enron:
 
     def _entries(self) -> bytes:
         """Alarms come before events."""
-        loans.renew(_RECORDS)
+        heap.use(_RECORDS)
         from flowcomputer.ports.enron_records import entry
 
         runs = [run.name for run in self._station.runs]

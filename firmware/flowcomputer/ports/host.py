@@ -2,8 +2,7 @@
 
 from micropython import const
 
-from flowcomputer import modules
-from flowcomputer.ports import loans
+from flowcomputer import heap
 from flowcomputer.ports.modbus import Server, modules_for
 from flowcomputer.ports.operations import USB_ADDRESS
 from flowcomputer.ports.rtu import RtuPort
@@ -39,7 +38,6 @@ class HostPorts:
     def step(self, now: int) -> int:
         for _, server in self._servers:
             server.mailbox.watch()
-        loans.recall()
         wanted = self._wanted()
         if not (self._station.editor.busy() or (self.rs485 and self.rs485.link.sending())):
             if wanted == self._seen != self._settings:
@@ -73,11 +71,11 @@ class HostPorts:
         def needs(frame: bytes) -> str:
             if frame[0] != address:
                 return modules_for(frame)
-            enron = modules.loaded.get("flowcomputer.ports.enron")
+            enron = heap.loaded.get("flowcomputer.ports.enron")
             return _ENRON + (enron.more_modules_for(frame) if enron else "")
 
         def first_answer(request: bytes) -> bytes:
-            loans.renew(_ENRON, loans.FOR_GOOD)
+            heap.hold(self, _ENRON)
             from flowcomputer.ports.enron import Enron
 
             answer = port.units[address] = Enron(self._station).answer

@@ -2,13 +2,17 @@
 
 import struct
 
-from flowcomputer.ports import loans, operations
+from micropython import const
+
+from flowcomputer import heap
+from flowcomputer.ports import operations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from flowcomputer.ports.commands import Commanded, Commands
 
-_COMMANDS = "ports.commands config.access config.timekeeping"
+_COMMANDS = "ports.fetching ports.queries config.access ports.commands config.timekeeping*"
+_IDLE_WATCHES = const(6)
 
 
 def needs(code: int) -> str:
@@ -17,7 +21,7 @@ def needs(code: int) -> str:
         return "ports.fetching"
     if code < operations.SERVICE:
         return "ports.fetching ports.queries"
-    return "ports.fetching ports.queries config.access ports.commands"
+    return _COMMANDS
 
 
 class Mailbox:
@@ -36,10 +40,9 @@ class Mailbox:
         """Forget a log-in that has ended, so that its modules can go."""
         if self._commands:
             self._idle += 1
-            if self._commands.in_use():
-                loans.renew(_COMMANDS)
-            elif self._idle >= loans.BRIEFLY:
+            if self._idle >= _IDLE_WATCHES and not self._commands.in_use():
                 self._commands = None
+                heap.hold(self, "")
 
     def write(self, start: int, data: bytes) -> None:
         if start or self._request:
@@ -74,7 +77,7 @@ class Mailbox:
     def _perform(self, code: int, payload: bytes, length: int) -> "tuple[int, bytes]":
         if len(payload) != length:
             raise ValueError("the request is incomplete")
-        loans.renew(needs(code))
+        heap.use(needs(code))
         if operations.LOCATE <= code <= operations.PENDING:
             from flowcomputer.ports import fetching
 
@@ -86,9 +89,9 @@ class Mailbox:
             waiting = not reply and code in (operations.PUBLIC_KEY, operations.SIGNED_STATEMENT)
             return operations.WORKING if waiting else operations.DONE, reply
         self._idle = 0
-        loans.renew(_COMMANDS)
         if self._commands is None:
             from flowcomputer.ports.commands import Commands
 
+            heap.hold(self, _COMMANDS)
             self._commands = Commands(self._station, self._local)
         return self._commands.perform(code, payload)

@@ -2,8 +2,8 @@
 
 import struct
 
-from flowcomputer import VERSION
-from flowcomputer.ports import loans, operations
+from flowcomputer import VERSION, heap
+from flowcomputer.ports import operations
 from flowcomputer.ports.mailbox import Mailbox, needs
 from flowcomputer.ports.rtu import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ModbusError, require
 
@@ -73,12 +73,12 @@ class Server:
         if address >= operations.REPLY:
             data = self.mailbox.read(2 * (address - operations.REPLY), 2 * count)
         else:
-            loans.renew("ports.registers", loans.BETWEEN_POLLS)
+            heap.use("ports.registers")
             from flowcomputer.ports import registers
 
             more = None
             if address + count > registers.FLUIDS:
-                loans.renew("ports.billing")
+                heap.use(registers.BILLING_MODULES)
                 from flowcomputer.ports.billing import block
 
                 more = block

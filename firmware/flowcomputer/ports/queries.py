@@ -1,10 +1,9 @@
 """The mailbox operations that anybody may use, for they change nothing."""
 
-import gc
 import json
 import struct
 
-from flowcomputer import VERSION
+from flowcomputer import VERSION, heap
 from flowcomputer.config import store
 from flowcomputer.ports import fetching, operations
 from flowcomputer.ports.operations import unpack
@@ -69,7 +68,7 @@ def _identify(station: "Queried", payload: bytes) -> bytes:
         "roles": sorted(int(role) for role in notes.secrets),
         "acknowledged": notes.acknowledged,
         "links": station.inputs.links(),
-        "free_heap": gc.mem_free(),
+        "free_heap": heap.free,
         "protocol": operations.PROTOCOL,
         "fingerprint": station.storage.signer.fingerprint,
         "missing": station.carrier.missing(),

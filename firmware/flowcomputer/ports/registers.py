@@ -8,7 +8,7 @@ import struct
 
 from micropython import const
 
-from flowcomputer.ports import loans
+from flowcomputer import heap
 from flowcomputer.records import kinds
 from flowcomputer.records.notes import LAST
 
@@ -95,7 +95,7 @@ def read(
             and halves
             and (halves[0] < start <= halves[-1] or halves[0] < end <= halves[-1])
         ):
-            loans.renew("ports.latch")
+            heap.use("ports.latch")
             from flowcomputer.ports.latch import hold_block
 
             asked = [start <= register < end for register in halves if not register % 2]
@@ -127,6 +127,9 @@ def swap_words(data: bytes, types: str) -> bytes:
         words += [data[at : at + 2] for at in range(end - 2, start - 2, -2)]
         start = end
     return b"".join(words)
+
+
+BILLING_MODULES = "readout ports.registers ports.billing"
 
 
 def device_values(station: "Polled") -> "list[float]":

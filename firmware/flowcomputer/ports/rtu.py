@@ -8,8 +8,8 @@ from time import ticks_diff
 
 from micropython import const
 
+from flowcomputer import heap
 from flowcomputer.crc import crc16, framed
-from flowcomputer.ports import loans
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ class RtuPort:
         if self._waiting:
             frame, self._waiting = self._waiting, b""
             if not self._size:  # or else its host has given up
-                if self.needs and loans.fetch(self.needs(frame)):
+                if self._loads_for(frame):
                     self._waiting = frame
                     return 0
                 self._answer(frame)
@@ -82,7 +82,7 @@ class RtuPort:
             request = self._request()
             if request:
                 self._size = self._burst = 0
-                if self.needs and not loans.has(self.needs(request)):
+                if heap.missing(self._lease_for(request)):
                     self._waiting = request
                     return 0
                 self._answer(request)
@@ -93,6 +93,17 @@ class RtuPort:
             return _SPLIT_MS - quiet
         self._size = self._burst = 0
         return _IDLE_MS
+
+    def _lease_for(self, frame: bytes) -> str:
+        names = self.needs(frame) if self.needs else ""
+        heap.use(names)
+        return names
+
+    def _loads_for(self, frame: bytes) -> bool:
+        try:
+            return heap.load(self._lease_for(frame))
+        except MemoryError:  # others give theirs back within seconds, so the request waits on
+            return True
 
     def _request(self) -> "bytes | None":
         data, size, units = self._buffer, self._size, self.units

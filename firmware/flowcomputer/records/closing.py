@@ -1,4 +1,4 @@
-"""Makes the records of a close, a slice at a time. It is loaded for that, and unloaded after."""
+"""Makes the records of a close, a slice at a time."""
 
 import math
 from binascii import unhexlify

@@ -11,7 +11,7 @@ import struct
 
 from micropython import const
 
-from flowcomputer import files, modules
+from flowcomputer import files, heap
 from flowcomputer.records import counters, layout, statistics
 from flowcomputer.records.layout import SLOTS as SLOTS
 from flowcomputer.records.layout import zeros as zeros
@@ -125,11 +125,11 @@ class Ledger(layout.State):
         fallbacks. With no copy, "" means that none was ever written, and None that what there
         was is unreadable.
         """
-        from flowcomputer.records.loading import Search
-
         fram = self.fram if self.fram and self.fram.present() else None
-        found = Search(fram, serial)
-        modules.unload("records.loading records.format1 records.format2")
+        with heap.Using("records.loading records.format*"):
+            from flowcomputer.records.loading import Search
+
+            found = Search(fram, serial)
         self.fram_failed, self._foreign = fram is None, found.foreign
         for name, value in found.state.__dict__.items():
             setattr(self, name, value)

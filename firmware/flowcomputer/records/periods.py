@@ -7,35 +7,37 @@ the difference. So hours add up to days and months exactly, wherever the power i
 
 from micropython import const
 
-from flowcomputer import modules
-from flowcomputer.records import frames
+from flowcomputer.job import Job
+from flowcomputer.records import frames, layout
 from flowcomputer.records.contract import Contract
 from flowcomputer.records.notes import CALLED, END, FLAGS, RESUMED, START
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
     from typing import Any
 
     from flowcomputer.config.schema import Settings
+    from flowcomputer.job import Work
     from flowcomputer.records.journal import Journal
     from flowcomputer.records.ledger import Ledger
     from flowcomputer.records.mixtures import Mixtures
 
-_IDLE_MS = const(60_000)
 # A clock set back further than this closes the open periods. Otherwise they last longer.
 _LONGEST_SETBACK = const(2 * 3600)
 
 
-class Periods:
+class Periods(Job):
     """Keeps the ledger's `PeriodNotes`."""
+
+    name = "close"
+    modules = "records.fields records.closing"
+    memory = 16_000
 
     def __init__(self, ledger: "Ledger", journal: "Journal") -> None:
         self.next_close = 0  # the end of the hour in which gas is being counted
         self.mixtures: Mixtures | None = None  # if a run has natural gas
         self._ledger = ledger
         self._journal = journal
-        self._work: Iterator[int] | None = None
         self._contract = Contract(*ledger.notes.calendar)
 
     def configure(self, site: "Settings", now: int) -> None:
@@ -135,26 +137,25 @@ class Periods:
     def finish(self) -> bool:
         """Make the remaining records now. False if there is nowhere to put them."""
         while self._ledger.notes.closing:
-            if self.step(0):
+            if super().step(0):
                 return False
         return True
 
-    def step(self, now: int) -> int:
-        ledger = self._ledger
-        if not ledger.notes.closing:
-            return _IDLE_MS
-        work, self._work = self._work, None  # work that raises is begun afresh
-        if work is None:
-            from flowcomputer.records.closing import Closing
+    def due(self) -> bool:
+        return bool(self._ledger.notes.closing)
 
-            self._work = Closing(ledger, self._journal, self._contract, self.mixtures).records()
+    def step(self, now: int) -> int:
+        # A record that found no room would have the outbox filed within its own slice.
+        if self._journal.busy() and self._ledger.outbox_room() < layout.OUTBOX_ROOM // 2:
+            self._journal.step(now)
             return 0
-        for wait in work:
-            self._work = work
-            return wait
-        ledger.amend().closing = None
-        modules.unload("records.closing records.fields")
-        return 0
+        return super().step(now)
+
+    def work(self) -> "Work":
+        from flowcomputer.records.closing import Closing
+
+        yield from Closing(self._ledger, self._journal, self._contract, self.mixtures).records()
+        self._ledger.amend().closing = None
 
     def _begin_closing(self, counted_until: int, now: int, outage: int = 0) -> None:
         ledger = self._ledger

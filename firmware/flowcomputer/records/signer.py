@@ -1,37 +1,42 @@
 """Signs statements with the device's private key: after each day's close, and when asked.
 
-A signature takes seconds on a Pico, so it is made in slices, by `records.signing_job`. That
-and the arithmetic are loaded only meanwhile, and the private key is in the heap no longer.
+A signature takes seconds on a Pico, so it is made in slices, by `records.signing_job`. The
+private key is in the heap only meanwhile.
 """
 
 from micropython import const
 
-from flowcomputer import files, modules, signing
+from flowcomputer import files, signing
+from flowcomputer.job import Job
 from flowcomputer.records import frames, notes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
+    from collections.abc import Callable
 
+    from flowcomputer.job import Work
     from flowcomputer.records.journal import Journal
     from flowcomputer.records.ledger import Ledger
 
 _SECRET_SIZE = const(32)
-_IDLE_MS = const(60_000)
 
 
-class StatementSigner:
+class StatementSigner(Job):
     """Keeps the ledger's `SignerNotes`."""
+
+    name = "signature"
+    modules = "ecdsa records.statement records.signing_job"
+    memory = 14_000
 
     def __init__(self, ledger: "Ledger", journal: "Journal", serial: bytes) -> None:
         self.failed = False  # there is no sound key
         self.configuration = ""  # the path of the file whose hash a statement carries
         self.wake: Callable[[], None] | None = None
+        self.unsettled: Callable[[], bool] = bool  # whether the log is ahead of that file
         self._ledger = ledger
         self._journal = journal
         self._serial = serial
         self._checked = False
-        self._work: Generator[None, None, bytes | None] | None = None
         self._asked = self._begun = self._answered = 0
         self._answer = b""
 
@@ -56,7 +61,7 @@ class StatementSigner:
 
     def ask(self) -> int:
         """Have the present state signed. Returns the ticket for `result`."""
-        self._asked = self._begun + 1
+        self._asked, self.resting_until = self._begun + 1, None
         if self.wake:
             self.wake()
         return self._asked
@@ -65,36 +70,33 @@ class StatementSigner:
         """The statement, or None while it is being signed. Raises ValueError if none can be."""
         if self._answered < ticket:
             return None
+        if not self._answer and not self.failed:
+            raise ValueError("the statement could not be signed; restart the device")
         if not self._answer:
             raise ValueError("the signing key has failed; flash the device with --new-key")
         return self._answer
 
     def busy(self) -> bool:
-        if self._work or self._asked > self._answered:
+        if self.running or self._asked > self._answered:
             return True
         due = not self._checked or (self._day_due() and not self.failed)
         return due and not self._journal.flash_failed
 
-    def step(self, now: int) -> int:
-        work, self._work = self._work, None  # work that raises is begun afresh
-        if work is None:
-            if not self.busy():
-                return _IDLE_MS
-            from flowcomputer.records.signing_job import SigningJob
+    due = busy
 
-            self._begun += 1
-            job = SigningJob(self._ledger, self._journal, self._serial, self.configuration)
-            self._work = job.make(self._asked > self._answered, self._day_due())
-            return 0
-        try:
-            next(work)
-            self._work = work
-        except StopIteration as end:
-            self.failed = end.value is None
-            self._checked = not (self.failed and self._journal.flash_failed)
-            self._answered, self._answer = self._begun, end.value or b""
-            modules.unload("records.signing_job records.statement ecdsa")
-        return 0
+    def work(self) -> "Work":
+        from flowcomputer.records.signing_job import SigningJob
+
+        self._begun += 1
+        job = SigningJob(self._ledger, self._journal, self._serial, self.configuration)
+        answer = yield from job.make(self._asked > self._answered, self._day_due(), self.unsettled)
+        self.failed = answer is None
+        self._checked = not (self.failed and self._journal.flash_failed)
+        self._answered, self._answer = self._begun, answer or b""
+
+    def give_up(self, error: Exception) -> None:
+        self._answered, self._answer = self._asked, b""
+        self._begun = max(self._begun, self._asked)
 
     def _day_due(self) -> bool:
         kept = self._ledger.notes

@@ -7,12 +7,12 @@ from time import ticks_us
 
 from micropython import const
 
-from flowcomputer import files, signing
+from flowcomputer import ecdsa, files, signing
 from flowcomputer.records import codes, frames, journal, notes, statement
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Callable, Generator
 
     from flowcomputer.records.ledger import Ledger
 
@@ -30,7 +30,9 @@ class SigningJob:
         self._serial = serial
         self._configuration = configuration
 
-    def make(self, asked: bool, for_day: bool) -> "Generator[None, None, bytes | None]":
+    def make(
+        self, asked: bool, for_day: bool, unsettled: "Callable[[], bool]" = bool
+    ) -> "Generator[None, None, bytes | None]":
         """The statement, or b"" if none is wanted. None if there is no sound key.
 
         One `for_day` is left for the next hourly record to carry.
@@ -39,9 +41,8 @@ class SigningJob:
         if not (key and (asked or for_day)):
             return key and b""
         yield
-        from flowcomputer import ecdsa
-
-        yield
+        while unsettled():
+            yield
         ledger = self._ledger
         day = ledger.notes.heads[frames.DAILY][notes.LAST]
         body = self._body()
@@ -91,8 +92,6 @@ class SigningJob:
         return key if sound else None
 
     def _new_key(self) -> "Generator[None, None, bytes]":
-        from flowcomputer import ecdsa
-
         secret = self._serial
         while not ecdsa.is_secret(secret):
             pool = sha256(secret)

@@ -14,19 +14,17 @@ from flowcomputer.records.signer import StatementSigner
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Sequence
 
     from flowcomputer.hardware import Board
 
 _CRASH = "data/crash"  # left by the start-up code
 _CLOCK_SET = "data/clock.set"  # left by `flowctl flash`: the old time, or 0, and the new
 _SLACK_S = const(2)  # the ledger's time may be so far ahead of the chip's
-_RETRY_MS = const(20)
-_FLASH_STEP_MS = const(90)  # two erases
 
 
 class Storage:
-    """Also the task that makes period records, writes to flash and signs."""
+    """Also the task that writes to flash."""
 
     def __init__(self, carrier: "Board", budgets: "Sequence[int]") -> None:
         self._carrier = carrier
@@ -38,8 +36,6 @@ class Storage:
         self.journal = journal = Journal(ledger, self.clock, budgets)
         journal.offset = (ledger.notes.calendar or (0,))[0]
         self.periods = Periods(ledger, journal)
-        self.has_time: Callable[[int], bool] = bool  # for work of so many ms, before the cycle
-        self.paused = False  # no period is closed and nothing signed, for want of heap
         self.signer = StatementSigner(ledger, journal, carrier.serial_number())
 
     def open(self, offset: "int | None") -> None:
@@ -132,15 +128,7 @@ class Storage:
         mixtures = self.periods.mixtures
         if mixtures and mixtures.step():
             return 0
-        if self.journal.busy() and not self.has_time(_FLASH_STEP_MS):
-            return _RETRY_MS
-        # A record that found no room would have the outbox filed within its own slice.
-        cramped = self.journal.busy() and self.ledger.outbox_room() < layout.OUTBOX_ROOM // 2
-        if self.paused or cramped:
-            return self.journal.step(now)
-        waiting = self.periods.step(now)
-        waiting = waiting and min(waiting, self.journal.step(now))
-        return waiting and min(waiting, self.signer.step(now))
+        return self.journal.step(now)
 
     def _serial(self) -> str:
         return hexlify(self._carrier.serial_number()).decode()

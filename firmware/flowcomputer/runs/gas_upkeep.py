@@ -1,4 +1,4 @@
-"""Rebuilds and switches the tables of natural gas. It is in the heap only while there is work."""
+"""Rebuilds and switches the tables of natural gas."""
 
 import math
 import os
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     from flowcomputer.fluids.table import PropertyTable
+    from flowcomputer.job import Work
     from flowcomputer.runs.gas import Gas
 
     class Gases(Protocol):
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
         normalised: list[Gas]
         refusals: dict[str, str]
         swept: bool
+        gives_way: bool
 
         @property
         def log(self) -> Callable[[int, str, str, str], None]: ...
@@ -31,18 +33,20 @@ if TYPE_CHECKING:
 
 
 _DRAFT = FOLDER + "/draft" + SUFFIX
+_SOLVER = "fluids.tabulate fluids.critical_flow fluids.gas_table"
 _BOILING_K = (261, 273, 301, 309, 342, 372, 399, 424, 447)  # from isobutane to decane
 
 
-def upkeep(gases: "Gases") -> "Iterator[bool | None]":
-    """One round of all that is waiting. It may be dropped wherever it yields True."""
+def upkeep(gases: "Gases") -> "Work":
+    """One round of all that is waiting."""
     while gases.normalised:
-        gas = gases.normalised.pop(0)
+        gas = gases.normalised[0]
         gases.log(codes.COMPOSITION_NORMALISED, gas.name, "%.4f" % gas.total, "100")
-        yield False
+        gases.normalised.pop(0)
+        yield None
     if not gases.swept:
-        gases.swept = True
         yield from _sweep(gases)
+        gases.swept = True
     for gas in list(gases.gases.values()):
         if gas.pending:
             yield from _renew(gases, gas, gas.pending)
@@ -61,22 +65,25 @@ def _awaits(gas: "Gas", spec: "array") -> bool:
     return gas.pending is not None and table_spec.same(gas.pending, spec)
 
 
-def _renew(gases: "Gases", first: "Gas", spec: "array") -> "Iterator[bool | None]":
+def _renew(gases: "Gases", first: "Gas", spec: "array") -> "Work":
     """Build one table, and give it to each run that waits for it."""
     data, cause = b"", ""
+    gases.gives_way = True
     try:
         data = yield from _build(gases, first, spec)
         if not data:
             return
     except (ArithmeticError, ValueError) as error:
         cause = str(error)
+    gases.gives_way = False  # the rest is quick, and takes little heap
+    yield ""
     table: PropertyTable | None = Table(data) if data else None
     for gas in list(gases.gases.values()):
-        yield False
+        yield None
         if gas.table.size and table and gas.table.identifier == table.identifier:
             table = gas.table
     for gas in list(gases.gases.values()):
-        yield False
+        yield None
         if table and (_awaits(gas, spec) or (gas is first and _still_of_use(gas, spec))):
             yield from _switch(gases, gas, spec, table, data)
         elif _awaits(gas, spec):
@@ -109,16 +116,12 @@ def _refuse_liquid(spec: "array") -> None:
             )
 
 
-def _build(gases: "Gases", gas: "Gas", spec: "array") -> "Generator[bool | None, None, bytes]":
+def _build(gases: "Gases", gas: "Gas", spec: "array") -> "Generator[str | None, None, bytes]":
     """The table's bytes, or none if another composition is entered meanwhile."""
     from board import TABLE_BYTES  # type: ignore[import-not-found,unused-ignore]
 
     _refuse_liquid(spec)
-    # One import a slice.
-    for module in ("tabulate", "critical_flow", "gas_table"):
-        yield False
-        __import__("flowcomputer.fluids." + module)
-    yield False
+    yield _SOLVER
     from flowcomputer.fluids.gas_table import natural_gas
 
     staying = {
@@ -129,8 +132,8 @@ def _build(gases: "Gases", gas: "Gas", spec: "array") -> "Generator[bool | None,
     work = natural_gas(spec, TABLE_BYTES - sum(staying.values()))
     try:
         while gas.pending is spec or _still_of_use(gas, spec):
-            next(work)
-            yield True
+            more = next(work)
+            yield more and _SOLVER + " " + more
     except StopIteration as stop:
         return stop.value
     return b""
@@ -140,8 +143,8 @@ def _switch(
     gases: "Gases", gas: "Gas", spec: "array", table: "PropertyTable", data: bytes
 ) -> "Iterator[None]":
     """The log comes before the rename: a power cut may repeat an entry, but cannot lose one."""
-    keep, failure = gas.keep, None
-    if keep:
+    failure = None
+    if gas.keep:
         try:
             with open(_DRAFT, "wb") as file:
                 file.write(data)
@@ -152,12 +155,14 @@ def _switch(
             files.remove(_DRAFT)
             return
         gases.log(codes.TABLE_CHANGED, gas.name, gas.table.identifier, table.identifier)
+        try:
+            if not failure:
+                os.rename(_DRAFT, path_of(gas.name))
+        except OSError as error:
+            failure = error
     gas.use(table)
     gases.refusals.pop(gas.name, None)
     if _awaits(gas, spec):
         gas.pending = None
     if failure:
         raise failure
-    if keep:
-        yield
-        os.rename(_DRAFT, path_of(gas.name))

@@ -1,13 +1,12 @@
-"""The task that keeps each run's table in step with its composition.
+"""The job that keeps each run's table in step with its composition.
 
 Each run has a file of its own, so that one rename switches it. In the heap, equal tables are one.
 """
 
-from micropython import const
-
-from flowcomputer import alarms, files, modules
+from flowcomputer import alarms, files
 from flowcomputer.fluids import table_spec
 from flowcomputer.fluids.table import Table
+from flowcomputer.job import Job
 from flowcomputer.runs.gas import FOLDER as FOLDER
 from flowcomputer.runs.gas import GROSS_AT_25_C
 from flowcomputer.runs.gas import SUFFIX as SUFFIX
@@ -17,38 +16,28 @@ from flowcomputer.runs.gas import path_of as path_of
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
-    from collections.abc import Callable, Iterator
+    from collections.abc import Callable
 
     from flowcomputer.config.schema import Settings
     from flowcomputer.fluids.table import PropertyTable
-
-_IDLE_MS = const(60_000)
-_RETRY_MS = const(1000)
-_PATIENCE_MS = const(360_000)  # longer than the panel keeps a menu open
-# The free heap with which the solver begins, and with which it goes on. It takes 25 kB.
-_SOLVER_BYTES = const(39_000)
-_LEAST_BYTES = const(10_000)
-_UPKEEP_MODULES = (
-    "runs.gas_upkeep fluids.gas_table fluids.tabulate fluids.critical_flow fluids.aga8 "
-    "fluids.aga8_data fluids.annex_v fluids.estimate fluids.viscosity fluids.passport "
-    "fluids.passport_state fluids.iso6976"
-)
+    from flowcomputer.job import Work
 
 
-class Gases:
-    def __init__(
-        self, log: "Callable[[int, str, str, str], None]", room: "Callable[[], tuple[int, int]]"
-    ) -> None:
-        """`room` tells how much heap the solver could have now, and the uptime in ms."""
-        self._room = room
-        self._waiting_since: int | None = None
+class Gases(Job):
+    name = "solver"
+    # Those with a star are also what a start or a change has used to take up a gas.
+    modules = "runs.gas_upkeep fluids.estimate* fluids.passport* fluids.iso6976*"
+    memory = 27_000
+    gives_way = True
+
+    def __init__(self, log: "Callable[[int, str, str, str], None]", room: object = None) -> None:
+        """`room` is accepted from released scripts, and not used."""
         self.log = log
         self.gases: dict[str, Gas] = {}
         self.normalised: list[Gas] = []  # those whose sum is still to be logged
         self.swept = True  # no file is left of a run that has gone, and no module of an entry
         self.refusals: dict[str, str] = {}  # by run: why its entered gas has no table
         self.on_trial = False  # the editor will take such a gas back, so it raises no alarm yet
-        self._work: Iterator[bool | None] | None = None
         self._basis = GROSS_AT_25_C
 
     def configure(self, site: "Settings") -> None:
@@ -130,12 +119,14 @@ class Gases:
         return Estimate(spec)
 
     def busy(self) -> bool:
-        if self._work or self.normalised or not self.swept:
+        if self.running or self.normalised or not self.swept:
             return True
         for gas in self.gases.values():  # noqa: SIM110 (asked each cycle; a generator allocates)
             if gas.pending:
                 return True
         return False
+
+    due = busy
 
     def preparing(self) -> bool:
         """Whether an entered gas still waits for its table."""
@@ -156,39 +147,16 @@ class Gases:
         for name in self.refusals:
             self.gases[name].alarms |= alarms.CALCULATION_FAILED
 
-    def _must_give_way(self, least: int) -> bool:
-        """The solver takes turns with a change, the menus and the hosts, but not for ever."""
-        free, now = self._room()
-        if self._waiting_since is None:
-            self._waiting_since = now
-        return free < least and now - self._waiting_since < _PATIENCE_MS
+    def work(self) -> "Work":
+        from flowcomputer.runs.gas_upkeep import upkeep
 
-    def step(self, now: int) -> int:
-        work, self._work = self._work, None  # work that raises is begun afresh
-        if work is None:
-            if not self.busy():
-                self._waiting_since = None
-                return _IDLE_MS
-            if self._must_give_way(_SOLVER_BYTES):
-                return _RETRY_MS
-            from flowcomputer.runs.gas_upkeep import upkeep
+        return upkeep(self)
 
-            self._work = upkeep(self)
-            return 0
-        try:
-            for solving in work:
-                if solving and self._must_give_way(_LEAST_BYTES):
-                    return _RETRY_MS
-                self._work = work
-                return 0
-            self._waiting_since = None
-        except MemoryError:
-            self._waiting_since = None
-            for gas in self.gases.values():
-                if gas.pending and not table_spec.same_entry(gas.spec(), gas.pending):
-                    gas.alarms |= alarms.NO_TABLE  # it is metered as a gas that it is not
-            raise
-        finally:
-            if not self._work:  # after a failure too, or the next try would wait for their heap
-                modules.unload(_UPKEEP_MODULES)
-        return 0
+    def stop(self) -> None:
+        self.gives_way = True
+        super().stop()
+
+    def give_up(self, error: Exception) -> None:
+        for gas in self.gases.values():
+            if gas.pending and not table_spec.same_entry(gas.spec(), gas.pending):
+                gas.alarms |= alarms.NO_TABLE  # it is metered as a gas that it is not

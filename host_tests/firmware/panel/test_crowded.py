@@ -10,7 +10,7 @@ from host_tests.support.station import device_alarms
 
 def crowded(tmp_path):
     operator = at_rig(tmp_path, site_text(), PIN)
-    operator.rig.runtime.modules["gc"].mem_free = lambda: 30_000
+    operator.rig.leave_free(45_000)
     operator.wait(1.1)
     return operator
 

@@ -97,7 +97,7 @@ def test_the_first_request_for_history_imports_one_module_in_a_step(tmp_path):
     """All at once they would take a Pico most of a second, and make its cycle late."""
     rig = station(tmp_path)
     rig.run(700)  # the display is dark, and the day is signed
-    port, within, imported = rig.app.ports.rs485, rig.load("flowcomputer.modules").within, []
+    port, within, imported = rig.app.ports.rs485, rig.load("flowcomputer.heap").within, []
     step = port.step
 
     def counted_step(now):

@@ -211,15 +211,16 @@ def test_history_has_energy_and_the_gas_after_its_first_twelve_values(tmp_path):
 
 def test_what_hosts_and_the_panel_have_used_leaves_the_heap_when_they_have_gone(tmp_path):
     rig = started(tmp_path, cycle=60)
-    rig.run(620)
-    loaded = rig.load("flowcomputer.modules").within
+    rig.leave_free(50_000)
+    rig.run(740)
+    loaded = rig.load("flowcomputer.heap").within
     resting = sorted(loaded("ports") + loaded("panel") + loaded("config") + loaded("readout"))
     assert not {"ports.queries", "ports.registers", "readout"} & set(resting)
     live.read(device_of(rig))
     session = logged_in(rig)
     rig.press("back")
     rig.run(280)
-    session.set({"site.name": "A log-in outlasts the loans"})
+    session.set({"site.name": "A log-in outlasts a lease"})
     rig.run(640)
     assert (
         sorted(loaded("ports") + loaded("panel") + loaded("config") + loaded("readout")) == resting

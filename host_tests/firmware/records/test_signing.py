@@ -71,7 +71,7 @@ def test_a_statement_covers_every_record_and_verifies_with_the_logged_key(tmp_pa
 def test_a_days_close_is_signed_and_the_next_hour_carries_the_signature(tmp_path, cut):
     rig = started(tmp_path, "2026-01-15T09:59:00", cycle=10)
     signer = rig.app.station.storage.signer
-    rig.run(70, until=lambda: cut and records(rig, "daily") and signer._work)
+    rig.run(70, until=lambda: cut and records(rig, "daily") and signer.running)
     assert signer.busy() == cut
     restart(rig)
     rig.doze(2 * 3600 + 20)

@@ -1,6 +1,7 @@
 """A new composition on a running device."""
 
 import re
+from unittest import mock
 
 import pytest
 
@@ -65,8 +66,7 @@ def test_the_old_table_serves_until_the_new_one_is_whole_and_the_switch_is_logge
 
 def test_a_rebuild_waits_for_heap_but_not_for_ever(tmp_path):
     rig = started(tmp_path)
-    rig.runtime.modules["gc"].mem_free = lambda: 8000
-    rig.run(1.1)  # the free heap is measured after each cycle
+    rig.leave_free(8000)
     logged_in(rig).set({KEY: HYDROGEN_BLEND})
     rig.run(350)
     assert not events(rig, "table_changed")
@@ -79,8 +79,7 @@ def test_a_rebuild_gives_its_heap_to_whoever_runs_short_and_is_begun_again(tmp_p
     loaded = rig.runtime.modules
 
     def crowding(mixture):
-        loaded["gc"].mem_free = lambda: 8000
-        rig.app.scheduler.free_heap = 8000
+        rig.leave_free(8000)
         return prepare(mixture)
 
     mixture = rig.load("flowcomputer.fluids.aga8").Mixture
@@ -88,59 +87,18 @@ def test_a_rebuild_gives_its_heap_to_whoever_runs_short_and_is_begun_again(tmp_p
     logged_in(rig).set({KEY: HYDROGEN_BLEND})
     rig.run(60)
     assert "flowcomputer.fluids.aga8" not in loaded and not events(rig, "table_changed")
-    loaded["gc"].mem_free = lambda: 50_000
+    rig.leave_free(50_000)
     rig.run(30)
     assert flow(rig) == pytest.approx(flow_of(rig, HYDROGEN_BLEND), rel=5e-5)
     assert not events(rig, "exception") and run_alarms(rig) == []
 
 
-def test_on_a_crowded_heap_a_signature_never_shares_it_with_the_solver(tmp_path):
-    rig = started(tmp_path)
-    loaded, station, shared = rig.runtime.modules, rig.app.station, []
-    rig.run(5)
-    mixture = rig.load("flowcomputer.fluids.aga8").Mixture
-    prepare = mixture.prepare
-
-    def asked_meanwhile(mixture):
-        station.scheduler.free_heap = 22_000  # as beside twelve runs
-        station.storage.signer.ask()
-        for _ in prepare(mixture):
-            shared.append(station.storage.signer.busy())
-            yield
-
-    mixture.prepare = asked_meanwhile
-    logged_in(rig).set({KEY: HYDROGEN_BLEND})
-    rig.run(30)
-    assert shared == [True] and "flowcomputer.fluids.aga8" not in loaded
-    assert flow(rig) == pytest.approx(flow_of(rig, HYDROGEN_BLEND), rel=5e-5)
-
-
-def test_a_rebuild_that_runs_out_of_heap_gives_back_its_own_and_is_begun_again(tmp_path):
-    rig = started(tmp_path)
-    loaded = rig.runtime.modules
-    loaded["gc"].mem_free = lambda: 30_000 if "flowcomputer.fluids.tabulate" in loaded else 50_000
-    rig.run(1.1)
-
-    def exhausted(*_):
-        raise MemoryError
-
-    rig.load("flowcomputer.fluids.aga8").Mixture = exhausted  # until that module is unloaded
-    logged_in(rig).set({KEY: HYDROGEN_BLEND})
-    rig.run(30)
-    assert [each.subject for each in events(rig, "exception")] == ["Gases"]
-    assert flow(rig) == pytest.approx(flow_of(rig, HYDROGEN_BLEND), rel=5e-5)
-
-
 def test_gas_is_disturbed_while_its_new_table_finds_no_heap_and_a_restart_mends_that(tmp_path):
     rig = started(tmp_path)
 
-    def exhausted(*_):
-        rig.runtime.modules["gc"].mem_free = lambda: 30_000
-        raise MemoryError
-
-    rig.load("flowcomputer.fluids.aga8").Mixture = exhausted
+    rig.app.station.gases.work = mock.Mock(side_effect=MemoryError)
     logged_in(rig).set({KEY: HYDROGEN_BLEND})
-    rig.run(5)
+    rig.run(25)
     normal = total(rig)
     rig.run(100)
     assert total(rig) == normal and run_alarms(rig) == ["no_table"]
@@ -212,7 +170,7 @@ def test_a_good_composition_stays_when_a_bad_one_follows_before_its_table_is_mad
 
 def test_one_that_a_power_cut_leaves_stored_makes_the_gas_disturbed(tmp_path):
     rig = started(tmp_path)
-    rig.runtime.modules["gc"].mem_free = lambda: 8000  # so that its table waits
+    rig.leave_free(8000)  # so that its table waits
     rig.run(1.1)
     logged_in(rig).set({KEY: {"n_butane": 100}})
     restart(rig)

@@ -10,7 +10,9 @@ MODULES = {
     "flowcomputer.config.adoption": "flowcomputer.config.commit",
     "flowcomputer.config.schema.believable": "flowcomputer.config.schema.validity",
     "flowcomputer.fluids.recipe": "flowcomputer.fluids.table_spec",
+    "flowcomputer.modules": "flowcomputer.heap",
     "flowcomputer.ports.halves": "flowcomputer.ports.latch",
+    "flowcomputer.ports.loans": "flowctl.compat.memory",
     "flowcomputer.records.attesting": "flowcomputer.records.signing_job",
     "flowcomputer.records.books": "flowcomputer.records.storage",
     "flowcomputer.records.notary": "flowcomputer.records.signer",
@@ -69,12 +71,22 @@ MODULES = {
 # be a path from the instance, such as `storage.clock`. `module:name` is in another module. A name
 # with no successor leads to an adapter, in a module of this package.
 NAMES = {
+    "flowcomputer.config.access": {"Session.open": "authenticate"},
     "flowcomputer.config.commit": {"commit": "make"},
+    "flowcomputer.config.editing": {"change": "flowctl.compat.memory:change"},
     "flowcomputer.config.opening": {"open_books": "open_storage"},
+    "flowcomputer.config.schema": {"unload": "flowctl.compat.memory:unload_schema"},
     "flowcomputer.fluids.table_spec": {"RECIPE": "SPEC"},
+    "flowcomputer.heap": {"unload": "flowctl.compat.memory:unload"},
     "flowcomputer.inputs.quality": {"Judge": "Validator"},
     "flowcomputer.inputs.source": {"Source.judge": "validator"},
     "flowcomputer.outputs": {"NOTE": "flowctl.compat.notes:PULSES"},
+    "flowcomputer.panel.menus": {
+        "close": "flowctl.compat.memory:close_menus",
+        "crowded": "flowctl.compat.memory:crowded",
+        "forget_pages": "flowctl.compat.memory:forget_pages",
+        "put_words_away": "flowcomputer.panel.text:put_away",
+    },
     "flowcomputer.readout": {"Readout.tallies": "totalizers"},
     "flowcomputer.records.adding": {"TO_SHEET": "TO_STATS"},
     "flowcomputer.records.counters": {"Tally": "Totalizer"},

@@ -38,7 +38,7 @@ class Calculator:
         self._inputs = SimpleNamespace(signal=entered, contact=lambda _: None, cycle=0)
         context = SimpleNamespace(
             inputs=self._inputs,
-            gases=runtime.load("flowcomputer.runs.gases").Gases(None, None),
+            gases=runtime.load("flowcomputer.runs.gases").Gases(None),
             reference_temperature=site["reference_temperature"],
         )
         context.gases.configure(site)

@@ -9,14 +9,12 @@ unix.py gives it its job on standard input and keys on a pipe. It reports in lin
     reset US WORD CRASHES   the processor restarts; the parent kills it and starts another
 """
 
-import gc
 import json
 import select
 import sys
 import time
 
 from . import fast_forwarding, flash, launcher
-from .fake.pico import Module
 from .surroundings import (
     CLOCK_FILE,
     FLASH_FILE,
@@ -85,9 +83,6 @@ class _Board:
         flash.mount(chip)
         chip.on_erase, chip.on_program = pico.erase, pico.program
         self._registers = launcher.reset(pico, job["warm"], job["crashes"])
-        # The firmware collects after every cycle to choose when the pause falls. Here code takes
-        # no time, and MicroPython still collects whenever the heap is full.
-        sys.modules["gc"] = Module({"collect": lambda: None}, gc)  # type: ignore[assignment]
 
     def run(self) -> None:
         launcher.boot()

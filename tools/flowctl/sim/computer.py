@@ -15,6 +15,7 @@ from flowctl.toolchain import boards, micropython_shim
 from flowctl.toolchain.binary32 import Runtime
 
 _SERVICE = 0x53455256
+_TAKEN_BYTES = 146_000  # of the heap, by the firmware and a small site
 
 
 class Computer:
@@ -28,6 +29,7 @@ class Computer:
         self.pico = Pico(self.model, self.clock)
         self.files = Folder(flash)
         self.turn_us = 100  # a turn of the loop that does not sleep still takes time
+        self.free_heap = boards.load(board).heap_bytes - _TAKEN_BYTES  # as `gc` reports it
         # More stand-ins for the next boot; a module that is None cannot be imported.
         self.modules: dict[str, Any] = {}
         self.builtins: dict[str, Any] = {}
@@ -95,7 +97,7 @@ class Computer:
         modules["gc"] = SimpleNamespace(
             collect=lambda: None,
             threshold=lambda *amount: None,
-            mem_free=lambda: 100_000,
+            mem_free=lambda: self.free_heap,
             mem_alloc=lambda: 100_000,
         )
         modules.update(self.modules)
@@ -107,7 +109,7 @@ class Computer:
             self._start()
 
     def _start(self) -> None:
-        self.app = self.load("flowcomputer.app").Application(self.carrier, self.digest)
+        self.app = self.load("flowcomputer.app").started(self.carrier, self.digest)
 
     def _turn(self) -> None:
         before = self.clock.us

@@ -267,6 +267,14 @@ _ADVICE = {
         N_("Flow is counted as usual. A counter on that output shows too little."),
         N_("Have the engineer give the output a larger per_pulse, or another total to count."),
     ),
+    "job_failed": (
+        N_(
+            "Closing a period, a change, a signature, a new gas table or a menu has failed seven "
+            "times in a row, usually for lack of memory."
+        ),
+        N_("Metering goes on. The device tries again every minute, if the work is still needed."),
+        N_("Restart the device. If it recurs, download the event log, which names the task."),
+    ),
 }
 
 

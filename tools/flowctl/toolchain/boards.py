@@ -40,6 +40,7 @@ class Board:
     pins: SimpleNamespace
     linked: bool = True  # whether its firmware goes through the linker
     lacks: tuple[str, ...] = ()  # of `flowcomputer.features`
+    heap_bytes: int = 0  # that its image gives to Python
 
     def modules(self) -> dict[str, Path]:
         """The files that run on the device, by name."""
@@ -130,6 +131,7 @@ def _load(folder: Path) -> Board:
         lacks=tuple(
             x for x in features.MODULES if x not in facts.get("FEATURES", features.MODULES)
         ),
+        heap_bytes=facts["HEAP_BYTES"],
     )
 
 

@@ -166,7 +166,7 @@ def _program(modules: Mapping[str, bytes], board: str, others: Sequence[bytes]) 
     try:
         # Before the declarations' classes lose the names by which their help is found.
         modules = {name: _without_help(source) for name, source in modules.items()}
-        return linking.linked_program(modules, callers, _ENTRIES, "flowcomputer.core")
+        return linking.linked_program(modules, callers, _ENTRIES, "flowcomputer.core", "started")
     except SyntaxError as error:
         problem = _("{name} does not compile:").format(name=error.filename)
         raise FlowctlError(f"{problem}\n{error}") from error
@@ -289,7 +289,11 @@ def _in_packing_order(modules: Mapping[str, bytes]) -> list[str]:
                     for name in (source, *(f"{source}.{each.name}" for each in line.names)):
                         visit(name)
 
-    for entry in (*_ENTRIES[:2], *(f"flowcomputer.{name}" for name in _AT_START.split())):
+    for entry in (
+        "flowcomputer.heap",
+        *_ENTRIES[:2],
+        *(f"flowcomputer.{name}" for name in _AT_START.split()),
+    ):
         visit(entry)
     rest = sorted(set(modules) - set(found), key=lambda name: (name.endswith("_ru.py"), name))
     return [*found, *rest]

@@ -90,9 +90,9 @@ class Module:
         reader = _Reader(data, _HEADER)
         names, constants = reader.integer(), reader.integer()
         self.names = [reader.name() for _name in range(names)]
-        self.end_of_names = reader.at
         for _constant in range(constants):
             reader.skip_constant()
+        self.end_of_tables = reader.at
         self._tables = data[: reader.at]
         self.top = Code(reader)
 

@@ -1,8 +1,8 @@
 """Packs compiled modules into firmware.bin, as docs/reference/firmware-file.md lays it out.
 
-Each .mpy file is cut in two: its table of names, and its code. Modules repeat each other's names,
-so all the tables lie together, and then all the code. That stream is deflated in pieces, of which
-the device inflates only those that hold the module that it imports.
+Each .mpy file is cut in two: its tables of names and constants, and its code. Text packs tighter
+apart from code, so all the tables lie together, and then all the code. That stream is deflated in
+pieces, of which the device inflates only those that hold the module that it imports.
 """
 
 import hashlib
@@ -28,7 +28,7 @@ PINNED_DRIVER = bytes.fromhex("bd9981c4e3551df90c7f8c73cda630cfd8196b61f61413f69
 
 def pack(modules: Mapping[str, bytes], starters: bytes) -> bytes:
     """`modules` are .mpy files by path, in their order in the file. `starters` is a SHA-256."""
-    cuts = [mpy.Module(module).end_of_names for module in modules.values()]
+    cuts = [mpy.Module(module).end_of_tables for module in modules.values()]
     names = [module[:cut] for module, cut in zip(modules.values(), cuts, strict=True)]
     code = [module[cut:] for module, cut in zip(modules.values(), cuts, strict=True)]
     stream = b"".join(names + code)

@@ -5,8 +5,6 @@ may have `TABLES` and `check(settings)`, which raises `ValueError("key: cause")`
 are wrong together. The device imports a module only while it changes one of its parameters.
 """
 
-from flowcomputer import modules
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Protocol, TypeGuard
@@ -201,13 +199,6 @@ def load(module: str) -> "Declarations":
     return __import__(  # type: ignore[return-value]
         module if "." in module else __name__ + "." + module, None, None, ["PARAMETERS"]
     )
-
-
-def unload(*kept: str) -> None:
-    """Give back the heap that the declarations took, but for these modules."""
-    for name in modules.within("config.schema."):
-        if name.split(".")[-1] not in kept:
-            modules.unload(name)
 
 
 def resolve(kind: str, quantity: "str | None") -> str:

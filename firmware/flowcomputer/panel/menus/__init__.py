@@ -1,36 +1,24 @@
-"""Everything behind the OK key. It is imported when that is pressed, and dropped at home."""
+"""Everything behind the OK key. The job `Menu` holds the modules of the page that is shown."""
 
-from micropython import const
-
-from flowcomputer import modules
 from flowcomputer.drivers import keys
 from flowcomputer.panel import text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from flowcomputer.config.editor import Change
-    from flowcomputer.panel.page import Displayed, Origin, Rows, Shown
+    from flowcomputer.panel.page import Origin, Rows, Shown
 
-# What the pages import from the rest of the firmware. None of it holds any state.
-_BORROWED = (
-    "config.schema config.access config.timekeeping config.editing config.commit "
-    "records.reading records.entries records.cursor records.fields"
-)
-# What makes room for a page. Each is imported again when it is next wanted.
-_SPARED = "panel.figures ports.billing ports.registers"
-_ROOM = const(45_000)  # free heap that will do for any page, or for a change
-_FOUND = set(modules.within(""))
+DECLARATIONS = "amounts config.schema config.schema.root config.schema.run config.schema.* settings"
 
 
 class Opening:
     """Stands for a page whose modules are still to be imported, one in each step."""
 
-    def __init__(
-        self, parent: "Shown", needs: str = ":menu pages main", *arguments: object
-    ) -> None:
+    def __init__(self, parent: "Shown", needs: str = ":menu main", *arguments: object) -> None:
         """`needs` names tables of words, with a colon first, and modules.
 
-        The last has `open_page(parent, *arguments)`.
+        They are all that the page imports, and replace those of the page before it. The last has
+        `open_page(parent, *arguments)`.
         """
         self._parent = parent
         self._needs = needs.split()
@@ -45,15 +33,16 @@ class Opening:
     def draw(self) -> "Rows":
         page = self._page
         if not page:
-            modules.unload(_SPARED)
-            for name in self._needs:
+            names = ["panel.menus.pages"]
+            names += [x if "." in x else "panel.menus." + x for x in self._needs if x[0] != ":"]
+            words = " ".join(x[1:] for x in self._needs if x[0] == ":")
+            home: Origin = getattr(self._parent, "home", self._parent)  # type: ignore[arg-type]
+            home.menu.need(" ".join(names))
+            while home.menu.import_next():
                 yield None
-                if name.startswith(":"):
-                    text.load(name[1:])
-                else:
-                    package = "flowcomputer." if "." in name else __name__ + "."
-                    module = __import__(package + name, None, None, ["open_page"])
+            yield from fetch_words(words)
             yield None
+            module = __import__("flowcomputer." + names[-1], None, None, ["open_page"])
             page = self._page = module.open_page(self._parent, *self._arguments)
         yield from page.draw()
 
@@ -62,32 +51,14 @@ class Awaiting(Opening):
     """Stands for a change's result, with no page or word in the heap until there is one."""
 
     def __init__(self, home: "Origin", title: str, change: "Change", state: str) -> None:
-        super().__init__(home, "pages outcome saving", title, change)
-        self._editor, self._change, self._rows = (
-            home.station.editor,
-            change,
-            [text.heading(title), state],
-        )
+        super().__init__(home, "outcome saving", title, change)
+        self._change, self._rows = change, [text.heading(title), state]
 
     def draw(self) -> "Rows":
         if self._change.settled():
             yield from super().draw()
             return
-        if not self._editor.busy():
-            forget_pages(False)
         yield from self._rows
-
-
-def crowded(station: "Displayed") -> bool:
-    """Whether one page must go before another comes, or before a change is made."""
-    return station.scheduler.free_heap < _ROOM
-
-
-def put_words_away(kept: str = "") -> None:
-    """Make room for work that shows nothing. A page then fetches those that it needs."""
-    for name in list(text.tables):
-        if name != "home" and name not in kept.split():
-            del text.tables[name]
 
 
 def fetch_words(names: str) -> "Rows":
@@ -95,17 +66,3 @@ def fetch_words(names: str) -> "Rows":
         if name not in text.tables:
             yield None
             text.load(name)
-
-
-def forget_pages(editing: bool, kept: str = "") -> None:
-    """Give back the heap, but for some modules and words. A change keeps those that it uses."""
-    for prefix in ["panel.menus."] + ([] if editing else _BORROWED.split()):
-        for name in modules.within(prefix):
-            if name not in _FOUND and name not in kept.split():
-                modules.unload(name)
-    put_words_away(kept)
-
-
-def close(editing: bool) -> None:
-    forget_pages(editing)
-    modules.unload("panel.menus")

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from flowcomputer.panel.page import Origin, Rows, Shown
 
 _PERIODS = "records.cursor records.fields records.entries records.reading records periods"
-_SETTINGS = ":settings :entered amounts config.schema settings"
+_SETTINGS = ":settings :entered " + menus.DECLARATIONS
 _LOGS = ":log " + _SETTINGS + " records.cursor records.reading records logs"
 _PIN = ":entry config.access outcome pin"
 
@@ -55,8 +55,7 @@ class MainMenu(Choice):
 
     def choose(self, index: int) -> "Shown":
         name, needs = self._entries[index]
-        if menus.crowded(self.home.station):
-            menus.forget_pages(self.home.station.editor.busy(), "panel.menus.pages menu")
+        text.put_away("menu")
         return Opening(self, needs, name)
 
 

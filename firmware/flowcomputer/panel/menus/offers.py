@@ -1,7 +1,7 @@
 """Finds the parameters that an operator may change, before the pages for them fill the heap."""
 
 from flowcomputer.config import schema
-from flowcomputer.panel import menus
+from flowcomputer.panel import menus, text
 from flowcomputer.panel.menus import settings
 
 TYPE_CHECKING = False
@@ -11,6 +11,10 @@ if TYPE_CHECKING:
     from flowcomputer.panel.menus.pages import Page
     from flowcomputer.panel.menus.settings import Setting
     from flowcomputer.panel.page import Origin, Rows
+
+_ENTRY = (
+    "amounts config.schema config.schema.* settings offers digits outcome saving gas_entry entry"
+)
 
 
 class Offers:
@@ -26,7 +30,7 @@ class Offers:
         if version == self.version:
             return
         self.version, self.settings = None, []
-        menus.put_words_away()
+        text.put_away()
         for setting in settings.in_use(self._home, "gas"):
             if setting and offered(setting, station.sealed):
                 last = self.settings[-1] if self.settings else []
@@ -35,14 +39,13 @@ class Offers:
                 else:
                     self.settings.append([setting])
             yield None
-        schema.unload()
         self.version = version
 
 
 class _Opening(menus.Opening):
     def __init__(self, menu: "Page") -> None:
         self._offers = Offers(menu.home)
-        super().__init__(menu, "digits saving gas_entry entry", self._offers)
+        super().__init__(menu, _ENTRY, self._offers)
 
     def draw(self) -> "Rows":
         yield from self._offers.refresh()

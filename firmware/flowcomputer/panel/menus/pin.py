@@ -2,11 +2,10 @@
 
 from micropython import const
 
-from flowcomputer import modules
 from flowcomputer.config import access
 from flowcomputer.drivers import keys
 from flowcomputer.panel import text
-from flowcomputer.panel.menus import Opening
+from flowcomputer.panel.menus import DECLARATIONS, Opening
 from flowcomputer.panel.menus.outcome import explained
 from flowcomputer.panel.menus.pages import Page, message
 from flowcomputer.panel.screen import LARGE
@@ -22,8 +21,8 @@ _DONE = "✓"
 
 # The modules behind each entry of the main menu.
 _NEEDS = {
-    "entry": "amounts config.schema settings offers",
-    "clock": "digits config.timekeeping clock",
+    "entry": DECLARATIONS + " offers",
+    "clock": "digits outcome config.timekeeping clock",
 }
 
 
@@ -55,7 +54,6 @@ class Pin(Page):
                 access.check_pin(self.home.station, self._typed)
             except ValueError as error:
                 return message(self.parent, "refused", explained(str(error)))
-            modules.unload("panel.menus.pin config.access")
             return Opening(self.parent, _NEEDS[self._name])
         return self
 

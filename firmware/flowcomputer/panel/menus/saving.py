@@ -1,5 +1,6 @@
 """Hands a new value to the station's editor, and shows how that ends."""
 
+from flowcomputer import heap
 from flowcomputer.config.editor import Change
 from flowcomputer.panel import menus, text
 from flowcomputer.panel.menus.outcome import explained
@@ -67,9 +68,10 @@ class Saving(Result):
                 setting.shown,
             )
         station = self.home.station
-        if menus.crowded(station):
+        if not heap.fits(station.editor.memory):
             self.parent = self._next = self.home
-            menus.forget_pages(True)
+            self.home.menu.shrink()
+            text.put_away()
         try:
             self.change = station.editor.submit(codes.PANEL, stored)
         except ValueError as error:

@@ -2,6 +2,7 @@
 
 import json
 
+from flowcomputer import heap
 from flowcomputer.config import schema, store
 from flowcomputer.panel import text
 from flowcomputer.panel.menus import amounts
@@ -52,7 +53,7 @@ class Setting:
 
 def declared(table: str) -> "Generator[None, None, tuple[tuple[schema.Parameter, ...], str]]":
     """The parameters and the measured quantity of the table at a dotted path."""
-    schema.unload("root", "run")
+    heap.hold(__name__, "config.schema.*")  # the last table's go
     module, quantity = schema.load("root"), ""
     path = table.split(".")
     while path:

@@ -61,6 +61,7 @@ negative_heat=Negative heat
 return_stopped=No return flow
 key_failed=Signing key failed
 pulses_behind=Pulse output lags
+job_failed=Task cannot finish
 no_part=Missing:
 today=Today
 yesterday=Yesterday

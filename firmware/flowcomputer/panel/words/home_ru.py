@@ -66,6 +66,7 @@ negative_heat=Теплота ниже нуля
 return_stopped=Нет возврата воды
 key_failed=Отказ ключа подписи
 pulses_behind=Импульсы отстают
+job_failed=Задача не выполнена
 no_part=Нет:
 today=Сегодня
 yesterday=Вчера

@@ -9,7 +9,7 @@ docs/reference/firmware-file.md says what firmware may therefore not do.
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from flowctl.toolchain.linking import constants, merging, naming, pruning
+from flowctl.toolchain.linking import constants, merging, naming, pruning, starting
 from flowctl.toolchain.linking.program import Program
 
 
@@ -18,17 +18,23 @@ def link(
     callers: Iterable[bytes] = (),
     entries: Sequence[str] = (),
     core: str = "",
+    start: str = "",
 ) -> dict[str, bytes]:
     """Sources that do the same, by their paths. Raises SyntaxError, with the path.
 
     `callers` are sources that run beside these, unlinked. Every name that they use is kept.
     The modules `entries`, with all that they always import, go into a new one named `core`.
+    `start` is a function there that runs once, and then deletes the code that only it needs.
     """
-    return linked_program(modules, callers, entries, core).sources()
+    return linked_program(modules, callers, entries, core, start).sources()
 
 
 def linked_program(
-    modules: Mapping[str, bytes], callers: Iterable[bytes], entries: Sequence[str], core: str
+    modules: Mapping[str, bytes],
+    callers: Iterable[bytes],
+    entries: Sequence[str],
+    core: str,
+    start: str = "",
 ) -> Program:
     """As `link`, as trees whose definitions know where they were written."""
     program = Program(modules, callers)
@@ -36,6 +42,8 @@ def linked_program(
     pruning.prune(program)
     if entries:
         merging.merge(program, entries, core)
+    if start:
+        starting.drop_after(program, core, start)
     naming.shorten(program)
     if entries:
         merging.put_common_names_first(program.trees[core])

@@ -30,6 +30,7 @@ class Program:
         self.built_in = {name for line in lines if line[0] != "#" for name in line.split()}
         self.callers = [ast.parse(source) for source in callers]
         self.called = {name for tree in self.callers for name in _interface(tree)}
+        self.named_in_strings = {x for tree in self.trees.values() for x in _names_in_strings(tree)}
         for tree in self.trees.values():
             self.called |= {*_names_in_strings(tree), *_stored_fields(tree)}
 

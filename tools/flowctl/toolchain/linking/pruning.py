@@ -16,63 +16,72 @@ _PURE_CALLS = ("const", "namedtuple", "array", "bytes", "len", "max", "min")
 
 
 def prune(program: Program) -> None:
-    needs: dict[ast.AST, set[Symbol]] = {}  # by each definition that can be dropped
-    defined: dict[Symbol, list[ast.AST]] = {}
-    owners: dict[ast.AST, ast.AST] = {}  # of a class's members
-    pending: set[Symbol] = set()
-
-    def define(node: ast.AST, name: str, module: str, uses: set[Symbol], shared: bool) -> None:
-        needs[node] = uses
-        defined.setdefault((module, name), []).append(node)
-        if shared:
-            defined.setdefault(("", name), []).append(node)
-
-    for module, tree in program.trees.items():
-        imports = program.imports(tree)
-        for line in tree.body:
-            if isinstance(line, ast.Import | ast.ImportFrom):
-                for alias in line.names:
-                    name = alias.asname or alias.name.partition(".")[0]
-                    origin = {(getattr(line, "module", None) or "?", alias.name)}
-                    define(
-                        alias,
-                        name,
-                        module,
-                        origin,
-                        shared=name != "const" and name in program.called,
-                    )
-            elif isinstance(line, ast.ClassDef):
-                members = [each for each in line.body if _name_of(each)]
-                rest = [*line.bases, *(each for each in line.body if each not in members)]
-                define(line, line.name, module, _uses(rest, module, imports), shared=True)
-                for member in members:
-                    owners[member] = line
-                    uses = _uses([member], module, imports)
-                    define(member, _name_of(member), module, uses, shared=True)
-            elif name := _name_of(line):
-                define(line, name, module, _uses([line], module, imports), shared=True)
-            else:
-                pending |= _uses([line], module, imports)
-
-    pending |= {("", name) for _, name in defined if name in program.called}
+    graph = Graph(program)
+    roots = graph.roots | {("", name) for _, name in graph.defined if name in program.called}
     # MicroPython calls methods by its own names, but knows nothing of a module's functions.
-    named = {each for each in owners if program.is_fixed(_name_of(each))}
-    reached: set[Symbol] = set()
-    live: set[ast.AST] = set()
-    while pending:
-        reached |= pending
-        named.update(node for symbol in pending for node in defined.get(symbol, ()))
-        found = {node for node in named - live if node not in owners or owners[node] in named}
-        live |= found
-        pending = {symbol for node in found for symbol in needs[node]} - reached
-
-    dead = needs.keys() - live
+    named = {each for each in graph.owners if program.is_fixed(name_of(each))}
+    dead = graph.needs.keys() - graph.reached(roots, named)
     for tree in program.trees.values():
         _drop(tree, dead)
         _drop_unused_local_imports(tree, program)
 
 
-def _name_of(line: ast.AST) -> str:
+class Graph:
+    """The program's definitions, and the symbols that each one uses."""
+
+    def __init__(self, program: Program) -> None:
+        self.needs: dict[ast.AST, set[Symbol]] = {}  # by each definition that can be dropped
+        self.defined: dict[Symbol, list[ast.AST]] = {}
+        self.owners: dict[ast.AST, ast.AST] = {}  # of a class's members
+        self.roots: set[Symbol] = set()  # those that other statements use
+        for module, tree in program.trees.items():
+            imports = program.imports(tree)
+            for line in tree.body:
+                self._add(line, module, imports, program.called)
+
+    def reached(self, pending: set[Symbol], named: set[ast.AST]) -> set[ast.AST]:
+        """From these symbols. `named` are members that are reached if their class is."""
+        symbols: set[Symbol] = set()
+        live: set[ast.AST] = set()
+        named, owners = set(named), self.owners
+        while pending:
+            symbols |= pending
+            named.update(node for symbol in pending for node in self.defined.get(symbol, ()))
+            found = {node for node in named - live if node not in owners or owners[node] in named}
+            live |= found
+            pending = {symbol for node in found for symbol in self.needs[node]} - symbols
+        return live
+
+    def _add(
+        self, line: ast.stmt, module: str, imports: dict[str, tuple[str, str]], called: set[str]
+    ) -> None:
+        if isinstance(line, ast.Import | ast.ImportFrom):
+            for alias in line.names:
+                name = alias.asname or alias.name.partition(".")[0]
+                origin = {(getattr(line, "module", None) or "?", alias.name)}
+                self._define(alias, name, module, origin, name != "const" and name in called)
+        elif isinstance(line, ast.ClassDef):
+            members = [each for each in line.body if name_of(each)]
+            rest = [*line.bases, *(each for each in line.body if each not in members)]
+            self._define(line, line.name, module, _uses(rest, module, imports))
+            for member in members:
+                self.owners[member] = line
+                self._define(member, name_of(member), module, _uses([member], module, imports))
+        elif name := name_of(line):
+            self._define(line, name, module, _uses([line], module, imports))
+        else:
+            self.roots |= _uses([line], module, imports)
+
+    def _define(
+        self, node: ast.AST, name: str, module: str, uses: set[Symbol], shared: bool = True
+    ) -> None:
+        self.needs[node] = uses
+        self.defined.setdefault((module, name), []).append(node)
+        if shared:
+            self.defined.setdefault(("", name), []).append(node)
+
+
+def name_of(line: ast.AST) -> str:
     """What a statement defines, if that is all that it does."""
     if isinstance(line, ast.FunctionDef):
         plain = all("setter" not in ast.unparse(each) for each in line.decorator_list)
