@@ -5,6 +5,8 @@ a few milliseconds of work, and return their result. Each bit of a scalar costs 
 operations, but MicroPython's integers do not take constant time: see docs/protection.md.
 """
 
+from flowcomputer import reasons
+from flowcomputer.refusal import refusal
 from flowcomputer.signing import Signer
 
 TYPE_CHECKING = False
@@ -134,7 +136,7 @@ def _inverse(value: int, prime: int) -> "Generator[None, None, int]":
 
 def _private(secret: bytes) -> int:
     if not is_secret(secret):
-        raise ValueError("not a private key")
+        raise refusal(reasons.NOT_A_PRIVATE_KEY)
     return _number(secret)
 
 

@@ -4,7 +4,7 @@ from binascii import hexlify
 
 from micropython import const
 
-from flowcomputer import VERSION, alarms, features, heap
+from flowcomputer import VERSION, alarms, features, heap, reasons
 from flowcomputer.config.editor import Editor
 from flowcomputer.config.lockout import Lockout
 from flowcomputer.health import Health
@@ -13,6 +13,7 @@ from flowcomputer.records import archive, counters, frames, kinds, notes
 from flowcomputer.records.alarm_log import AlarmLog
 from flowcomputer.records.memory import Memory
 from flowcomputer.records.storage import Storage
+from flowcomputer.refusal import refusal
 from flowcomputer.runner import Runner
 from flowcomputer.runs import base
 from flowcomputer.runs.gases import Gases
@@ -84,9 +85,9 @@ class Station:
         self.health.watch_seal(0)
         journal = self.storage.journal
         if journal.events_full():
-            raise ValueError("the event log is full; download and acknowledge it")
+            raise refusal(reasons.EVENT_LOG_FULL)
         if journal.flash_failed:
-            raise ValueError("flash has failed, so a change cannot be logged")
+            raise refusal(reasons.FLASH_FAILED)
 
     def configure(self, tree: "Settings") -> None:
         """Take the tables outside the runs."""
@@ -150,7 +151,7 @@ class Station:
         for run in self.runs:
             if run.name == name:
                 return run
-        raise ValueError("there is no run named " + name)
+        raise refusal(reasons.NO_RUN_NAMED, name)
 
     def total(self, counter: int) -> int:
         """The station's total: that of all nozzle runs, with any that have been removed."""

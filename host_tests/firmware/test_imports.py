@@ -13,7 +13,7 @@ PACKAGE = paths.FIRMWARE / "flowcomputer"
 # Each may import only from its own part, and from those on earlier lines.
 LAYERS = [
     "hardware",
-    "__init__ alarms calendar features files heap signing words",
+    "__init__ alarms calendar features files heap reasons refusal signing words",
     "crc job settings",
     "drivers fluids ecdsa clock runner scheduler",
     "inputs meters",

@@ -9,8 +9,6 @@ import sys
 import pytest
 
 from flowcomputer import alarms
-from flowcomputer.fluids import table_spec
-from flowctl import i18n
 from flowctl.text import alarm_advice, terminal
 from host_tests.support.commands import flowctl, refusal
 
@@ -87,19 +85,6 @@ def test_a_progress_bar_is_drawn_only_on_a_terminal(on_terminal):
     with terminal.progress_bar(total=3, file=stream) as bar:
         bar.update(3)
     assert bool(stream.getvalue()) == on_terminal
-
-
-def test_a_refusal_of_the_firmware_is_translated_with_its_place_and_its_numbers():
-    with pytest.raises(ValueError) as raised:
-        table_spec.check_composition({"methane": 91.2}, False)
-    text = f"run.line1.gas.mole_percent {raised.value}"
-    assert i18n.from_firmware(text) == text
-    with i18n.speaking("ru"):
-        assert i18n.from_firmware(text) == (
-            "run.line1.gas.mole_percent в сумме даёт 91.2, а не 100; не пропущен ли компонент?"
-        )
-        assert i18n.from_firmware("the components add up to 97.5 %").endswith("равна 97.5 %")
-        assert i18n.from_firmware("of a later firmware") == "of a later firmware"
 
 
 def test_every_alarm_has_advice():

@@ -9,7 +9,9 @@ from binascii import hexlify, unhexlify
 
 from micropython import const
 
+from flowcomputer import reasons
 from flowcomputer.records import codes
+from flowcomputer.refusal import refusal
 from flowcomputer.signing import Signer, equal
 
 TYPE_CHECKING = False
@@ -46,14 +48,14 @@ def secret(station: "Guarded", role: int) -> bytes:
     """A role's salt and key. Raises ValueError if it has none."""
     text = station.storage.ledger.notes.secrets.get(str(role))
     if text is None:
-        raise ValueError("no password is set for this role")
+        raise refusal(reasons.NO_PASSWORD)
     return unhexlify(text)
 
 
 def set_secret(station: "Guarded", role: int, salt_and_key: bytes, who: int) -> None:
     """Nothing holds up a reset with the seal open: it takes a password to release a full log."""
     if role not in ROLES or len(salt_and_key) != SALT_SIZE + KEY_SIZE:
-        raise ValueError("no such role")
+        raise refusal(reasons.NO_SUCH_ROLE)
     if who != codes.FLASHER:
         station.require_changeable()
     station.lockout.succeed(role)
@@ -74,7 +76,7 @@ def _attempt(station: "Guarded", role: int, given: bytes, expected: bytes) -> No
     # The attempt is counted before it is judged, so that cutting the power gains nothing.
     station.lockout.attempt(role)
     if not equal(given, expected):
-        raise ValueError("wrong password")
+        raise refusal(reasons.WRONG_PASSWORD)
     station.lockout.succeed(role)
 
 
@@ -102,7 +104,7 @@ class Session:
     def log_in(self, proof: bytes) -> None:
         role, self._challenged = self._challenged, codes.DEVICE
         if role not in (codes.OPERATOR, codes.ENGINEER):
-            raise ValueError("ask for a challenge first")
+            raise refusal(reasons.NO_CHALLENGE)
         stored = secret(self._station, role)
         signer = Signer(stored[SALT_SIZE:])
         _attempt(self._station, role, proof, signer.sign(b"login", self._nonce))
@@ -121,11 +123,11 @@ class Session:
         idle = station.uptime_ms - self._last_used
         if not self.who or idle > TIME_OUT_MS or secret(station, self.who) != self._secret:
             self.who = codes.DEVICE
-            raise ValueError("log in first")
+            raise refusal(reasons.NOT_LOGGED_IN)
         payload = signed[:-TAG_SIZE]
         tag = self._signer.sign(b"%d %d " % (self._count + 1, code), payload)
         if not equal(signed[-TAG_SIZE:], tag[:TAG_SIZE]):
-            raise ValueError("log in first")
+            raise refusal(reasons.NOT_LOGGED_IN)
         self._count += 1
         self._last_used = station.uptime_ms
         return payload

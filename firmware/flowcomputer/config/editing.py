@@ -2,8 +2,10 @@
 
 import json
 
+from flowcomputer import reasons
 from flowcomputer.config import commit, schema, store
 from flowcomputer.records import codes
+from flowcomputer.refusal import placed, refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,7 +41,7 @@ def prepare(
     yield from commit.complete(storage)
     yield from commit.mend(storage)  # or a flipped bit would be copied, under a sound digest
     if not store.digest_of(store.CURRENT):
-        raise ValueError("the stored configuration is damaged; flash it again")
+        raise refusal(reasons.CONFIGURATION_DAMAGED)
     tables: dict[str, dict[str, str]] = {}
     for key, text in texts.items():
         table, _, name = key.rpartition(".")
@@ -125,7 +127,7 @@ def _modules(table: str) -> "Iterator[Declarations]":
         tables: tuple[Table, ...] = getattr(module, "TABLES", ())
         found = [each for each in tables if each.key == name]
         if not found or found[0].pc_only or (found[0].most > 1 and not (path and path.pop(0))):
-            raise ValueError(table + ": no such table")
+            raise refusal(reasons.NO_SUCH_TABLE, table)
         module = schema.load(found[0].module)
         yield module
 
@@ -139,25 +141,25 @@ def _edit(
     elif table.startswith("calibration."):
         members = {each.key: json.dumps(each.default) for each in parameters[:2]}
     else:
-        raise ValueError(table + ": no such table")
+        raise refusal(reasons.NO_SUCH_TABLE, table)
     settings = {key: json.loads(text) for key, text in members.items()}
     for name, text in texts.items():
         try:
             found = [p for p in parameters if p.key == name and schema.applies(p, settings)]
             if not found:
-                raise ValueError("no such parameter")
+                raise refusal(reasons.NO_SUCH_PARAMETER)
             _authorise(found[0], (name in members) == (text == "null"), who, sealed)
             if text != "null":
                 if not text or min(text) < " " or text != text.strip():
-                    raise ValueError("is not a value")
+                    raise refusal(reasons.NOT_A_VALUE)
                 found[0].check(json.loads(text))
                 members[name] = text
             elif found[0].required or found[0].default is not None:
-                raise ValueError("cannot be removed")
+                raise refusal(reasons.NOT_REMOVABLE)
             elif name in members:
                 del members[name]
         except ValueError as error:
-            raise ValueError("%s.%s: %s" % (table, name, error))
+            raise placed("%s.%s: " % (table, name), error)
     return store.line_of(table, members)
 
 
@@ -165,13 +167,13 @@ def _authorise(parameter: "Parameter", comes_or_goes: bool, who: int, sealed: bo
     """The operator enters a signal's figures. Which it has decides how it is metered or fails."""
     access = parameter.access
     if sealed and comes_or_goes and access == schema.OPERATOR and parameter.kind == schema.MEASURED:
-        raise ValueError("can be added or removed only while the seal is open")
+        raise refusal(reasons.ADDING_NEEDS_OPEN_SEAL)
     if access == schema.FLASHED:
-        raise ValueError("can be changed only by flashing")
+        raise refusal(reasons.FLASHING_ONLY)
     if access == schema.UNSEALED and sealed:
-        raise ValueError("is protected by the seal")
+        raise refusal(reasons.SEALED)
     if access != schema.OPERATOR and who != codes.ENGINEER:
-        raise ValueError("can be changed only by the engineer")
+        raise refusal(reasons.ENGINEER_ONLY)
 
 
 def _merged(edited: "dict[str, bytes]") -> "Iterator[bytes]":
@@ -203,4 +205,4 @@ def _check(table: str, texts: "dict[str, str]", tree: "Settings") -> None:
                 if check and place == table and key in tree:
                     check(key, tree, path[-1], run)
         except ValueError as error:
-            raise ValueError("%s.%s" % (place, error))
+            raise placed(place + ".", error)

@@ -6,8 +6,10 @@ Between changes it looks after the stored configuration and its copy.
 
 from micropython import const
 
+from flowcomputer import reasons
 from flowcomputer.config import store
 from flowcomputer.job import Job
+from flowcomputer.refusal import cause_of, refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -53,7 +55,7 @@ class Change:
     def __init__(self, who: int = 0) -> None:
         self.who = who
         self.done = False  # it is stored, or refused
-        self.error = ""  # why it was refused
+        self.error = ""  # why it was refused: a cause, as in `refusal`
         self.taken_back = False  # it was stored, and `error` is why its gas has no table
         self.undoing: Undoing | None = None  # while its gas is on trial
 
@@ -82,9 +84,9 @@ class Editor(Job):
         """Begin a change, as for `editing.prepare`. Raises ValueError if none can be made now."""
         station = self._station
         if self._change:
-            raise ValueError("another change is being made")
+            raise refusal(reasons.CHANGE_UNDER_WAY)
         if not station.settings:
-            raise ValueError("the device has no configuration; flash it")
+            raise refusal(reasons.NOT_CONFIGURED)
         station.require_changeable()
         self.stop()
         self.resting_until = None
@@ -134,7 +136,7 @@ class Editor(Job):
             yield from (commit.complete if storage.ledger.notes.change else commit.mend)(storage)
             self._end("")
         except ValueError as error:
-            self._end(str(error))
+            self._end(cause_of(error))
         except MemoryError:
             raise
         except Exception as error:
@@ -142,7 +144,7 @@ class Editor(Job):
             raise
 
     def give_up(self, error: Exception) -> None:
-        self._end("the change failed (%s); read the value back" % repr(error))
+        self._end(cause_of(refusal(reasons.CHANGE_FAILED, repr(error))))
 
     def _commit(
         self, change: Change, texts: "dict[str, str]", entered: "Container[str] | None"

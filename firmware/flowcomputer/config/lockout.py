@@ -2,6 +2,9 @@
 
 from micropython import const
 
+from flowcomputer import reasons
+from flowcomputer.refusal import refusal
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from flowcomputer.records.storage import Storage
@@ -27,7 +30,7 @@ class Lockout:
     def attempt(self, role: int) -> None:
         """Count a failure, until `succeed` takes it back. Raises ValueError while locked out."""
         if self._remaining_ms[role]:
-            raise ValueError("locked out for %d min" % (self._remaining_ms[role] // 60_000 + 1))
+            raise refusal(reasons.LOCKED_OUT, self._remaining_ms[role] // 60_000 + 1)
         self._set(role, self._failures[role] + 1)
 
     def succeed(self, role: int) -> None:

@@ -2,8 +2,9 @@
 
 from micropython import const
 
-from flowcomputer import clock
+from flowcomputer import clock, reasons
 from flowcomputer.records import codes
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def set_clock(station: "Timed", seconds: int, who: int) -> None:
     """
     storage = station.storage
     if not clock.EARLIEST <= seconds < clock.LATEST:
-        raise ValueError("the clock holds the years 2000 to 2099")
+        raise refusal(reasons.YEAR_OUT_OF_RANGE)
     station.require_changeable()
     if who != codes.ENGINEER or (station.sealed and storage.clock.sure):
         now = storage.clock.now()
@@ -38,13 +39,11 @@ def set_clock(station: "Timed", seconds: int, who: int) -> None:
         if abs(now - since) >= 86400:
             since, used = now, 0
         if used + abs(seconds - now) > DAILY_CORRECTION_S:
-            raise ValueError(
-                "the clock may be corrected by %d s a day, of which %d s are left; "
-                "more takes the engineer and an open seal"
-                % (DAILY_CORRECTION_S, DAILY_CORRECTION_S - used)
+            raise refusal(
+                reasons.CORRECTION_TOO_LARGE, DAILY_CORRECTION_S, DAILY_CORRECTION_S - used
             )
         storage.ledger.amend().corrected = [since, used + abs(seconds - now)]
     try:
         storage.set_clock(seconds, who)
     except OSError:
-        raise ValueError("the clock chip is silent, so the new time lasts only until a restart")
+        raise refusal(reasons.CLOCK_CHIP_SILENT)

@@ -2,6 +2,9 @@
 
 from micropython import const
 
+from flowcomputer import reasons
+from flowcomputer.refusal import refusal
+
 from ..calendar import from_seconds, to_seconds
 from .i2c import Bus
 
@@ -42,7 +45,7 @@ class DS3231:
     def set(self, seconds: int) -> None:
         year, month, day, hour, minute, second = from_seconds(seconds)
         if not 2000 <= year <= 2099:
-            raise ValueError("year outside 2000-2099")
+            raise refusal(reasons.CHIP_YEAR)
         weekday = (seconds // 86400 + 3) % 7 + 1
         fields = (second, minute, hour, weekday, day, month, year - 2000)
         i2c = self._bus.ready()

@@ -4,7 +4,9 @@ from math import exp, log, sqrt
 
 from micropython import const
 
+from flowcomputer import reasons
 from flowcomputer.fluids.table_spec import GAS_CONSTANT, STANDARD_PRESSURE
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,7 +38,7 @@ _LONGEST_FALL = 0.65  # of the logarithm of pressure, in one step
 
 
 def _no_gas(pressure: float, temperature: float) -> ValueError:
-    return ValueError("the gas would condense at %.4g MPa, %.1f K" % (pressure / 1e6, temperature))
+    return refusal(reasons.GAS_CONDENSES, pressure / 1e6, temperature)
 
 
 def at_rest(fluid: "Fluid", pressure: float, temperature: float) -> "Sliced[tuple[float, State]]":

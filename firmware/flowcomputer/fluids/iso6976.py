@@ -7,6 +7,9 @@ from math import sqrt
 
 from micropython import const
 
+from flowcomputer import reasons
+from flowcomputer.refusal import refusal
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -57,7 +60,7 @@ def column(temperature: float) -> int:
     for at, listed in enumerate(TEMPERATURES):
         if abs(temperature - listed) < 0.02:
             return at
-    raise ValueError("must be 0, 15, 20 or 25 C, or 60 F")
+    raise refusal(reasons.NO_COMBUSTION_DATA)
 
 
 class Properties:

@@ -6,7 +6,8 @@ temperatures in kelvins, and pressures in pascals above the atmosphere.
 
 from math import exp
 
-from flowcomputer import alarms
+from flowcomputer import alarms, reasons
+from flowcomputer.refusal import refusal
 
 LEAST_DENSITY = 611.0
 MOST_DENSITY = 1164.0
@@ -69,7 +70,7 @@ def at_15(
             if abs(found - before) <= 0.001:
                 break
         else:
-            raise ValueError("no oil has that density")
+            raise refusal(reasons.NO_SUCH_OIL)
         if found < row[0]:
             break
     return found, alpha_15

@@ -3,6 +3,9 @@
 Shares are mole fractions, and a density is in kg/m3 at 20 C unless it says otherwise.
 """
 
+from flowcomputer import reasons
+from flowcomputer.refusal import refusal
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Mapping
@@ -57,7 +60,4 @@ def entered(settings: "Mapping[str, float]", reference: float) -> Passport:
 def check(passport: Passport) -> None:
     """Three figures that are each in range can describe no gas. Raises ValueError if they do."""
     if passport.heat < _LEAST_HEAT:
-        raise ValueError(
-            "standard_density: is too low for that much nitrogen and carbon dioxide; "
-            "the rest would be lighter than methane"
-        )
+        raise refusal(reasons.PASSPORT_TOO_LIGHT)

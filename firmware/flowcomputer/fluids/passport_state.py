@@ -5,6 +5,9 @@ Its hydrocarbons count as one gas (1), beside nitrogen (2) and carbon dioxide (3
 
 from math import sqrt
 
+from flowcomputer import reasons
+from flowcomputer.refusal import refusal
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -71,10 +74,7 @@ class Equations:
         # A0^2 - A1^3, multiplied out, for as a difference it would be lost in single precision.
         spread = 3 * w + 2.25 * (u + w) ** 2 - u * u * (3 + u)
         if spread < 0:
-            raise ValueError(
-                "the gas is too rich for GOST 30319.2 at %.4g MPa, %.1f K"
-                % (pressure / 1e6, temperature)
-            )
+            raise refusal(reasons.GAS_TOO_RICH, pressure / 1e6, temperature)
         a2 = _cube_root(1 + 1.5 * (u + w) - sqrt(spread))
         return (1 + a2 + (1 + u) / a2) / 3
 
@@ -90,9 +90,7 @@ class Equations:
         critical_pa = 2.9585e6 * (1.608 - 0.05994 * density + xy - 0.392 * xa)
         critical_k = 88.25 * (0.9915 + 1.759 * density - xy - 1.681 * xa)
         if temperature <= critical_k:
-            raise ValueError(
-                "the gas would condense at %.4g MPa, %.1f K" % (pressure / 1e6, temperature)
-            )
+            raise refusal(reasons.GAS_CONDENSES, pressure / 1e6, temperature)
         dilute = 3.24e-6 * (sqrt(temperature) + 1.37 - 9.09 * density**0.125)
         dilute /= sqrt(density) + 2.08 - 1.5 * (xa + xy)
         return dilute * (1 + (pressure / critical_pa) ** 2 / (30 * (temperature / critical_k - 1)))

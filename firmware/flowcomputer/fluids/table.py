@@ -11,6 +11,8 @@ from binascii import crc32
 import micropython
 from micropython import const
 
+from flowcomputer import reasons
+from flowcomputer.refusal import refusal
 from flowcomputer.words import ptr16, ptr32
 
 TYPE_CHECKING = False
@@ -49,7 +51,7 @@ class Table:
     def __init__(self, data: bytes) -> None:
         """Raises ValueError unless `data` is a whole table."""
         if data[:4] != MAGIC or struct.pack("<I", crc32(data[:-4])) != data[-4:]:
-            raise ValueError("damaged table")
+            raise refusal(reasons.TABLE_DAMAGED)
         header = struct.unpack_from(HEADER, data)
         arrays: list = []
         at = HEADER_BYTES

@@ -8,6 +8,9 @@ from array import array
 
 from micropython import const
 
+from flowcomputer import reasons
+from flowcomputer.refusal import refusal
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -152,17 +155,13 @@ def check_composition(mole_percent: "dict[str, float]", empirical: bool) -> None
     names = NAMES.split()
     for name in mole_percent:
         if name not in names or not 0 <= mole_percent[name] <= 100:
-            raise ValueError("cannot have %s = %s" % (name, mole_percent[name]))
+            raise refusal(reasons.BAD_COMPONENT, name, mole_percent[name])
     percent = in_order(mole_percent)
     total = sum(percent)
     if abs(total - 100) > SUM_TOLERANCE + 1e-4:
-        hint = "is a component missing?" if total < 100 else "is a component given twice?"
         if abs(total - 1) < 0.02:
-            hint = "give percent, not fractions"
-        raise ValueError("adds up to %.6g, not 100; %s" % (total, hint))
+            raise refusal(reasons.SUM_OF_FRACTIONS, total)
+        raise refusal(reasons.SUM_TOO_LOW if total < 100 else reasons.SUM_TOO_HIGH, total)
     foreign = sum(percent[FIRST_FOREIGN:])
     if empirical and foreign > _MOST_FOREIGN:
-        raise ValueError(
-            "has %.4g %% of gases other than alkanes, nitrogen and carbon dioxide, which Annex V "
-            'leaves out; use method = "eos"' % foreign
-        )
+        raise refusal(reasons.OUTSIDE_ANNEX_V, foreign)

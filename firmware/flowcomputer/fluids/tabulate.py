@@ -12,7 +12,9 @@ from math import cos, pi
 
 from micropython import const
 
+from flowcomputer import reasons
 from flowcomputer.fluids import table
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -70,7 +72,7 @@ def build(
                 polynomials.append(len(rows) - 1)
                 frame[4 + index] = max(frame[4 + index], errors[index])
         elif depth == _MOST_HALVINGS:
-            raise ValueError("the properties jump near %.4g MPa, %.1f K" % (tile[0] / 1e6, tile[2]))
+            raise refusal(reasons.PROPERTIES_JUMP, tile[0] / 1e6, tile[2])
         else:
             tree[node] = len(tree) << 2 | axis
             low = 0 if axis == table.HALVE_PRESSURE else 2
@@ -81,7 +83,7 @@ def build(
                 tree.append(0)
         data = _pack(len(tolerances), parts)
         if len(data) > min(most_bytes, _MOST_BYTES):
-            raise ValueError("the table needs more than %d bytes" % most_bytes)
+            raise refusal(reasons.TABLE_TOO_LARGE, most_bytes)
     return data
 
 

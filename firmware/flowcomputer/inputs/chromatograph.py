@@ -5,7 +5,9 @@ from time import ticks_diff, ticks_ms
 
 from micropython import const
 
+from flowcomputer import reasons
 from flowcomputer.inputs import modbus
+from flowcomputer.refusal import cause_of, refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,10 +31,10 @@ def validated(raw: "Composition", settings: "Settings") -> "Composition":
             settings.get("most", {}).get(name, 105),
         )
         if not least <= percent <= most:
-            raise ValueError("%s is %.5g %%, outside %g to %g" % (name, percent, least, most))
+            raise refusal(reasons.COMPONENT_OUT_OF_LIMITS, name, percent, least, most)
     total = sum(raw.values())
     if abs(total - 100) > settings["sum_tolerance"]:
-        raise ValueError("the components add up to %.5g %%" % total)
+        raise refusal(reasons.ANALYSIS_SUM, total)
     result = {name: percent * 100 / total for name, percent in raw.items()}
     heavy, split = result.pop(_HEAVY, 0.0), settings.get("c6_split", _HEAVY_SPLIT)
     for name in split if heavy else ():
@@ -125,11 +127,11 @@ class Chromatograph:
             raw[name] = modbus.number(data[at : at + size], settings) * settings["scale"]
         try:
             if not sound:
-                raise ValueError("the chromatograph reports a fault")
+                raise refusal(reasons.CHROMATOGRAPH_FAULT)
             analysis = validated(raw, settings)
         except ValueError as error:
-            self.rejected += sound or str(error) != self.cause
-            self.cause = str(error)
+            self.rejected += sound or cause_of(error) != self.cause
+            self.cause = cause_of(error)
             return
         recent = self._recent = (self._recent + [analysis])[-settings["average"] :]
         names = {name for each in recent for name in each}

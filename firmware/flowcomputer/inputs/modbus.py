@@ -2,9 +2,11 @@
 
 import struct
 
+from flowcomputer import reasons
 from flowcomputer.crc import crc16, framed
 from flowcomputer.inputs import quality, units
 from flowcomputer.inputs.field import Digital, Reading
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,8 +31,8 @@ _PLACE = (
 
 def find_reply(heard: bytes, request: bytes, size: int) -> "bytes | None":
     """The PDU that answers a read of `size` bytes, or its exception, wherever it is in `heard`."""
-    refusal = bytes((request[0], request[1] | 0x80))
-    for head, length in ((request[:2] + bytes((size,)), size + 5), (refusal, 5)):
+    exception = bytes((request[0], request[1] | 0x80))
+    for head, length in ((request[:2] + bytes((size,)), size + 5), (exception, 5)):
         start = heard.find(head)
         while 0 <= start <= len(heard) - length:
             frame = heard[start : start + length]
@@ -113,7 +115,7 @@ class Transmitter(Digital):
         self.validator = quality.Validator(settings, quantity, ends)
         unit = (1.0, 0.0) if self.is_loop else units.find(quantity, settings["unit"])
         if unit is None:
-            raise ValueError("%s is no unit of %s" % (settings["unit"], quantity))
+            raise refusal(reasons.NOT_A_UNIT, settings["unit"], quantity)
         self._factor, self._zero = unit[0] * settings["scale"], unit[1]
         self._wrapped = 0 if "range" in settings else quality.WRAPPED.get(settings["data_type"], 0)
 

@@ -2,6 +2,9 @@
 
 from math import log, log10
 
+from flowcomputer import reasons
+from flowcomputer.refusal import refusal
+
 STATION = 795e-6  # the psychrometer's coefficient A, per kelvin, in a louvred screen
 ASPIRATED = 662e-6
 
@@ -99,18 +102,18 @@ class Psychrometer:
         Raises ValueError with the cause if no air gives these readings.
         """
         if not (_COLDEST < wet < _BOILING and _COLDEST < dry < 2 * _BOILING):
-            raise ValueError("no wet bulb works at such a temperature")
+            raise refusal(reasons.WET_BULB_RANGE)
         if ice and wet > _TRIPLE_POINT:
-            raise ValueError("a bulb above 0 C cannot carry ice")
+            raise refusal(reasons.ICE_ABOVE_ZERO)
         if over_water(wet) >= pressure:
-            raise ValueError("the wick would boil at this pressure")
+            raise refusal(reasons.WICK_BOILS)
         vapour = self.vapour_pressure(pressure, dry, wet, ice)
         saturated = self.saturation(pressure, dry)
         if vapour < _DRIEST:
-            raise ValueError("the wet bulb is colder than perfectly dry air would make it")
+            raise refusal(reasons.WET_BULB_TOO_COLD)
         if vapour > saturated:
             if self.vapour_pressure(pressure, dry, wet - self._tolerance, ice) > saturated:
-                raise ValueError("the wet bulb is warmer than saturated air would leave it")
+                raise refusal(reasons.WET_BULB_TOO_WARM)
             vapour = saturated
         return vapour, 100.0 * (vapour / saturated), saturated - vapour
 

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from flowcomputer import alarms
+from flowcomputer import alarms, reasons
 from flowcomputer.fluids.table_spec import C_STAR, KAPPA, VISCOSITY, Z
 from flowcomputer.meters.nozzle_formulas import (
     LARGEST_BETA,
@@ -18,6 +18,7 @@ from flowcomputer.meters.nozzle_formulas import (
     throat_area,
     throat_temperature,
 )
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -131,7 +132,7 @@ class Nozzle:
             else:
                 cd = discharge_coefficient(a, b, n, cd * ideal_reynolds)
             if cd <= 0.0:
-                raise ValueError("Re is far too low")
+                raise refusal(reasons.REYNOLDS_TOO_LOW)
             if abs(cd - last) < _REYNOLDS_TOLERANCE * cd:
                 break
         return cd

@@ -5,12 +5,14 @@ from time import ticks_diff, ticks_ms
 
 from micropython import const
 
+from flowcomputer import reasons
 from flowcomputer.config import access
 from flowcomputer.ports import operations
 from flowcomputer.ports.operations import unpack
 from flowcomputer.ports.queries import run_at
 from flowcomputer.records import codes, frames
 from flowcomputer.records.notes import LAST
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -65,25 +67,27 @@ class Commands:
 
     def _result(self) -> int:
         change = self._change
-        if change is None or (change.error and not change.taken_back):
-            raise ValueError(change.error if change else "no change has been asked for")
+        if change is None:
+            raise refusal(reasons.NO_CHANGE_ASKED)
+        if change.error and not change.taken_back:
+            raise ValueError(change.error)
         return operations.DONE if change.done else operations.WORKING
 
     def _unsealed(self, code: int, payload: bytes) -> None:
         station = self._station
         if code not in (operations.SERVICE, operations.FIRST_PASSWORD):
-            raise ValueError("unknown operation")
+            raise refusal(reasons.UNKNOWN_OPERATION)
         if station.sealed:
-            raise ValueError("the seal is closed")
+            raise refusal(reasons.SEAL_CLOSED)
         if not self._local:
-            raise ValueError("this can be done only over USB")
+            raise refusal(reasons.USB_ONLY)
         if code == operations.FIRST_PASSWORD:
             role, salt, key = unpack(_SECRET, payload)
             access.set_secret(station, role, salt + key, codes.FLASHER)
         elif payload == b"service":
             station.scheduler.add(_Stop(station))
         else:
-            raise ValueError('the payload must be "service"')
+            raise refusal(reasons.PAYLOAD_NOT_SERVICE)
 
     def _signed(self, code: int, payload: bytes) -> None:
         station, who = self._station, self._session.who
@@ -99,7 +103,7 @@ class Commands:
         elif code == operations.PASSWORD:
             role, salt, masked = unpack(_SECRET, payload)
             if who not in (role, codes.ENGINEER):
-                raise ValueError("only the engineer can set another role's password")
+                raise refusal(reasons.ANOTHER_ROLES_PASSWORD)
             access.set_secret(station, role, salt + self._session.unmask(salt, masked), who)
         elif code == operations.ACKNOWLEDGE:
             self._acknowledge(unpack(">I", payload)[0], who)
@@ -108,7 +112,7 @@ class Commands:
         elif code == operations.LOG_OUT:
             self._session.who = codes.DEVICE
         else:
-            raise ValueError("unknown operation")
+            raise refusal(reasons.UNKNOWN_OPERATION)
 
     def _capture(self, run: int, master: int, *, action: str) -> None:
         from flowcomputer.runs.proving import capture_of
@@ -122,7 +126,7 @@ class Commands:
         storage = self._station.storage
         notes = storage.ledger.notes
         if number > notes.heads[frames.EVENTS][LAST]:
-            raise ValueError("there is no such event yet")
+            raise refusal(reasons.NO_SUCH_EVENT)
         # One more would be only the entry of the last acknowledgement.
         if number > notes.acknowledged + 1:
             storage.journal.log(codes.EVENTS_ACKNOWLEDGED, "", "", str(number), who)
@@ -154,12 +158,12 @@ class _Stop:
 def _texts(station: "Commanded", payload: bytes) -> "dict[str, str]":
     texts = json.loads(payload.decode())
     if not (isinstance(texts, dict) and texts and all(isinstance(t, str) for t in texts.values())):
-        raise ValueError("the request is not a table of texts")
+        raise refusal(reasons.REQUEST_NOT_TEXTS)
     for key in [key for key in texts if key.startswith(operations.SEVERAL_RUNS)]:
         indexes, _, rest = key[len(operations.SEVERAL_RUNS) :].partition(".")
         text = texts.pop(key)
         for index in indexes.split(","):
             if not index.isdigit():
-                raise ValueError("no such run")
+                raise refusal(reasons.NO_SUCH_RUN)
             texts["run.%s.%s" % (run_at(station, int(index)).name, rest)] = text
     return texts

@@ -4,11 +4,12 @@ import struct
 
 from micropython import const
 
-from flowcomputer import calendar
+from flowcomputer import calendar, reasons
 from flowcomputer.config import timekeeping
 from flowcomputer.ports import enron_map
 from flowcomputer.ports.rtu import ILLEGAL_ADDRESS, ILLEGAL_VALUE, ModbusError, require
 from flowcomputer.records import codes
+from flowcomputer.refusal import is_for
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ def write(station: "Timed", request: bytes) -> bytes:
         try:
             timekeeping.set_clock(station, wanted - storage.journal.offset, codes.HOST)
         except ValueError as error:
-            if not str(error).startswith("the clock chip"):  # which takes the time all the same
+            if not is_for(error, reasons.CLOCK_CHIP_SILENT):  # which takes the time all the same
                 raise ModbusError(ILLEGAL_VALUE)
     return request if request[0] == 6 else request[:5]
 

@@ -4,9 +4,11 @@ import struct
 
 from micropython import const
 
+from flowcomputer import reasons
 from flowcomputer.ports import operations
 from flowcomputer.ports.operations import unpack
 from flowcomputer.records import frames
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,12 +25,12 @@ def answer(storage: "Storage", code: int, payload: bytes) -> bytes:
             return _read(storage, payload)
         return (_locate if code == operations.LOCATE else _pending)(storage, payload)
     except OSError:
-        raise ValueError("flash cannot be read there")
+        raise refusal(reasons.FLASH_UNREADABLE)
 
 
 def _archive(storage: "Storage", index: int) -> "Archive":
     if index > frames.ALARMS:
-        raise ValueError("no such archive")
+        raise refusal(reasons.NO_SUCH_ARCHIVE)
     return storage.journal.archives[index]
 
 

@@ -1,11 +1,13 @@
 """Requests and replies of any length, carried in holding registers."""
 
 import struct
+from binascii import crc32
 
 from micropython import const
 
-from flowcomputer import heap
+from flowcomputer import heap, reasons
 from flowcomputer.ports import operations
+from flowcomputer.refusal import cause_of, code_and_text, refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,6 +36,7 @@ class Mailbox:
         self._request: bytearray | None = None
         self._reply = b""
         self._last_command = b""
+        self._cause = ""  # of the last refusal
         self._idle = 0  # watches since the last command
 
     def watch(self) -> None:
@@ -62,7 +65,8 @@ class Mailbox:
         try:
             status, payload = self._perform(code, data[operations.HEADER_SIZE :], length)
         except ValueError as error:
-            status, payload = operations.REFUSED, str(error).encode()
+            self._cause = cause_of(error)
+            status, payload = operations.REFUSED, code_and_text(self._cause)[1].encode()
         self._reply = struct.pack(operations.HEADER, len(payload), status, tag) + payload
         if code >= operations.SERVICE and code not in (operations.CHALLENGE, operations.RESULT):
             self._last_command = data
@@ -76,7 +80,9 @@ class Mailbox:
 
     def _perform(self, code: int, payload: bytes, length: int) -> "tuple[int, bytes]":
         if len(payload) != length:
-            raise ValueError("the request is incomplete")
+            raise refusal(reasons.REQUEST_INCOMPLETE)
+        if code == operations.REASON:
+            return operations.DONE, self._code_of(*operations.unpack(">I", payload))
         heap.use(needs(code))
         if operations.LOCATE <= code <= operations.PENDING:
             from flowcomputer.ports import fetching
@@ -95,3 +101,12 @@ class Mailbox:
             heap.hold(self, _COMMANDS)
             self._commands = Commands(self._station, self._local)
         return self._commands.perform(code, payload)
+
+    def _code_of(self, checksum: int) -> bytes:
+        """Of the last refusal, or of one that IDENTIFY tells."""
+        station = self._station
+        for cause in [self._cause, station.editor.refusal] + list(station.gases.refusals.values()):
+            code, text = code_and_text(cause)
+            if crc32(text.encode()) == checksum:
+                return code.encode()
+        return b""

@@ -8,6 +8,9 @@ import struct
 
 from micropython import const
 
+from flowcomputer import reasons
+from flowcomputer.refusal import refusal
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -21,7 +24,7 @@ HEADER = ">HBB"  # the payload's length; the operation or the status; a tag that
 HEADER_SIZE = const(4)
 
 # Rises when operations or registers are added. IDENTIFY gives it, and leaves it out if it is 1.
-PROTOCOL = const(2)
+PROTOCOL = const(3)
 
 USB_ADDRESS = const(247)  # is answered on USB, whatever `port.address` is
 
@@ -45,6 +48,7 @@ SURVEY = const(11)  # -> JSON: "parts", "inputs" and "links"
 PUBLIC_KEY = const(12)  # -> x and y; WORKING while a new device makes its key
 SIGN = const(13)  # begin to sign a statement of what the archives hold -> a ticket I
 SIGNED_STATEMENT = const(14)  # ticket I -> as `records.statement`; WORKING until it is signed
+REASON = const(15)  # the CRC-32 of a refusal's text I -> its code, as in `refusal`, or nothing
 
 # Operations that need the USB port and an open seal.
 SERVICE = const(32)  # restart to the REPL
@@ -76,5 +80,5 @@ CALCULATED = ">6fI"  # as `BaseRun.calculate`
 
 def unpack(layout: str, payload: bytes) -> "tuple[Any, ...]":
     if len(payload) != struct.calcsize(layout):
-        raise ValueError("the request has the wrong length")
+        raise refusal(reasons.REQUEST_LENGTH)
     return struct.unpack(layout, payload)

@@ -3,11 +3,12 @@
 import json
 import struct
 
-from flowcomputer import VERSION, heap
+from flowcomputer import VERSION, heap, reasons
 from flowcomputer.config import store
 from flowcomputer.ports import fetching, operations
 from flowcomputer.ports.operations import unpack
 from flowcomputer.records import kinds
+from flowcomputer.refusal import code_and_text, refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -40,16 +41,16 @@ def answer(station: "Queried", code: int, payload: bytes) -> bytes:
     if operations.LOCATE <= code <= operations.PENDING:
         return fetching.answer(station.storage, code, payload)
     if code not in _QUERIES:
-        raise ValueError("unknown operation")
+        raise refusal(reasons.UNKNOWN_OPERATION)
     try:
         return _QUERIES[code](station, payload)
     except OSError:
-        raise ValueError("flash cannot be read there")
+        raise refusal(reasons.FLASH_UNREADABLE)
 
 
 def run_at(station: "Queried", index: int) -> "BaseRun":
     if index >= len(station.runs):
-        raise ValueError("no such run")
+        raise refusal(reasons.NO_SUCH_RUN)
     return station.runs[index]
 
 
@@ -74,8 +75,8 @@ def _identify(station: "Queried", payload: bytes) -> bytes:
         "missing": station.carrier.missing(),
         "keeps_time": station.carrier.rtc is not None,
         "preparing": station.editor.busy() or station.gases.on_trial or station.gases.preparing(),
-        "refusal": station.editor.refusal,
-        "unusable": station.gases.refusals,
+        "refusal": code_and_text(station.editor.refusal)[1],
+        "unusable": {run: code_and_text(x)[1] for run, x in station.gases.refusals.items()},
     }
     return json.dumps(identity).encode()
 
@@ -87,14 +88,14 @@ def _details(station: "Queried", payload: bytes) -> bytes:
 
 
 def _statement(station: "Queried", payload: bytes) -> bytes:
-    raise ValueError("its records are of format 2; update flowctl")
+    raise refusal(reasons.LATER_RECORDS)
 
 
 def _public_key(station: "Queried", payload: bytes) -> bytes:
     signer = station.storage.signer
     key = signer.public_key()
     if not key and not signer.busy():
-        raise ValueError("the signing key has failed; flash the device with --new-key")
+        raise refusal(reasons.KEY_FAILED)
     return key or b""
 
 
@@ -123,7 +124,7 @@ def _calculate(station: "Queried", payload: bytes) -> bytes:
     layout = operations.CONDITIONS + "f" * (run.kind == kinds.DIFFERENTIAL_RUN)
     conditions = unpack(layout, payload)[1:]
     if not (0 <= conditions[0] < 1e9 and 1 < conditions[1] < 1e4 and abs(conditions[-1]) < 1e9):
-        raise ValueError("no gas has that pressure or temperature")
+        raise refusal(reasons.IMPOSSIBLE_CONDITIONS)
     values, active = run.calculate(*conditions)
     return struct.pack(operations.CALCULATED, *(values + [active]))
 
@@ -131,9 +132,9 @@ def _calculate(station: "Queried", payload: bytes) -> bytes:
 def _raw(station: "Queried", payload: bytes) -> bytes:
     channel = station.inputs.channels.get(payload.decode())
     if channel is None:
-        raise ValueError("no signal uses that input")
+        raise refusal(reasons.INPUT_UNUSED)
     if channel.fault or channel.taken is None:
-        raise ValueError("that input has no reading")
+        raise refusal(reasons.NO_READING)
     return struct.pack(">f", channel.value)
 
 

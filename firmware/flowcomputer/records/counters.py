@@ -10,8 +10,9 @@ from array import array
 
 from micropython import const
 
-from flowcomputer import alarms
+from flowcomputer import alarms, reasons
 from flowcomputer.records import adding, kinds, statistics
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -159,8 +160,8 @@ class Totalizer:
         """Take a cycle's values for `add`. Raises ValueError if no meter could give them."""
         if not adding.gather(self._state, self._traits, rates, means, extras):
             if self._state[adding.FULL]:
-                raise ValueError("a total is full; give the run a new name")
-            raise ValueError("the result is not finite, or is beyond any meter")
+                raise refusal(reasons.TOTAL_FULL)
+            raise refusal(reasons.RESULT_IMPOSSIBLE)
 
     def drop(self) -> None:
         """Let the cycle add nothing."""

@@ -2,7 +2,9 @@
 
 import struct
 
+from flowcomputer import reasons
 from flowcomputer.records import frames
+from flowcomputer.refusal import refusal
 
 
 class Cursor:
@@ -10,12 +12,12 @@ class Cursor:
 
     def __init__(self, frame: bytes) -> None:
         if not frames.is_whole(frame):
-            raise ValueError("damaged record")
+            raise refusal(reasons.RECORD_DAMAGED)
         _, kind, _, number, time, quarters, link = struct.unpack_from(frames.HEADER, frame)
         self.format: int = kind >> 4
         self.archive: int = kind & 15
         if not 1 <= self.format <= frames.FORMAT or self.archive > frames.ALARMS:
-            raise ValueError("unknown record format")
+            raise refusal(reasons.RECORD_FORMAT)
         self.number: int = number
         self.time: int = time  # a period's end
         self.offset: int = quarters * 900
@@ -29,19 +31,19 @@ class Cursor:
         if self.format > 1:
             parts = self._take(1)[0]
             if parts > frames.ANCHOR | frames.STATED:
-                raise ValueError("unknown record format")
+                raise refusal(reasons.RECORD_FORMAT)
             self.anchor = self._take(frames.HASH_SIZE if parts & frames.ANCHOR else 0)
             self.statement = self._take(frames.STATEMENT_SIZE if parts & frames.STATED else 0)
         self._body = self._position
 
     def _begin(self, expected: bool) -> None:
         if not expected:
-            raise ValueError("record of another archive")
+            raise refusal(reasons.RECORD_OF_ANOTHER_ARCHIVE)
         self._position = self._body
 
     def _take(self, size: int) -> bytes:
         if not 0 <= size <= self._end - self._position:
-            raise ValueError("record ends early")
+            raise refusal(reasons.RECORD_SHORT)
         self._position += size
         return self._frame[self._position - size : self._position]
 
@@ -54,7 +56,7 @@ class Cursor:
         byte = 128
         while byte & 128:
             if at >= end:
-                raise ValueError("record ends early")
+                raise refusal(reasons.RECORD_SHORT)
             byte = frame[at]
             value |= (byte & 127) << shift
             shift += 7

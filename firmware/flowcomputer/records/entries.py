@@ -3,9 +3,10 @@
 import struct
 from collections import namedtuple
 
-from flowcomputer import features
+from flowcomputer import features, reasons
 from flowcomputer.records import fields, frames, kinds
 from flowcomputer.records.cursor import Cursor
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ class Entry:
         self, number: int, kind: int, values: "list[int]", stored: "Sequence[int]"
     ) -> None:
         if kind >= len(kinds.TYPES):
-            raise ValueError("unknown type of run")
+            raise refusal(reasons.UNKNOWN_RUN_TYPE)
         self.number = number  # the run keeps it, and no other run gets it; -1 in format 1
         self.kind = kind
         self.values = values
@@ -247,4 +248,4 @@ def _carry(known: "list[Entry]", wanting: "list[Entry]", between: "list[Entry]",
 
 def _require_short(values: "list[int]") -> None:
     if max(max(values), -min(values)) >> 70:
-        raise ValueError("a number is longer than any counter")
+        raise refusal(reasons.NUMBER_TOO_LONG)

@@ -8,7 +8,9 @@ import struct
 
 from micropython import const
 
+from flowcomputer import reasons
 from flowcomputer.records import frames
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -156,5 +158,5 @@ def to_real(field: int) -> float:
         return 0.0
     bits = field - (field > 0) + (_REAL_ZERO << 23)
     if bits >> 32 or bits >> 23 & 255 == 255:
-        raise ValueError("not a number")
+        raise refusal(reasons.NOT_A_NUMBER)
     return struct.unpack("<f", struct.pack("<I", bits))[0]

@@ -6,9 +6,10 @@ private key is in the heap only meanwhile.
 
 from micropython import const
 
-from flowcomputer import files, signing
+from flowcomputer import files, reasons, signing
 from flowcomputer.job import Job
 from flowcomputer.records import frames, notes
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -71,9 +72,9 @@ class StatementSigner(Job):
         if self._answered < ticket:
             return None
         if not self._answer and not self.failed:
-            raise ValueError("the statement could not be signed; restart the device")
+            raise refusal(reasons.SIGNING_FAILED)
         if not self._answer:
-            raise ValueError("the signing key has failed; flash the device with --new-key")
+            raise refusal(reasons.KEY_FAILED)
         return self._answer
 
     def busy(self) -> bool:

@@ -8,7 +8,9 @@ import struct
 from collections import namedtuple
 from hashlib import sha256
 
+from flowcomputer import reasons
 from flowcomputer.records import frames
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -43,7 +45,7 @@ def digest(public_key: bytes, body: bytes) -> bytes:
 def parse(data: bytes) -> Statement:
     """Raises ValueError. The signature is not checked."""
     if len(data) != frames.STATEMENT_SIZE:
-        raise ValueError("the statement has the wrong length")
+        raise refusal(reasons.STATEMENT_LENGTH)
     time, serial, configuration = struct.unpack_from(_OPENING, data)
     end = len(data) - _SIGNATURE_SIZE
     places = range(struct.calcsize(_OPENING), end, struct.calcsize(_HEAD))

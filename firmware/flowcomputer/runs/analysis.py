@@ -5,6 +5,7 @@ from micropython import const
 from flowcomputer import alarms
 from flowcomputer.inputs.chromatograph import Chromatograph
 from flowcomputer.records import codes
+from flowcomputer.refusal import cause_of, code_and_text
 from flowcomputer.runs.base import DISTURBED, FLOWING
 
 TYPE_CHECKING = False
@@ -63,7 +64,7 @@ class Analysis:
             try:
                 self._context.gases.analyse(self._run, composition, keep=not self._save_ms)
             except ValueError as error:
-                self._refusal = str(error)
+                self._refusal = cause_of(error)
                 self._log("the analysis " + self._refusal)
                 return
             self._given = composition
@@ -73,4 +74,4 @@ class Analysis:
     def _log(self, cause: str) -> None:
         if not self._log_ms:
             self._log_ms = _LOG_MS
-            self._context.log(codes.ANALYSIS_REJECTED, self._run, "", cause)
+            self._context.log(codes.ANALYSIS_REJECTED, self._run, *code_and_text(cause))

@@ -4,8 +4,9 @@ from array import array
 
 from micropython import const
 
-from flowcomputer import alarms
+from flowcomputer import alarms, reasons
 from flowcomputer.records import kinds
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -137,4 +138,4 @@ class BaseRun:
         self, pressure: float, temperature: float, differential: float = 0.0
     ) -> "tuple[list[float], int]":
         """qm, qc and qv per second, C*, Cd and Re, with the alarms. Changes no live value."""
-        raise ValueError("not a nozzle run")
+        raise refusal(reasons.NOT_A_NOZZLE_RUN)

@@ -3,10 +3,11 @@
 import math
 import os
 
-from flowcomputer import files
+from flowcomputer import files, reasons
 from flowcomputer.fluids import table_spec
 from flowcomputer.fluids.table import Table
 from flowcomputer.records import codes
+from flowcomputer.refusal import cause_of, code_and_text, refusal
 from flowcomputer.runs.gas import FOLDER, SUFFIX, path_of
 
 TYPE_CHECKING = False
@@ -74,7 +75,7 @@ def _renew(gases: "Gases", first: "Gas", spec: "array") -> "Work":
         if not data:
             return
     except (ArithmeticError, ValueError) as error:
-        cause = str(error)
+        cause = cause_of(error)
     gases.gives_way = False  # the rest is quick, and takes little heap
     yield ""
     table: PropertyTable | None = Table(data) if data else None
@@ -91,7 +92,7 @@ def _renew(gases: "Gases", first: "Gas", spec: "array") -> "Work":
             # After a chromatograph's bad analysis the last good one simply stays.
             if not table_spec.same_entry(gas.spec(), spec):
                 gases.refuse(gas.name, cause)
-            gases.log(codes.ANALYSIS_REJECTED, gas.name, "", cause)
+            gases.log(codes.ANALYSIS_REJECTED, gas.name, *code_and_text(cause))
 
 
 def _still_of_use(gas: "Gas", spec: "array") -> bool:
@@ -111,9 +112,7 @@ def _refuse_liquid(spec: "array") -> None:
         if percent > 5 and percent * pressure > 1.3e7 * math.exp(
             10.6 - 10.6 * boiling / temperature
         ):
-            raise ValueError(
-                "the gas would condense at %.4g MPa, %.1f K" % (pressure / 1e6, temperature)
-            )
+            raise refusal(reasons.GAS_CONDENSES, pressure / 1e6, temperature)
 
 
 def _build(gases: "Gases", gas: "Gas", spec: "array") -> "Generator[str | None, None, bytes]":

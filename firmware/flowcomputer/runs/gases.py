@@ -3,10 +3,11 @@
 Each run has a file of its own, so that one rename switches it. In the heap, equal tables are one.
 """
 
-from flowcomputer import alarms, files
+from flowcomputer import alarms, files, reasons
 from flowcomputer.fluids import table_spec
 from flowcomputer.fluids.table import Table
 from flowcomputer.job import Job
+from flowcomputer.refusal import refusal
 from flowcomputer.runs.gas import FOLDER as FOLDER
 from flowcomputer.runs.gas import GROSS_AT_25_C
 from flowcomputer.runs.gas import SUFFIX as SUFFIX
@@ -89,9 +90,9 @@ class Gases(Job):
         gas = self.gases[name]
         spec = gas.pending or gas.spec()
         if spec[table_spec.KIND] != table_spec.NATURAL_GAS:
-            raise ValueError("is for natural gas only")
+            raise refusal(reasons.NATURAL_GAS_ONLY)
         if table_spec.has(spec, table_spec.PASSPORT):
-            raise ValueError("is not for a gas that is known by its passport")
+            raise refusal(reasons.NOT_FOR_PASSPORT)
         table_spec.check_composition(mole_percent, gas.by_flux)
         gas.keep = keep or (gas.keep and gas.pending is not None)
         gas.pending = table_spec.analysed(spec, mole_percent)

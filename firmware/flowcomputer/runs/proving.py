@@ -2,6 +2,8 @@
 
 import json
 
+from flowcomputer import reasons
+from flowcomputer.refusal import refusal
 from flowcomputer.runs.base import FLOWING
 
 TYPE_CHECKING = False
@@ -37,10 +39,10 @@ class Capture:
                 gate.stop()
             return
         if action not in ("forward", "reverse", "start"):
-            raise ValueError("unknown action")
+            raise refusal(reasons.UNKNOWN_ACTION)
         runs = [self._run] + ([master] if master else [])
         if not all(getattr(run, "pulse_input", None) for run in runs):
-            raise ValueError("proving needs a meter with a pulse input")
+            raise refusal(reasons.PROVING_NEEDS_PULSES)
         self._gates = [self._context.inputs.carrier.gate(run.pulse_input) for run in runs]
         self._reset()
         for gate in self._gates:
@@ -92,4 +94,4 @@ def capture_of(run: "BaseRun") -> Capture:
     for watcher in run.watchers:
         if isinstance(watcher, Capture):
             return watcher
-    raise ValueError("the run has no [run.prover] table")
+    raise refusal(reasons.NO_PROVER)

@@ -97,7 +97,7 @@ def _show_air(dry: float, wet: float, conditions: Conditions, as_json: bool) -> 
             frozen = _("are they swapped, or is the wick frozen (--ice)?")
             hint = frozen if wet < 0 else _("are they swapped?")
         message = _("--dry {dry:g} --wet {wet:g} is impossible: {cause}; {hint}")
-        cause = i18n.from_firmware(str(error))
+        cause = i18n.explained(error)
         raise InputError(message.format(dry=dry, wet=wet, cause=cause, hint=hint)) from None
     if air.relative_humidity < humidity.LEAST_HUMIDITY:
         click.echo(_("Warning: the standard does not cover humidity below 1 %"), err=True)

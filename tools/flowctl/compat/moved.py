@@ -38,6 +38,7 @@ MODULES = {
     "flowctl.html": "flowctl.compat.html",
     "flowctl.html.charts": "flowctl.compat.html_charts",
     "flowctl.html.wording": "flowctl.compat.wording",
+    "flowctl.i18n.firmware": "flowctl.device.old_refusals",
     "flowctl.i18n.sources": "flowctl.upkeep.messages",
     "flowctl.i18n.survey": "flowctl.upkeep.translations",
     "flowctl.install": "flowctl.device.install",
@@ -142,6 +143,7 @@ NAMES = {
         "KEY": "flowctl.site.key_names:KEY",
         "wording": "flowctl.compat.wording:spoken",
     },
+    "flowctl.i18n": {"from_firmware": "flowctl.device.old_refusals:from_firmware"},
     "flowctl.sim.fast_forwarding": {"doze": "skip_idle"},
     "flowctl.site.warnings": {"of": "warnings_of"},
 }

@@ -12,7 +12,7 @@ from flowctl.device.session import Session
 from flowctl.errors import FlowctlError, InputError
 from flowctl.gases import natural
 from flowctl.gases.direct import DirectGas
-from flowctl.i18n import _, from_firmware
+from flowctl.i18n import _
 from flowctl.site import changes
 from flowctl.site.tree import Settings
 
@@ -161,7 +161,7 @@ def _preparing(device: Device, runs: list[str]) -> bool:
             'the device has stored the gas of run "{name}", but cannot use it: {cause}. '
             "The run counts by the old gas, as disturbed, until another is entered"
         )
-        cause = from_firmware(identity["unusable"][unusable[0]])
+        cause = device.refusal(identity["unusable"][unusable[0]]).explanation
         raise FlowctlError(message.format(name=unusable[0], cause=cause))
     return identity["preparing"]
 
@@ -190,9 +190,9 @@ def _in_use(device: Device, tree: Settings, name: str) -> bool:
 
 def _not_taken(device: Device, present: Settings, differing: list[str]) -> FlowctlError:
     if refusal := device.identification().get("refusal"):
-        place, _colon, cause = refusal.rpartition(".gas: ")
+        place, _colon, cause = device.refusal(refusal).explanation.rpartition(".gas: ")
         message = _("the device refuses the gas of {place}, and keeps its settings: {cause}")
-        return InputError(message.format(place=place, cause=from_firmware(cause)))
+        return InputError(message.format(place=place, cause=cause))
     has = changes.flatten(present)
     found = "; ".join(f"{key} = {changes.shown(present, key, has.get(key))}" for key in differing)
     message = _("the device does not have what was sent; it has {values}")

@@ -1,16 +1,20 @@
 """One flow computer on a line: its registers, and the mailbox operations that change nothing."""
 
+import contextlib
 import functools
 import json
 import secrets
 import struct
 import time
+import zlib
 from typing import Any
 
+from flowcomputer import reasons
 from flowcomputer.ports import operations, registers
+from flowctl.device import old_refusals
 from flowctl.device.line import DeviceFailure, Line, ModbusRefusal
 from flowctl.errors import FlowctlError, InputError
-from flowctl.i18n import _, from_firmware
+from flowctl.i18n import _, refusals
 
 # The most that one Modbus frame carries, in bytes.
 _WRITE = 2 * 121
@@ -21,7 +25,6 @@ _OVERLAP = 8
 # What each further frame adds to it.
 NEXT_FRAME = _READ - _OVERLAP
 
-_INCOMPLETE = operations.REFUSED, b"the request is incomplete"
 _LIVE = (operations.IDENTIFY, operations.DETAILS, operations.CAPTURED, operations.SURVEY)
 _ANY_DIGIT = bytes.maketrans(b"123456789", b"0" * 9)
 _MOST_ATTEMPTS = 12
@@ -30,11 +33,18 @@ _MOST_POLLS = 6000
 
 
 class Refusal(FlowctlError):
-    """The device understood, and said no. `cause` has its words."""
+    """The device understood, and said no. `cause` has its words, and `explanation` the user's.
 
-    def __init__(self, cause: str) -> None:
-        super().__init__(_("the device refuses: {cause}").format(cause=from_firmware(cause)))
+    `reason` is one of `flowcomputer.reasons`, if it is known.
+    """
+
+    def __init__(self, cause: str, code: str = "") -> None:
         self.cause = cause
+        self.reason = refusals.reason_of(code) if code else old_refusals.reason_of(cause)
+        self.explanation = (
+            refusals.worded(cause, code) if code else old_refusals.from_firmware(cause)
+        )
+        super().__init__(_("the device refuses: {cause}").format(cause=self.explanation))
 
 
 class Device:
@@ -148,11 +158,24 @@ class Device:
             self._tag = (self._tag + self._stride) % 256
             message = _even(struct.pack(operations.HEADER, len(payload), code, self._tag) + payload)
             if answer := self._exchange(message, expect):
-                if answer[0] == operations.REFUSED:
-                    raise Refusal(answer[1].decode(errors="replace"))
-                return answer
+                if answer[0] != operations.REFUSED or code == operations.REASON:
+                    return answer
+                refusal = self.refusal(answer[1].decode(errors="replace"))
+                lost_its_end = (
+                    len(message) > _WRITE and refusal.reason == reasons.REQUEST_INCOMPLETE
+                )
+                if not lost_its_end:
+                    raise refusal
             self._asking_again = not self._asking_again  # the other way may get through
         raise self._disturbed()
+
+    def refusal(self, text: str) -> Refusal:
+        """One that the device has just given, with its code if the device tells that."""
+        with contextlib.suppress(FlowctlError):
+            status, code = self.request(operations.REASON, zlib.crc32(text.encode()).to_bytes(4))
+            if status == operations.DONE:
+                return Refusal(text, code.decode(errors="replace"))
+        return Refusal(text)
 
     def _exchange(self, message: bytes, expect: int) -> tuple[int, bytes] | None:
         """None if another program used the mailbox meanwhile, and it is safe to ask again."""
@@ -172,9 +195,7 @@ class Device:
             if status != operations.REFUSED:
                 raise self._disturbed()
             reply = first + b"..."  # a command is not given twice for the rest of its refusal
-        payload = reply[operations.HEADER_SIZE : end]
-        lost_its_end = len(message) > _WRITE and (status, payload) == _INCOMPLETE
-        return None if lost_its_end else (status, payload)
+        return status, reply[operations.HEADER_SIZE : end]
 
     def _whole(self, first: bytes, end: int, again: bytes) -> bytes:
         """The reply that begins so, or nothing if a part of it may be of another.

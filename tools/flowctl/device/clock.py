@@ -4,13 +4,11 @@ import time
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 
-from flowcomputer import alarms
+from flowcomputer import alarms, reasons
 from flowcomputer.ports import registers
 from flowctl.device.client import Device, Refusal
 from flowctl.device.session import Session
 from flowctl.i18n import _
-
-_SILENT_CHIP = "the clock chip is silent"  # begins the answer of a device that took the time
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ def set_time(session: Session, seconds: int | None = None) -> list[str]:
     try:
         session.set_clock(_next_second() if seconds is None else seconds)
     except Refusal as refusal:
-        if not refusal.cause.startswith(_SILENT_CHIP):
+        if refusal.reason != reasons.CLOCK_CHIP_SILENT:  # such a device has taken the time
             raise
         return [
             _(

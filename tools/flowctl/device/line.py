@@ -13,6 +13,7 @@ from flowctl.device.ports import why_lost
 from flowctl.errors import FlowctlError
 from flowctl.i18n import N_, _
 
+_OTHER_EXCEPTION = N_("exception {code}")
 _EXCEPTIONS = {
     1: N_("illegal function"),
     2: N_("illegal address"),
@@ -113,7 +114,7 @@ class Line:
             if reply:
                 self._heard.add(address)
                 if reply[0] & 0x80:
-                    cause = _(_EXCEPTIONS.get(reply[1], N_("exception {code}")))
+                    cause = _(_EXCEPTIONS.get(reply[1], _OTHER_EXCEPTION))
                     raise (DeviceFailure if reply[1] == 4 else ModbusRefusal)(
                         _("{port}: address {address} answers: {cause}").format(
                             port=self.name, address=address, cause=cause.format(code=reply[1])

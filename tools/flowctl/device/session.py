@@ -10,6 +10,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from flowcomputer import reasons
 from flowcomputer.config import access
 from flowcomputer.ports import operations, registers
 from flowcomputer.records import codes
@@ -31,7 +32,7 @@ _CLOCK_SLACK_S = 5
 
 # What a device may answer to a request that it has carried out, when that is sent again because
 # the reply was lost: it gets only the last frame of a long one, or has counted the first.
-_REPEATED = ("the request is incomplete", "log in first", "ask for a challenge first")
+_REPEATED = (reasons.REQUEST_INCOMPLETE, reasons.NOT_LOGGED_IN, reasons.NO_CHALLENGE)
 
 
 class Session:
@@ -61,7 +62,7 @@ class Session:
             try:
                 self._store(request)
             except Refusal as refusal:
-                if refusal.cause not in _REPEATED:
+                if refusal.reason not in _REPEATED:
                     raise
                 with contextlib.suppress(Refusal):
                     self.device.outcome(operations.RESULT)
@@ -143,7 +144,7 @@ def _log_in(
     try:
         device.ask(operations.LOG_IN, _sign(key, b"login" + nonce))
     except Refusal as refusal:
-        if retry and refusal.cause in _REPEATED:
+        if retry and refusal.reason in _REPEATED:
             return _log_in(device, role, key_for, retry=False)
         raise
     return _sign(key, b"session" + nonce), key
@@ -179,7 +180,7 @@ def _read_back(order: Callable[[], object], is_done: Callable[[], bool]) -> None
         try:
             order()
         except Refusal as refusal:
-            if refusal.cause in _REPEATED and is_done():
+            if refusal.reason in _REPEATED and is_done():
                 return
             raise
         if not is_done():

@@ -8,7 +8,7 @@ from flowcomputer.fluids import annex_v, passport_state, table_spec
 from flowcomputer.meters.nozzle_formulas import LARGEST_BETA
 from flowcomputer.runs.nozzle import cutoff_pressure
 from flowctl.gases import annex_b, natural
-from flowctl.i18n import _, from_firmware
+from flowctl.i18n import _, explained
 from flowctl.text import units
 
 Settings = dict[str, Any]
@@ -78,7 +78,7 @@ def _passport(run: Settings, site: Settings) -> Iterator[str]:
     try:
         passport.check_at_site(figures, site)
     except ValueError as error:
-        raise ValueError("gas.passport." + from_firmware(str(error))) from None
+        raise ValueError("gas.passport." + explained(error)) from None
     limit = natural.estimate_limit(figures, site["reference_temperature"])
     if "nozzle" in run and limit:
         yield _(

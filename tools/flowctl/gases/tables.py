@@ -10,13 +10,15 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from flowcomputer import reasons
 from flowcomputer.fluids import table_spec, tabulate
 from flowcomputer.fluids.table import Table
+from flowcomputer.refusal import is_for
 from flowcomputer.runs.gases import path_of
 from flowctl import paths
 from flowctl.errors import InputError
 from flowctl.gases import steam_sites
-from flowctl.i18n import _, from_firmware
+from flowctl.i18n import _, explained
 from flowctl.toolchain import binary32, boards, bundle
 
 Settings = dict[str, Any]
@@ -45,9 +47,13 @@ def tables_for(tree: Settings) -> dict[str, bytes]:
                 spec = table_spec.of_run(run, tree["site"]["reference_temperature"])
                 tables[path_of(name)] = _table(spec, budget)
         except (ArithmeticError, ValueError) as error:
-            hint = way_out if "bytes" in str(error) else _("check the gas and the operating ranges")
+            hint = (
+                way_out
+                if is_for(error, reasons.TABLE_TOO_LARGE)
+                else _("check the gas and the operating ranges")
+            )
             message = _('run "{name}": no table can be made: {cause}; {hint}')
-            cause = from_firmware(str(error))
+            cause = explained(error)
             raise InputError(message.format(name=name, cause=cause, hint=hint)) from None
         needed = sum(map(len, set(tables.values())))
         if needed > budget:

@@ -17,7 +17,7 @@ from flowctl.i18n.catalogues import (
     translations,
 )
 from flowctl.i18n.comments import commented
-from flowctl.i18n.firmware import from_firmware
+from flowctl.i18n.refusals import explained
 
 __all__ = [
     "LANGUAGES",
@@ -25,7 +25,7 @@ __all__ = [
     "N_",
     "_",
     "commented",
-    "from_firmware",
+    "explained",
     "language",
     "ngettext",
     "pgettext",

@@ -3,6 +3,7 @@
 import functools
 import gettext
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 LANGUAGES = ("en", "ru")
 LOCALE = Path(__file__).parents[1] / "locale"
+FIELD = re.compile(r"%(?:[-+0#]?\d*(?:\.\d+)?[a-z]|%)")  # of a sentence of the firmware
 
 _language: ContextVar[str] = ContextVar("language", default="en")
 

@@ -85,7 +85,7 @@ def of(loaded: site.Site, name: str) -> Survey:
         Conditions(loaded.tree, name).warnings()
     except (ArithmeticError, ValueError) as error:
         cause = _("the flow cannot be calculated over the operating range: {cause}")
-        raise InputError(place + cause.format(cause=i18n.from_firmware(str(error)))) from None
+        raise InputError(place + cause.format(cause=i18n.explained(error))) from None
     try:
         model = Model(loaded.tree, name)
         pressures = _axis(model.run["pressure"], numpy.geomspace, _PRESSURES)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from flowctl.errors import InputError
-from flowctl.i18n import ngettext
+from flowctl.i18n import explained, ngettext
 
 _MOST_SHOWN = 50
 # One step of the place that a message starts with: `run "line1": `, `nozzle.` or the last key.
@@ -40,7 +40,8 @@ class Mistakes(ValueError):
 
 def mistakes_of(error: ValueError, place: str = "") -> list[Mistake]:
     """Those that an error holds, or else one for each of its lines, with `place` before each."""
-    found = error.mistakes if isinstance(error, Mistakes) else map(Mistake, str(error).split("\n"))
+    lines = explained(error).split("\n")
+    found = error.mistakes if isinstance(error, Mistakes) else map(Mistake, lines)
     return [Mistake(place + each.text, each.line) for each in found]
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from flowcomputer.config import schema
 from flowcomputer.config.schema import Parameter, Table
 from flowctl.gases.analyses import names
-from flowctl.i18n import _, from_firmware
+from flowctl.i18n import _
 from flowctl.site import values, wiring
 from flowctl.site.mistakes import Mistake, Mistakes, mistakes_of
 from flowctl.site.tree import ROOT, Node, Settings, all_parameters, all_tables, is_collection
@@ -53,7 +53,7 @@ class Reader:
         except ValueError as error:
             for each in mistakes_of(error, place):
                 if not any(self._concerns(each.text, *spoilt) for spoilt in self._spoilt):
-                    self.mistakes.append(Mistake(from_firmware(each.text)))
+                    self.mistakes.append(Mistake(each.text))
         except (LookupError, TypeError, AttributeError, ArithmeticError):
             if not self.mistakes:
                 raise

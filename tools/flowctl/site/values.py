@@ -9,10 +9,13 @@ import unicodedata
 from collections.abc import Callable
 from typing import Any
 
+from flowcomputer import reasons
 from flowcomputer.config import schema
 from flowcomputer.config.schema import Parameter
+from flowcomputer.refusal import is_for
 from flowctl.gases.analyses import amounts, names
-from flowctl.i18n import _, from_firmware
+from flowctl.i18n import _, explained
+from flowctl.i18n.refusals import sentence
 from flowctl.site import words
 from flowctl.site.mistakes import Mistake, Mistakes, mistakes_of
 from flowctl.text import units
@@ -215,14 +218,13 @@ def _check(parameter: Parameter, kind: str, value: Any, written: Any) -> None:
     try:
         parameter.check(value)
     except ValueError as error:
-        cause = str(error)
-        for start, limit in (("is below", parameter.low), ("is above", parameter.high)):
-            if cause.startswith(start) and limit is not None:
-                cause = f"{start} {_limit(limit, kind, written)}"
-        hint = ""
-        if cause.startswith("is longer") and not value.isascii():
-            hint = _("; a Russian letter takes two")
-        raise ValueError(from_firmware(cause) + hint) from None
+        cause = explained(error)
+        for reason, limit in ((reasons.BELOW, parameter.low), (reasons.ABOVE, parameter.high)):
+            if is_for(error, reason) and limit is not None:
+                cause = sentence(reason, _limit(limit, kind, written))
+        if is_for(error, reasons.TOO_LONG) and not value.isascii():
+            cause += _("; a Russian letter takes two")
+        raise ValueError(cause) from None
 
 
 def _limit(limit: float, kind: str, written: Any) -> str:

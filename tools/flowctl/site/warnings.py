@@ -154,7 +154,7 @@ def _of_entries(node: Node, run: Settings) -> Iterator[str]:
                 yield _("{key} = {value} {cause}; the device would refuse it as an entry").format(
                     key=key,
                     value=shown(node.settings[key], node.quantity),
-                    cause=i18n.from_firmware(str(error)).partition(": ")[2],
+                    cause=i18n.explained(error).partition(": ")[2],
                 )
 
 

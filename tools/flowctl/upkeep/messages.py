@@ -1,14 +1,18 @@
-"""Finds the messages in Python source, and the English that was not marked as a message."""
+"""The messages in a source, by Babel, and the English that was not marked as a message."""
 
 import ast
+import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from flowctl.i18n.firmware import FIELD
+from babel.messages import extract
 
-_MARKS = ("_", "N_", "ngettext", "pgettext")
+# For each mark, which arguments are the message's.
+_MARKS: dict[str, Any] = {"_": None, "N_": None, "ngettext": (1, 2), "pgettext": ((1, "c"), 2)}
+_REASONS = {"reason": (2,), "rule": (2,)}
 # Calls whose arguments a user reads.
 _SHOWN = re.compile(
     r"(.*\.)?(\w*Error|Refusal|\w*Refusal|SilentDevice|LostLine|BadParameter|Damaged\w*"
@@ -32,6 +36,17 @@ class Message:
     context: str | None = None
 
 
+def extracted(
+    path: Path, method: str, text: str, marks: dict[str, Any] = _MARKS
+) -> Iterator[Message]:
+    """`method` names one of Babel's extractors."""
+    options = {"silent": "false"}  # or a broken template would seem to have no messages
+    found = extract.extract(method, io.BytesIO(text.encode()), marks, options=options)
+    for line, message, _comments, context in found:
+        singular, plural = (message, None) if isinstance(message, str) else message
+        yield Message(path, line, singular, plural, context)
+
+
 class Source:
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -46,18 +61,12 @@ class Source:
         ]
 
     def marked(self) -> Iterator[Message]:
-        for name, call in self._marks():
-            texts = [each.value for each in call.args if isinstance(each, ast.Constant)]
-            match name, texts:
-                case "pgettext", [str(context), str(text)]:
-                    yield Message(self.path, call.lineno, text, context=context)
-                case "ngettext", [str(text), str(plural), *_]:
-                    yield Message(self.path, call.lineno, text, plural)
-                case "_" | "N_", [str(text)]:
-                    yield Message(self.path, call.lineno, text)
-                case "_" | "N_", [] if call.args and isinstance(call.args[0], ast.IfExp):
-                    for each in self._literals(call.args[0]):
-                        yield Message(self.path, each.lineno, str(each.value))
+        """Babel cannot see into an f-string before Python 3.12, so it is given their fields too."""
+        yield from extracted(self.path, "python", "\n".join(self._lines))
+        for field in self._parents:
+            if isinstance(field, ast.FormattedValue):
+                code = "\n" * (field.lineno - 1) + ast.unparse(field.value)
+                yield from extracted(self.path, "python", code)
 
     def misused(self) -> Iterator[Message]:
         """Marks that cannot work: around a formatted text, or run before a language is chosen."""
@@ -79,24 +88,8 @@ class Source:
                 yield Message(self.path, call.lineno, "…".join(english))
 
     def refusals(self) -> Iterator[Message]:
-        """The format strings of the firmware's ValueErrors, also those raised through a helper."""
-        places = {"ValueError": 0}
-        for name, call in self._calls:
-            scope = self._scope(call)
-            if name == "ValueError" and call.args and isinstance(scope, ast.FunctionDef):
-                parameters = [each.arg for each in scope.args.args]
-                if (cause := ast.unparse(call.args[0])) in parameters and "self" not in parameters:
-                    places[scope.name] = parameters.index(cause)
-        for name, call in self._calls:
-            if name in places and len(call.args) > places[name]:
-                cause_node = call.args[places[name]]
-                texts = self._formats(cause_node)
-                if isinstance(cause_node, ast.BinOp) and isinstance(cause_node.op, ast.Mod):
-                    inserted = (str(each.value) for each in self._literals(cause_node.right))
-                    texts += [text for text in inserted if _ENGLISH.search(text)]
-                for text in texts:
-                    if re.search(r"[a-z] [a-z%]|[a-z]{3}$", text) and FIELD.sub("", text).strip():
-                        yield Message(self.path, call.lineno, text)
+        """The sentences of the firmware's reasons."""
+        return extracted(self.path, "python", "\n".join(self._lines), _REASONS)
 
     def _marks(self) -> Iterator[tuple[str, ast.Call]]:
         for name, call in self._calls:
@@ -146,19 +139,3 @@ class Source:
                 parts = [value, *node.args, *(each.value for each in node.keywords)]
         for part in parts:
             yield from self._literals(part)
-
-    def _formats(self, node: ast.expr) -> list[str]:
-        """Each form that the text may take, with %s for what is not known here."""
-        match node:
-            case ast.Constant(value=str(text)):
-                return [text]
-            case ast.BinOp(op=ast.Mod()):
-                return self._formats(node.left)
-            case ast.BinOp(op=ast.Add()):
-                ends = self._formats(node.right)
-                return [start + end for start in self._formats(node.left) for end in ends]
-            case ast.IfExp():
-                return self._formats(node.body) + self._formats(node.orelse)
-            case ast.Name() if values := self._assigned(node):
-                return [text for value in values for text in self._formats(value)]
-        return ["%s"]

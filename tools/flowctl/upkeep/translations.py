@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import click
-import jinja2
 
+from flowcomputer import reasons
 from flowcomputer.config import schema
-from flowctl import cli, paths
+from flowctl import cli
 from flowctl.i18n import catalogues, click_texts, comments
-from flowctl.i18n.firmware import FIELD
+from flowctl.i18n.catalogues import FIELD
 from flowctl.site import key_names
 from flowctl.site.tree import ROOT, all_parameters, all_tables
-from flowctl.upkeep.messages import Message, Source
+from flowctl.upkeep.messages import Message, Source, extracted
 
 PACKAGE = Path(__file__).parents[1]
 
@@ -56,7 +56,7 @@ def messages() -> Iterator[tuple[str, Message]]:
         "click": _clicks_own(),
         "help": _help(),
         "parameters": _declared(ROOT, set()),
-        "firmware": (each for source in _sources(paths.FIRMWARE) for each in source.refusals()),
+        "firmware": Source(Path(reasons.__file__)).refusals(),
         "templates": _templates(),
     }
     for catalogue, found in kinds.items():
@@ -102,17 +102,8 @@ def _marked() -> Iterator[Message]:
 
 
 def _pages() -> Iterator[Message]:
-    environment = jinja2.Environment()
     for path in sorted((PACKAGE / "ui" / "templates").glob("*.html")):
-        for call in environment.parse(path.read_text("utf-8")).find_all(jinja2.nodes.Call):
-            texts = [each.value for each in call.args if isinstance(each, jinja2.nodes.Const)]
-            match getattr(call.node, "name", None), texts:
-                case "_", [text]:
-                    yield Message(path, call.lineno, text)
-                case "ngettext", [text, plural]:
-                    yield Message(path, call.lineno, text, plural)
-                case "pgettext", [context, text]:
-                    yield Message(path, call.lineno, text, context=context)
+        yield from extracted(path, "jinja2.ext:babel_extract", path.read_text("utf-8"))
 
 
 def _clicks_own() -> Iterator[Message]:

@@ -1,9 +1,12 @@
 """The declaration of every parameter, shared by the device, the site-file reader and the docs.
 
 Each module of this package describes one kind of table in a site file. It has `PARAMETERS`, and
-may have `TABLES` and `check(settings)`, which raises `ValueError("key: cause")` for values that
+may have `TABLES` and `check(settings)`, which raises a refusal, "key: cause", for values that
 are wrong together. The device imports a module only while it changes one of its parameters.
 """
+
+from flowcomputer import reasons
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -102,24 +105,24 @@ class Parameter:
         """Raise ValueError with the cause unless `value`, in SI units, is allowed."""
         if self.kind == MAPPING:
             if not isinstance(value, dict):
-                raise ValueError("must be a table of numbers")
+                raise refusal(reasons.NOT_A_MAPPING)
             for name in value:
-                _require(name in self.choices, "has an unknown name")
+                _require(name in self.choices, reasons.UNKNOWN_NAME)
                 self._check_number(value[name])
         elif self.kind == CURVE:
             if not isinstance(value, list):
-                raise ValueError("must be a list of points")
-            _require(0 < len(value) <= _MOST_POINTS, "needs 1 to %d points" % _MOST_POINTS)
+                raise refusal(reasons.NOT_POINTS)
+            _require(0 < len(value) <= _MOST_POINTS, reasons.POINT_COUNT, _MOST_POINTS)
             for index, point in enumerate(value):
-                _require(_is_pair(point) and _is_number(point[0]), "a point is two numbers")
+                _require(_is_pair(point) and _is_number(point[0]), reasons.NOT_A_POINT)
                 self._check_number(point[1])
-                _require(index == 0 or point[0] > value[index - 1][0], "points must rise")
+                _require(index == 0 or point[0] > value[index - 1][0], reasons.POINTS_MUST_RISE)
         elif self.kind == NAMES:
             names = value if isinstance(value, list) else ()
-            _require(bool(names) and all(isinstance(x, str) for x in names), "must list names")
+            _require(bool(names) and all(isinstance(x, str) for x in names), reasons.NOT_NAMES)
         elif self.pair:
             if not _is_pair(value):
-                raise ValueError("must be a list of two")
+                raise refusal(reasons.NOT_A_PAIR)
             self._check_single(value[0])
             self._check_single(value[1])
         else:
@@ -127,25 +130,25 @@ class Parameter:
 
     def _check_single(self, value: object) -> None:
         if self.kind == FLAG:
-            _require(isinstance(value, bool), "must be true or false")
+            _require(isinstance(value, bool), reasons.NOT_A_FLAG)
         elif self.kind in (TEXT, UNIT):
             if not isinstance(value, str):
-                raise ValueError("must be text")
+                raise refusal(reasons.NOT_TEXT)
             size = len(value.encode())
-            _require(not self.high or size <= self.high, "is longer than %s bytes" % self.high)
-            _require(all(letter >= " " for letter in value), "has a control character")
+            _require(not self.high or size <= self.high, reasons.TOO_LONG, self.high)
+            _require(all(letter >= " " for letter in value), reasons.CONTROL_CHARACTER)
         else:
             whole = self.kind in (INTEGER, UTC_OFFSET)
-            _require(not whole or isinstance(value, int), "must be a whole number")
+            _require(not whole or isinstance(value, int), reasons.NOT_WHOLE)
             self._check_number(value)
         if self.choices and value not in self.choices:
-            raise ValueError("must be one of " + ", ".join(str(each) for each in self.choices))
+            raise refusal(reasons.NOT_A_CHOICE, ", ".join(str(each) for each in self.choices))
 
     def _check_number(self, value: object) -> None:
         if not _is_number(value):
-            raise ValueError("must be a finite number")
-        _require(self.low is None or value >= self.low, "is below %s" % self.low)
-        _require(self.high is None or value <= self.high, "is above %s" % self.high)
+            raise refusal(reasons.NOT_FINITE)
+        _require(self.low is None or value >= self.low, reasons.BELOW, self.low)
+        _require(self.high is None or value <= self.high, reasons.ABOVE, self.high)
 
 
 class Table:
@@ -216,9 +219,9 @@ def applies(member: "Parameter | Table", settings: "Settings") -> bool:
     return any(value.startswith(prefix) for prefix in member.when[1])
 
 
-def _require(condition: bool, cause: str) -> None:
+def _require(condition: bool, reason: str, *values: object) -> None:
     if not condition:
-        raise ValueError(cause)
+        raise refusal(reason, *values)
 
 
 def _is_pair(value: object) -> "TypeGuard[list[object]]":

@@ -1,6 +1,8 @@
 """`[run.nozzle.calibration]`"""
 
+from flowcomputer import reasons
 from flowcomputer.config.schema import CURVE, FLASHED, NUMBER, TEXT, Parameter
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,11 +41,11 @@ PARAMETERS = (
 def check(settings: "Settings") -> None:
     points = settings.get("points", ())
     if sum(key in settings for key in "abn") != (0 if points else 3):
-        raise ValueError("points: give either points, or all of a, b and n")
+        raise refusal(reasons.POINTS_OR_FORMULA)
     if points and points[0][0] < 100:
-        raise ValueError("points: each is Re and then the value; %g is no Re" % points[0][0])
+        raise refusal(reasons.NOT_A_REYNOLDS_NUMBER, points[0][0])
     if "reynolds" not in settings:
         if len(points) < 2:
-            raise ValueError("reynolds: is missing (the range over which the calibration holds)")
+            raise refusal(reasons.REYNOLDS_MISSING)
     elif settings["reynolds"][0] >= settings["reynolds"][1]:
-        raise ValueError("reynolds: the lower end comes first")
+        raise refusal(reasons.REYNOLDS_REVERSED)

@@ -1,7 +1,9 @@
 """`[[chromatograph]]`"""
 
+from flowcomputer import reasons
 from flowcomputer.config.schema import FLAG, FLASHED, INTEGER, MAPPING, TEXT, Parameter, transmitter
 from flowcomputer.config.schema.gas import COMPONENTS
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -51,17 +53,17 @@ def check(settings: "Settings") -> None:
     size = {"float64": 8, "int16": 2, "uint16": 2}.get(settings["data_type"], 4)
     width = settings["register_bits"] // 8
     if size < width:
-        raise ValueError("data_type: is smaller than a register")
+        raise refusal(reasons.DATA_TYPE_TOO_SMALL)
     if not places or any(place % 1 for place in places):
-        raise ValueError("registers: give a whole number for each component")
+        raise refusal(reasons.REGISTER_NOT_WHOLE)
     if any((b - a) * width < size for a, b in zip(places, places[1:])):
-        raise ValueError("registers: two components overlap")
+        raise refusal(reasons.REGISTERS_OVERLAP)
     if (places[-1] - places[0]) * width + size > _MOST_BYTES:
-        raise ValueError("registers: are too far apart for the one request that reads them")
+        raise refusal(reasons.REGISTERS_TOO_FAR)
     if ("stream" in settings) != ("stream_register" in settings):
-        raise ValueError("stream: give it together with stream_register")
+        raise refusal(reasons.STREAM_INCOMPLETE)
     for key in ("calibration_mask", "calibration_inverted"):
         if key in settings and "calibration_register" not in settings:
-            raise ValueError("calibration_register: is missing; %s is for it" % key)
+            raise refusal(reasons.CALIBRATION_REGISTER_MISSING, key)
     if not sum(settings.get("c6_split", {"hexane": 1}).values()):
-        raise ValueError("c6_split: has no share above zero")
+        raise refusal(reasons.C6_SPLIT_EMPTY)

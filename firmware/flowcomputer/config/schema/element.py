@@ -1,6 +1,8 @@
 """`[run.element]`"""
 
+from flowcomputer import reasons
 from flowcomputer.config.schema import NUMBER, TEXT, Parameter
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -79,9 +81,6 @@ _LARGEST_BETA = 0.9  # beyond any element's limits of use
 def check(settings: "Settings") -> None:
     diameter, pipe = settings["diameter"], settings["pipe_diameter"]
     if diameter > _LARGEST_BETA * pipe:
-        raise ValueError(
-            "diameter: a bore of %.6g mm is too wide for a pipe of %.6g mm; are they swapped?"
-            % (diameter * 1000, pipe * 1000)
-        )
+        raise refusal(reasons.BORE_TOO_WIDE, diameter * 1000, pipe * 1000)
     if "inspection_interval" in settings and "edge_radius" not in settings:
-        raise ValueError("inspection_interval: has no use without edge_radius")
+        raise refusal(reasons.EDGE_RADIUS_MISSING)

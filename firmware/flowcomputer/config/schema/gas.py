@@ -1,7 +1,9 @@
 """`[run.gas]`"""
 
+from flowcomputer import reasons
 from flowcomputer.config.schema import FLASHED, MAPPING, OPERATOR, TEXT, Parameter, Table
 from flowcomputer.fluids import table_spec
+from flowcomputer.refusal import placed, refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -84,13 +86,13 @@ def check(settings: "Settings") -> None:
     if "passport" in settings:
         for key in ("mole_percent", "chromatograph"):
             if key in settings:
-                raise ValueError("%s: cannot go with passport; leave one of them out" % key)
+                raise refusal(reasons.CONFLICTS_WITH_PASSPORT, key)
     elif settings["kind"] == "natural_gas" and "mole_percent" not in settings:
-        raise ValueError("mole_percent is missing (the composition; or give a passport)")
+        raise refusal(reasons.COMPOSITION_MISSING)
     if "mole_percent" in settings:
         try:
             table_spec.check_composition(
                 settings["mole_percent"], settings["method"] == "empirical"
             )
         except ValueError as error:
-            raise ValueError("mole_percent %s" % error)
+            raise placed("mole_percent ", error)

@@ -1,8 +1,9 @@
 """`[run.heat]`"""
 
-from flowcomputer import features
+from flowcomputer import features, reasons
 from flowcomputer.config.schema import ENGINEER, FLASHED, NAMES, TEXT, Parameter
 from flowcomputer.config.schema.fluid import STEAM_METHODS
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -76,10 +77,10 @@ if features.HOT_WATER:
     def check(settings: "Settings") -> None:
         for key in ("mass_from", "imbalance_limit", "return_limits"):
             if key in settings and "return" not in settings:
-                raise ValueError(key + ": has no use without a return meter")
+                raise refusal(reasons.NEEDLESS_WITHOUT_RETURN_METER, key)
         for key in ("mass_from", "imbalance_limit"):
             if key in settings and settings.get("circuit") != "closed":
-                raise ValueError(key + ': is for circuit = "closed"')
+                raise refusal(reasons.CLOSED_CIRCUIT_ONLY, key)
         for key in ("supply_limits", "return_limits"):
             if key in settings and settings[key][0] >= settings[key][1]:
-                raise ValueError(key + ": the least flow comes first")
+                raise refusal(reasons.FLOW_LIMITS_REVERSED, key)

@@ -1,6 +1,8 @@
 """`[run.meter]`"""
 
+from flowcomputer import reasons
 from flowcomputer.config.schema import CURVE, FLASHED, NUMBER, TEXT, Parameter, Table
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -98,17 +100,14 @@ TABLES = (
 
 def check(settings: "Settings") -> None:
     if not settings.get("input", "FI").startswith("FI"):
-        raise ValueError(
-            "input: %s counts no pulses; use an FI input, or name this one in [run.meter.flow]"
-            % settings["input"]
-        )
+        raise refusal(reasons.NOT_A_PULSE_INPUT, settings["input"])
     if ("input" in settings) == ("flow" in settings):
-        raise ValueError("input: give either a pulse input or the table [run.meter.flow]")
+        raise refusal(reasons.PULSES_OR_FLOW)
     if "capacity" in settings and "flow" in settings:
-        raise ValueError("capacity: is for pulses; give the flow signal a range")
+        raise refusal(reasons.CAPACITY_WITHOUT_PULSES)
     if settings.get("capacity", 1e30) <= settings["cutoff"]:
-        raise ValueError("capacity: must be above the cut-off")
+        raise refusal(reasons.CAPACITY_TOO_LOW)
     if "pressure_effect" in settings and "proving_pressure" not in settings:
-        raise ValueError("proving_pressure: is missing; pressure_effect is counted from it")
+        raise refusal(reasons.PROVING_PRESSURE_MISSING)
     if "factor_curve" in settings and settings["factor_curve"][0][0] < 0:
-        raise ValueError("factor_curve: a flow cannot be negative")
+        raise refusal(reasons.NEGATIVE_FLOW)

@@ -2,7 +2,9 @@
 
 from math import degrees, pi
 
+from flowcomputer import reasons
 from flowcomputer.config.schema import FLAG, FLASHED, NUMBER, TEXT, Parameter, Table
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -76,21 +78,18 @@ _LARGEST_BETA = 0.6  # for any nozzle: the inlet's Mach number (10.3) is an appr
 def check(settings: "Settings") -> None:
     diameter = settings["diameter"]
     if diameter > _LARGEST_BETA * settings.get("pipe_diameter", 10):
-        raise ValueError(
-            "diameter: a throat of %.6g mm is too wide for a pipe of %.6g mm; are they swapped?"
-            % (diameter * 1000, settings["pipe_diameter"] * 1000)
-        )
+        raise refusal(reasons.THROAT_TOO_WIDE, diameter * 1000, settings["pipe_diameter"] * 1000)
     if ("diffuser_length" in settings) != ("diffuser_half_angle" in settings):
-        raise ValueError("diffuser_length: give it together with diffuser_half_angle")
+        raise refusal(reasons.DIFFUSER_INCOMPLETE)
     # The default gives way to a tested ratio as high as itself: see `nozzle_choking.cutoff_ratio`.
     if (
         _CUTOFF_RATIO
         != settings["cutoff_pressure_ratio"]
         <= settings.get("tested_pressure_ratio", 0)
     ):
-        raise ValueError("cutoff_pressure_ratio: must be above tested_pressure_ratio")
+        raise refusal(reasons.CUTOFF_RATIO)
     if "tested_reynolds" in settings and "tested_pressure_ratio" not in settings:
-        raise ValueError("tested_reynolds: give it together with tested_pressure_ratio")
+        raise refusal(reasons.TEST_INCOMPLETE)
     if "calibration" in settings:
         _check_certificate(settings["calibration"], pi * diameter * diameter / 4)
         return
@@ -106,10 +105,7 @@ def check(settings: "Settings") -> None:
 
 def _check_shape(key: str, value: float, low: float, high: float, unit: str) -> None:
     if not low - 1e-4 <= value <= high + 1e-4:
-        raise ValueError(
-            "%s: is %.3g %s, and a standard nozzle has %g to %g; any other needs a calibration"
-            % (key, value, unit, low, high)
-        )
+        raise refusal(reasons.NOT_A_STANDARD_NOZZLE, key, value, unit, low, high)
 
 
 def _check_certificate(certificate: "Settings", area: float) -> None:
@@ -121,7 +117,4 @@ def _check_certificate(certificate: "Settings", area: float) -> None:
     for value in values:
         cd = value / area if certificate["of"] == "area" else value
         if not 0.5 <= cd <= 1.2:
-            raise ValueError(
-                "calibration: gives Cd = %.4g, which no nozzle has; check its figures and the "
-                "diameter" % cd
-            )
+            raise refusal(reasons.IMPOSSIBLE_CD, cd)

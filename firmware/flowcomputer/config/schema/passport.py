@@ -1,7 +1,9 @@
 """`[run.gas.passport]`"""
 
+from flowcomputer import reasons
 from flowcomputer.config.schema import OPERATOR, Parameter
 from flowcomputer.fluids import iso6976, passport, table_spec
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -49,11 +51,5 @@ def check_at_site(settings: "Settings", site: "Settings") -> None:
     expected = estimate(settings, site)
     if abs(settings.get("calorific_value", expected) / expected - 1) > _MOST_DIFFERENCE:
         if site.get("calorific_value") == "net":
-            raise ValueError(
-                "calorific_value: the site counts the net value, which for this gas is near "
-                "%.1f MJ/m3" % expected
-            )
-        raise ValueError(
-            "calorific_value: the site counts the gross value, which for this gas is near "
-            "%.1f MJ/m3" % expected
-        )
+            raise refusal(reasons.NET_VALUE_UNLIKELY, expected)
+        raise refusal(reasons.GROSS_VALUE_UNLIKELY, expected)

@@ -1,6 +1,8 @@
 """`[run.psychrometer]`"""
 
+from flowcomputer import reasons
 from flowcomputer.config.schema import FLAG, NUMBER, OPERATOR, Parameter
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,4 +41,4 @@ PARAMETERS = (
 
 def check(settings: "Settings") -> None:
     if ("coefficient" in settings) == ("air_speed" in settings):
-        raise ValueError("coefficient: give either a coefficient or an air_speed")
+        raise refusal(reasons.COEFFICIENT_OR_SPEED)

@@ -1,5 +1,6 @@
 """A measured quantity, such as `[run.pressure]`: its first transmitter, and what goes with it."""
 
+from flowcomputer import reasons
 from flowcomputer.config.schema import (
     DIFFERENCE,
     ENGINEER,
@@ -11,6 +12,7 @@ from flowcomputer.config.schema import (
     Table,
     transmitter,
 )
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -58,23 +60,23 @@ TABLES = (Table("extra", "transmitter", "A further transmitter of the same quant
 
 def check(settings: "Settings") -> None:
     if ("input" in settings) == ("value" in settings):
-        raise ValueError("input: give either an input or an entered value")
+        raise refusal(reasons.INPUT_OR_VALUE)
     transmitter.check(settings)
     for key in ("correction", "extra", "on_failure", "low", "high"):
         if key in settings and "value" in settings:
-            raise ValueError(key + ": has no use with an entered value")
+            raise refusal(reasons.NEEDLESS_WITH_VALUE, key)
     if settings.get("on_failure") == "substitute" and "substitute" not in settings:
-        raise ValueError("substitute: is missing, and on_failure asks for it")
+        raise refusal(reasons.SUBSTITUTE_MISSING)
     if settings.get("low", -1e30) + settings.get("dead_band", 0) >= settings.get("high", 1e30):
-        raise ValueError("low: must be below high, by more than the dead band")
+        raise refusal(reasons.LIMITS_CROSS)
     _check_combination(settings)
     if "operating" in settings:
         low, high = settings["operating"]
         if low >= high:
-            raise ValueError("operating: the lower end comes first")
+            raise refusal(reasons.OPERATING_REVERSED)
         for key in ("substitute", "value"):
             if not low <= settings.get(key, low) <= high:
-                raise ValueError(key + ": lies outside the operating range")
+                raise refusal(reasons.OUTSIDE_OPERATING_RANGE, key)
 
 
 def check_entry(key: str, settings: "Settings", table: str, run: "Settings") -> None:
@@ -89,10 +91,10 @@ def _check_combination(settings: "Settings") -> None:
     extra = list(settings.get("extra", {}).values())
     for key in ("combine", "deviation", "hysteresis"):
         if key in settings and not extra:
-            raise ValueError(key + ": has no use without an extra transmitter")
+            raise refusal(reasons.NEEDLESS_WITHOUT_EXTRA, key)
     tops = {each["up_to"] for each in [settings] + extra if "up_to" in each}
     if settings.get("combine") != "split":
         if tops:
-            raise ValueError('up_to: is for combine = "split"')
+            raise refusal(reasons.UP_TO_WITHOUT_SPLIT)
     elif len(tops) < len(extra):
-        raise ValueError("up_to: every transmitter but the widest needs one of its own")
+        raise refusal(reasons.UP_TO_MISSING)

@@ -1,5 +1,6 @@
 """`[site]`"""
 
+from flowcomputer import reasons
 from flowcomputer.config.schema import (
     ENGINEER,
     FLAG,
@@ -10,6 +11,7 @@ from flowcomputer.config.schema import (
     UTC_OFFSET,
     Parameter,
 )
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -69,11 +71,11 @@ PARAMETERS = (
 
 def check(settings: "Settings") -> None:
     if not _is_among(settings["reference_temperature"], (0, 15, 20)):
-        raise ValueError("reference_temperature: must be 0, 15 or 20 C, or 60 F")
+        raise refusal(reasons.REFERENCE_TEMPERATURE)
     if not _is_among(settings.get("combustion_temperature", 298.15), (0, 15, 20, 25)):
-        raise ValueError("combustion_temperature: must be 0, 15, 20 or 25 C, or 60 F")
+        raise refusal(reasons.COMBUSTION_TEMPERATURE)
     if settings["utc_offset"] % 900:
-        raise ValueError("utc_offset: must be a whole number of quarter hours")
+        raise refusal(reasons.UTC_OFFSET)
 
 
 def _is_among(kelvins: float, degrees: "tuple[int, ...]") -> bool:

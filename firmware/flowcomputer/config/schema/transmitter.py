@@ -1,5 +1,6 @@
 """One transmitter: where it is wired, and how its signal becomes a value."""
 
+from flowcomputer import reasons
 from flowcomputer.config.schema import (
     CURVE,
     FLAG,
@@ -11,6 +12,7 @@ from flowcomputer.config.schema import (
     UNIT,
     Parameter,
 )
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -140,20 +142,20 @@ PARAMETERS = (
 
 def check(settings: "Settings") -> None:
     if "input" not in settings and "value" not in settings:
-        raise ValueError("input: is missing")
+        raise refusal(reasons.INPUT_MISSING)
     for key in ("range", "frequencies"):
         if key in settings and settings[key][0] == settings[key][1]:
-            raise ValueError(key + ": its ends are equal")
+            raise refusal(reasons.ENDS_EQUAL, key)
     if settings.get("unit") == "mA" and "range" not in settings:
-        raise ValueError("range: is missing; it says what 4 and 20 mA mean")
+        raise refusal(reasons.RANGE_MISSING)
     if settings.get("square_root"):
         if settings.get("unit", "mA") != "mA":
-            raise ValueError("square_root: is for a current or a frequency")
+            raise refusal(reasons.SQUARE_ROOT_INPUT)
         if settings["range"][0] or settings["range"][1] < 0:
-            raise ValueError("range: must rise from zero for a square root")
+            raise refusal(reasons.SQUARE_ROOT_RANGE)
     if settings.get("register_bits") == 32 and settings["data_type"].endswith("16"):
-        raise ValueError("data_type: is smaller than a register")
+        raise refusal(reasons.DATA_TYPE_TOO_SMALL)
     if not settings.get("scale", 1):
-        raise ValueError("scale: cannot be zero")
+        raise refusal(reasons.SCALE_ZERO)
     if "status_mask" in settings and "status_register" not in settings:
-        raise ValueError("status_register: is missing; status_mask is for it")
+        raise refusal(reasons.STATUS_REGISTER_MISSING)

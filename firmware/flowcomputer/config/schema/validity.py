@@ -1,7 +1,9 @@
 """What a person may enter in place of a reading: `value` and `substitute` of a signal."""
 
+from flowcomputer import reasons
 from flowcomputer.config.schema.fluid import OILS
 from flowcomputer.inputs import quality
+from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,22 +35,22 @@ def check(key: str, settings: "Settings", table: str, run: "Settings") -> None:
     value, quantity = settings[key], _quantity(table, run)
     least, most = _NARROWER.get(table) or quality.POSSIBLE[quantity]
     if not max(least, 0.0) <= value <= most:
-        raise ValueError(key + ": is not possible for this quantity; check its unit")
+        raise refusal(reasons.IMPOSSIBLE_FOR_QUANTITY, key)
     if table in ("flow", "differential_pressure") and "range" in settings:
         tables = [settings] + list(settings.get("extra", {}).values())
         if value > max(max(each.get("range", (most,))) for each in tables):
-            raise ValueError(key + ": is not possible within the transmitter's range")
+            raise refusal(reasons.IMPOSSIBLE_IN_RANGE, key)
     if quantity != "density":
         return
     kind = run.get("fluid", {}).get("kind")
     if kind == "water" or kind in OILS:
         least, most = quality.WATER_DENSITIES if kind == "water" else _OIL_DENSITIES
         if not least <= value <= most:
-            raise ValueError(key + ": is not possible for this liquid; check its unit")
+            raise refusal(reasons.IMPOSSIBLE_FOR_LIQUID, key)
     elif table == "standard_density" and "gas" in run:
         expected = _standard_density(run)
         if quality.compare(value, expected):
-            raise ValueError("%s: is far from the %.2g kg/m3 of this gas" % (key, expected))
+            raise refusal(reasons.DENSITY_UNLIKELY, key, expected)
 
 
 def _quantity(table: str, run: "Settings") -> str:

@@ -39,6 +39,7 @@ class Events(Browser):
         elif code == codes.SIGNING_KEY:
             yield in_groups(fingerprint(unhexlify(new)))
         else:
+            old = "" if code == codes.ANALYSIS_REJECTED else old  # the refusal's code
             yield wrapped(text.label(subject) if code in _WITH_WORDS else subject)
             for mark, value in (("", old), ("→ " if old else "", new)):
                 if code in _WITH_TIMES and value.isdigit():

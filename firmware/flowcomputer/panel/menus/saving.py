@@ -6,6 +6,7 @@ from flowcomputer.panel import menus, text
 from flowcomputer.panel.menus.outcome import explained
 from flowcomputer.panel.menus.pages import BODY, Page, wrapped
 from flowcomputer.records import codes
+from flowcomputer.refusal import code_and_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ class Result(Page):
         if self.change.settled():
             yield from menus.fetch_words(WORDS)
             self._ended, self.state = True, text.label("saved")
-        cause, rows = self.change.error, []
+        cause, rows = code_and_text(self.change.error)[1], []
         if not (self._ended and cause):
             yield text.heading(self.title)
             yield self.state

@@ -15,6 +15,7 @@ from flowctl.billing.records.model import Event
 from flowctl.billing.report import parameters, words
 from flowctl.billing.report.act import Act
 from flowctl.billing.report.logs import Fault
+from flowctl.device import Refusal
 from flowctl.documents.blocks import BAD, NOTE, Block, Grid, Heading, Paragraph
 from flowctl.text import units
 from flowctl.text.locales import Locale
@@ -125,11 +126,11 @@ def _entry(event: Event, t: Locale, crash_sources: dict[str, str]) -> list[str]:
         what = words.name(event.name, t) + (f": {subject}" if subject else "")
         with i18n.speaking(t.language):
             values = [
-                f"{t.moment(each)}:{each:%S}"
-                if isinstance(each, datetime)
-                else i18n.from_firmware(each)
+                f"{t.moment(each)}:{each:%S}" if isinstance(each, datetime) else each
                 for each in event_texts.values(event, [], crash_sources)
             ]
+            if event.code == codes.ANALYSIS_REJECTED:
+                values = ["", Refusal(event.new, event.old).explanation]
     return [t.moment(event.moment), what, words.name(event.who, t), *values]
 
 

@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 from flowcomputer.fluids import passport
+from flowcomputer.refusal import placed
 from flowctl.errors import InputError
 from flowctl.gases import energy
 from flowctl.gases.analyses import figures, paper
 from flowctl.gases.analyses.analysis import Analysis, Figure
 from flowctl.gases.analyses.conditions import Conditions
 from flowctl.gases.analyses.paper import Printed
-from flowctl.i18n import _, from_firmware
+from flowctl.i18n import _, explained
 
 # Its figures against the estimates: to warn of, and to refuse.
 DOUBTFUL, _IMPOSSIBLE = 0.01, 0.05
@@ -37,13 +38,13 @@ def equivalent(analysis: Analysis, stated: list[Figure], ours: Conditions) -> di
                 try:
                     parameter.check(entered[parameter.key])
                 except ValueError as error:
-                    raise ValueError(f"{parameter.key}: {error}") from None
+                    raise placed(f"{parameter.key}: ", error) from None
             found = passport.entered(entered, ours.metering or energy.METERING_K)
             gas = found.equivalent()
         passport.check(found)
     except ValueError as error:
         place = source.place if str(error).startswith("standard_density") else ""
-        raise InputError(f"{place or analysis.name}: {from_firmware(str(error))}") from None
+        raise InputError(f"{place or analysis.name}: {explained(error)}") from None
     return {name: round(value, 6) for name, value in gas.items() if value}
 
 

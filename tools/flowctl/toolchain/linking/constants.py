@@ -1,6 +1,9 @@
 """Puts each module's integer constants in place wherever they are used, as `const` does in one.
 
 A branch that a constant rules out is dropped, so that pruning finds what only it would reach.
+
+
+So it does with `flowcomputer.reasons`, which leaves each sentence where it is raised.
 """
 
 import ast
@@ -14,7 +17,7 @@ _ARITHMETIC = (ast.Constant, ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop)
 
 def inline(program: Program) -> None:
     changeable = {name for tree in program.trees.values() for name in _assigned_from_afar(tree)}
-    known: dict[tuple[str, str], int] = {}
+    known: dict[tuple[str, str], int | str] = {}
     imports = {module: program.imports(tree) for module, tree in program.trees.items()}
     candidates = {}
     for module, tree in program.trees.items():
@@ -33,7 +36,7 @@ def inline(program: Program) -> None:
         for (module, name), line in candidates.items():
             if (module, name) not in known:
                 _Inliner(module, imports, known).visit(line)
-                if (value := _integer(line.value)) is not None:
+                if (value := _constant(line.value)) is not None:
                     known[module, name], line.value = value, ast.Constant(value)
     for module, tree in program.trees.items():
         _Inliner(module, imports, known).visit(tree)
@@ -44,7 +47,7 @@ class _Inliner(Scoped):
         self,
         module: str,
         imports: dict[str, dict[str, tuple[str, str]]],
-        known: dict[tuple[str, str], int],
+        known: dict[tuple[str, str], int | str],
     ) -> None:
         super().__init__()
         self._module, self._imports, self._known = module, imports, known
@@ -86,7 +89,18 @@ class _Inliner(Scoped):
             module, name = self._imports[module][name]
         if (value := self._known.get((module, name))) is None:
             return None
-        return ast.UnaryOp(ast.USub(), ast.Constant(-value)) if value < 0 else ast.Constant(value)
+        if isinstance(value, int) and value < 0:
+            return ast.UnaryOp(ast.USub(), ast.Constant(-value))
+        return ast.Constant(value)
+
+
+def _constant(node: ast.expr) -> int | str | None:
+    match node:
+        case ast.Call(ast.Name("reason"), [ast.Constant(int(code)), ast.Constant(str(sentence))]):
+            return f"{code} {sentence}"
+        case ast.Call(ast.Name("rule"), [ast.Constant(int(code)), ast.Constant(str())]):
+            return str(code)
+    return _integer(node)
 
 
 def _integer(node: ast.expr) -> int | None:

@@ -1,17 +1,21 @@
-"""The firmware's refusals in the user's language.
+"""Refusals that come with no code, as those of protocols 1 and 2 do, in replies and in events.
 
-The firmware has no room for a catalogue, so its texts reach the PC in English and already
-formatted. They are recognised by the format strings in `locale/*/firmware.po`.
+They are English and already formatted, and are recognised by the format strings in
+`locale/*/firmware.po`. So that catalogue keeps the sentences that today's firmware has dropped.
 """
 
 import functools
 import re
 
-from flowctl.i18n.catalogues import catalogues, language
-
-FIELD = re.compile(r"%(?:[-+0#]?\d*(?:\.\d+)?[a-z]|%)")
+from flowctl.i18n.catalogues import FIELD, catalogues, language
+from flowctl.i18n.refusals import declared
 
 _LONGEST = 1000  # no refusal is longer, and matching a device's babble must not take long
+
+
+def reason_of(text: str) -> str | None:
+    """Which of `flowcomputer.reasons` it is, if that has no values."""
+    return next((each for each in declared().values() if each.partition(" ")[2] == text), None)
 
 
 def from_firmware(text: str) -> str:
