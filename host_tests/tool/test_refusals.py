@@ -113,10 +113,10 @@ def test_a_release_and_today_understand_each_others_refusals(tmp_path, released,
             session.set_first_password(computer, "engineer", "a long password")
             with pytest.raises(Refusal) as raised:
                 own = session.log_in(computer, "engineer", "a long password")
-                own.set({"site.combustion_temperature": 295.0})
-        wanted = "site.combustion_temperature: must be 0, 15, 20 or 25 C, or 60 F"
+                own.set({"run.line1.pressure.low": 1.3e6, "run.line1.pressure.high": 1.2e6})
+        wanted = "run.line1.pressure.low: must be below high, by more than the dead band"
         assert raised.value.explanation == wanted
-        assert raised.value.cause == wanted or "update flowctl" in raised.value.cause
+        assert ("update flowctl" if old == "tool" else wanted) in raised.value.cause
 
         def refusal(password, *words):
             options = {"env": environment(tmp_path) | {"FLOWCTL_PASSWORD": password}, "text": True}
@@ -126,5 +126,6 @@ def test_a_release_and_today_understand_each_others_refusals(tmp_path, released,
 
         status, said = refusal("a wrong password", "site.contract_hour=9", "--lang", "ru")
         assert status == 1 and "неверный пароль" in said
-        status, said = refusal("a long password", "site.combustion_temperature=21.85 C")
-        assert status and wanted in said
+        limits = ("run.line1.pressure.low=1.3 MPa", "run.line1.pressure.high=1.2 MPa")
+        status, said = refusal("a long password", *limits)
+        assert status and "low: must be below high" in said

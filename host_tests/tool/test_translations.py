@@ -8,7 +8,7 @@ from babel.messages import Catalog
 from flowctl import i18n, site
 from flowctl.i18n import catalogues
 from flowctl.site import starters
-from flowctl.upkeep import translations
+from flowctl.upkeep import panel_names, translations
 from flowctl.upkeep.messages import Message, Source
 
 
@@ -99,3 +99,16 @@ def test_a_russian_template_differs_only_in_its_comments_and_the_displays_langua
     expected["site"]["language"] = "ru"
     assert site.loads(russian).tree == expected
     assert "Впишите" in russian and "Put your" not in russian
+
+
+def test_babel_finds_a_message_within_an_f_string_too(tmp_path):
+    code = """
+        def heading(t, n):
+            return f"{_('Station'):>9} {t.pgettext('state', 'stopped')}" + ngettext("a", "b", n)
+    """
+    found = {(x.text, x.plural, x.context, x.line) for x in source_of(tmp_path, code).marked()}
+    assert found == {("Station", None, None, 3), ("stopped", None, "state", 3), ("a", "b", None, 3)}
+
+
+def test_the_display_has_the_catalogues_names_of_parameters():
+    assert panel_names.TARGET.read_text("utf-8") == panel_names.source(), panel_names.__doc__

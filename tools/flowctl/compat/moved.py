@@ -143,6 +143,7 @@ NAMES = {
         "KEY": "flowctl.site.key_names:KEY",
         "wording": "flowctl.compat.wording:spoken",
     },
+    "flowctl.gases.analyses.names": {"RUSSIAN": "flowctl.compat.component_names:RUSSIAN"},
     "flowctl.i18n": {"from_firmware": "flowctl.device.old_refusals:from_firmware"},
     "flowctl.sim.fast_forwarding": {"doze": "skip_idle"},
     "flowctl.site.warnings": {"of": "warnings_of"},

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 LANGUAGES = ("en", "ru")
 LOCALE = Path(__file__).parents[1] / "locale"
+KEY = "key of a site file"  # the context of the name of a key, a choice or a component
 FIELD = re.compile(r"%(?:[-+0#]?\d*(?:\.\d+)?[a-z]|%)")  # of a sentence of the firmware
 
 _language: ContextVar[str] = ContextVar("language", default="en")
@@ -76,3 +77,8 @@ def ngettext(singular: str, plural: str, count: int) -> str:
 def N_(message: str) -> str:
     """Marks a message that is translated later, where it is used."""
     return message
+
+
+def in_lower_case(name: str) -> str:
+    """A `KEY`'s Russian name, to stand within a sentence. A symbol stays as it is."""
+    return re.sub("^(н-)?[А-ЯЁ](?=[а-яё])", lambda start: start[0].lower(), name)

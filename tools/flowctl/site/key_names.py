@@ -1,12 +1,9 @@
 """A site file's tables, keys and choices in words. Each has one Russian name, in parameters.po."""
 
-import re
-
 from flowctl.i18n import N_
+from flowctl.i18n.catalogues import KEY as KEY
+from flowctl.i18n.catalogues import in_lower_case
 from flowctl.text.locales import Locale
-
-# The context under which a catalogue has them.
-KEY = "key of a site file"
 
 # English is the key itself, but for these. A form has the parameter's help beside its label,
 # and a sentence must say more.
@@ -134,7 +131,7 @@ def word(key: str, t: Locale) -> str:
     if key in _PLAIN_WORDS:
         return t._(_PLAIN_WORDS[key])
     if t.language != "en":
-        return re.sub("^(н-)?[А-ЯЁ](?=[а-яё])", lambda start: start[0].lower(), label(key, t))
+        return in_lower_case(label(key, t))
     return _IN_A_SENTENCE.get(key, _spaced(key) if _is_wordy(key) else key)
 
 

@@ -4,6 +4,7 @@ import inspect
 import os
 import re
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import click
@@ -11,6 +12,7 @@ import click
 from flowcomputer import reasons
 from flowcomputer.config import schema
 from flowctl import cli
+from flowctl.gases.analyses import names
 from flowctl.i18n import catalogues, click_texts, comments
 from flowctl.i18n.catalogues import FIELD
 from flowctl.site import key_names
@@ -55,7 +57,7 @@ def messages() -> Iterator[tuple[str, Message]]:
         "pages": _pages(),
         "click": _clicks_own(),
         "help": _help(),
-        "parameters": _declared(ROOT, set()),
+        "parameters": chain(_declared(ROOT, set()), _components()),
         "firmware": Source(Path(reasons.__file__)).refusals(),
         "templates": _templates(),
     }
@@ -147,6 +149,11 @@ def _declared(table: schema.Table, seen: set[str]) -> Iterator[Message]:
                 yield Message(path, 0, name, context=key_names.KEY)
         for child in all_tables(table):
             yield from _declared(child, seen)
+
+
+def _components() -> Iterator[Message]:
+    for name in names.components():
+        yield Message(Path(names.__file__), 0, name, context=key_names.KEY)
 
 
 def _templates() -> Iterator[Message]:

@@ -176,4 +176,9 @@ supply_limits=Supply limits
 return_limits=Return limits
 least_difference=Least t1-t2
 imbalance_limit=Imbalance
+none=none
+even=even
+odd=odd
+toroidal=toroidal
+cylindrical=cylindrical
 """

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 from flowcomputer.fluids import table_spec
 from flowctl.gases.energy import COMPONENTS, iso6976
-from flowctl.i18n import _, language
+from flowctl.i18n import _, pgettext, speaking
+from flowctl.i18n.catalogues import KEY, in_lower_case
 from flowctl.text import textfiles
 
 _LONGEST = 120
@@ -266,38 +267,20 @@ def _hydrocarbon(match: re.Match[str]) -> Species | None:
     return Species(held)
 
 
-RUSSIAN = dict(
-    zip(
-        table_spec.NAMES.split(),
-        "метан,азот,диоксид углерода,этан,пропан,изобутан,н-бутан,изопентан,н-пентан,гексан,гептан,"  # noqa: SIM905
-        "октан,нонан,декан,водород,кислород,оксид углерода,вода,сероводород,гелий,аргон,"
-        "неопентан".split(","),
-        strict=True,
-    )
-)
-_RUSSIAN_OTHERS = dict(
-    zip(
-        (*_OTHERS, *_HEAVY),
-        "этилен ацетилен пропилен пропадиен бутен-1 цис-бутен-2 транс-бутен-2 изобутилен пентен-1 "  # noqa: SIM905
-        "бутадиен-1,2 бутадиен-1,3 циклопентан циклогексан метилциклопентан этилциклопентан "
-        "метилциклогексан этилциклогексан 2-метилпентан 3-метилпентан 2,2-диметилбутан "
-        "2,3-диметилбутан бензол толуол этилбензол о-ксилол метанол метантиол аммиак циановодород "
-        "карбонилсульфид сероуглерод неон SO2 ундекан додекан тридекан тетрадекан "
-        "пентадекан".split(),
-        strict=True,
-    )
-)
+def components() -> list[str]:
+    """All that have a `title`."""
+    return [*table_spec.NAMES.split(), *_OTHERS, *_HEAVY]
 
 
 def title(component: str) -> str:
     """A component's name in the user's language. Either is read back."""
-    russian = RUSSIAN.get(component) or _RUSSIAN_OTHERS[component]
-    return russian if language() == "ru" else component
+    return in_lower_case(pgettext(KEY, component))
 
 
 def _known_like(label: str) -> list[str]:
     """The names of a site file, in the alphabet that the label is written in."""
-    return list(RUSSIAN if label.isascii() else RUSSIAN.values())
+    with speaking("en" if label.isascii() else "ru"):
+        return [title(name) for name in table_spec.NAMES.split()]
 
 
 def misspelt(label: str) -> str | None:
