@@ -1,6 +1,6 @@
 """Coverage-guided fuzzing with atheris: `python -m host_tests.fuzz TARGET [OPTIONS]`.
 
-TARGET is `server`, `records` or `analyses`, and the options are libFuzzer's.
+TARGET is `server`, `records`, `analyses` or `adjustments`, and the options are libFuzzer's.
 """
 
 import sys
@@ -10,7 +10,7 @@ from pathlib import Path
 import atheris
 
 import flowctl  # noqa: F401 (lets firmware modules be imported on CPython)
-from host_tests.support import analysis_fuzzing, fuzzing
+from host_tests.support import adjustment_fuzzing, analysis_fuzzing, fuzzing
 
 
 def prepare(name, folder):
@@ -21,6 +21,8 @@ def prepare(name, folder):
         return fuzzing.read_record, fuzzing.record_seeds(folder)
     if name == "analyses":
         return analysis_fuzzing.read_analysis, analysis_fuzzing.SEEDS
+    if name == "adjustments":
+        return adjustment_fuzzing.Target(folder).feed, adjustment_fuzzing.SEEDS
     sys.exit(__doc__)
 
 

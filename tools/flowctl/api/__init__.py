@@ -16,7 +16,18 @@ from flowctl.api.devices import (
     settings,
     status,
 )
-from flowctl.api.folders import Downloaded, Report, audit, download, export, records, report, verify
+from flowctl.api.folders import (
+    Downloaded,
+    Report,
+    adjust,
+    adjustments,
+    audit,
+    download,
+    export,
+    records,
+    report,
+    verify,
+)
 from flowctl.api.sites import check, gas, simulate, template
 from flowctl.billing.records.downloading import Progress
 from flowctl.billing.records.verification import Verdict
@@ -31,6 +42,8 @@ __all__ = [
     "Progress",
     "Report",
     "Verdict",
+    "adjust",
+    "adjustments",
     "audit",
     "change",
     "check",

@@ -1,6 +1,6 @@
 """A download folder, from the device to the report."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -15,6 +15,7 @@ from flowctl.billing.records.downloading import Progress
 from flowctl.billing.records.folder import Folder, require_download
 from flowctl.billing.records.verification import Verdict
 from flowctl.errors import InputError
+from flowctl.i18n import _
 
 # These are slow to import, so each waits for the function that needs it.
 if TYPE_CHECKING:
@@ -130,16 +131,52 @@ def report(
     fingerprint: str | Sequence[str] | None = None,
     key_files: Sequence[File] = (),
     keyless: bool = False,
+    site_file: File | None = None,
 ) -> Report:
-    """Of a month, a day or a range; by default the latest month. Name each board's folder."""
-    from flowctl.billing.records import succession
+    """Of a month, a day or a range; by default the latest month. Name each board's folder.
+
+    The contract of `site_file` is first copied into the folder.
+    """
+    from flowctl import site
+    from flowctl.billing import contract
     from flowctl.billing.report import period_of, prepare
 
-    paths = [folder] if isinstance(folder, File) else folder
-    joined = succession.joined([Folder.existing(Path(each)) for each in paths])
+    joined = _joined(folder)
     first, last = period_of(joined, _named(month), _named(day), _named(since), _named(until))
+    if site_file and not contract.keep(joined, site.load(site_file).tree):
+        raise InputError(_("{path}: has no table [contract]").format(path=site_file))
     keys = tuple(map(Path, key_files))
     return Report(prepare(joined, first, last, tuple(runs), fingerprint, keys, keyless))
+
+
+def adjustments(folder: File | Sequence[File]) -> list[dict[str, Any]]:
+    """Every entry of `adjustments.toml`, with its effect over all its time."""
+    from flowctl.billing.adjustments import editing
+    from flowctl.billing.report import as_data
+
+    joined = _joined(folder)
+    return [as_data.adjustment(joined, each) for each in editing.listed(joined)]
+
+
+def adjust(
+    folder: File | Sequence[File], entry: Mapping[str, Any], save: bool = True
+) -> dict[str, Any]:
+    """Add an entry, given by the keys of `adjustments.toml`. Returns how the bill changes."""
+    from flowctl.billing.adjustments import editing
+    from flowctl.billing.report import as_data
+
+    joined, table = _joined(folder), dict(entry)
+    proposal = editing.adding(joined, [table.pop("run")] if "run" in table else [], table)
+    if save:
+        proposal.save()
+    return as_data.proposal(joined, proposal)
+
+
+def _joined(folder: File | Sequence[File]) -> Folder:
+    from flowctl.billing.records import succession
+
+    paths = [folder] if isinstance(folder, File) else folder
+    return succession.joined([Folder.existing(Path(each)) for each in paths])
 
 
 def _named(when: When) -> window.Named | None:

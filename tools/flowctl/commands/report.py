@@ -34,6 +34,12 @@ from flowctl.i18n import _
     multiple=True,
     help="Of the device's public key, as its display shows it. The folder must have that key.",
 )
+@click.option(
+    "--site",
+    "site_file",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="A site file. Its contract is printed, and is kept in the folder for later reports.",
+)
 @key_options
 def command(
     path: Path,
@@ -48,6 +54,7 @@ def command(
     until: Named | None = None,
     fingerprint: str | tuple[str, ...] | None = None,
     others: tuple[Path, ...] = (),
+    site_file: Path | None = None,
 ) -> None:
     """Write the act of a month by days, a day by hours, or any range of dates.
 
@@ -57,7 +64,7 @@ def command(
 
     report.format_of(out)  # before the work
     act = api.report(
-        (path, *others), month, day, since, until, runs, fingerprint, key_files, keyless
+        (path, *others), month, day, since, until, runs, fingerprint, key_files, keyless, site_file
     )
     act.write(out, language)
     _documents.announce(out)

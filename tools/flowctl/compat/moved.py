@@ -53,6 +53,7 @@ MODULES = {
     "flowctl.records": "flowctl.billing.records",
     "flowctl.repl": "flowctl.device.repl",
     "flowctl.report": "flowctl.billing.report",
+    "flowctl.report.logs": "flowctl.billing.records.logs",
     "flowctl.report.as_html": "flowctl.documents.as_html",
     "flowctl.report.as_pdf": "flowctl.documents.as_pdf",
     "flowctl.report.as_xlsx": "flowctl.documents.as_xlsx",

@@ -1,6 +1,6 @@
 """Enters a laboratory's analysis in a running device: `preview` first, and then `send`."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,15 +44,18 @@ def preview(device: Device, analysis: analyses.Analysis, runs: Sequence[str] = (
         entered = {key: _without_neopentane(value) for key, value in entered.items()}
     assessed = analyses.assess_at(analysis, old["site"])
     names = dict.fromkeys(key.split(".")[1] for key in entered)
-    stated = assessed.theirs["density"].value if assessed.agrees("density") else None
-    densities = _entered_densities(changes.merged(old, entered), names, stated)
-    entered |= {f"run.{name}.standard_density.value": densities[name] for name in densities}
+    densities = entered_densities(analysis, old, entered)
+    entered |= densities
     new, warnings = changes.applied(old, entered)
     note = _('Run "{name}" has an entered standard density, which is updated too.')
     return Preview(
         {name: (_figures(old, name), _figures(new, name)) for name in names},
         changes.between(old, new),
-        [*assessed.notes, *assessed.comparisons, *(note.format(name=name) for name in densities)],
+        [
+            *assessed.notes,
+            *assessed.comparisons,
+            *(note.format(name=key.split(".")[1]) for key in densities),
+        ],
         [
             *assessed.warnings,
             *changes.fresh(old, warnings),
@@ -75,14 +78,22 @@ def send(
         change.send(session, previewed.old, previewed.values, waiting=waiting)
 
 
-def _entered_densities(
-    tree: Settings, names: Iterable[str], stated: float | None
+def entered_densities(
+    analysis: analyses.Analysis, old: Settings, entered: dict[str, Any]
 ) -> dict[str, float]:
-    """For the runs that have one in their settings: the laboratory's, or else the gas's own."""
+    """By key, for the runs that take the `entered` gas and have a density in their settings.
+
+    It is the laboratory's, or else the gas's own.
+    """
+    assessed, tree = analyses.assess_at(analysis, old["site"]), changes.merged(old, entered)
+    stated = assessed.theirs["density"].value if assessed.agrees("density") else None
+    runs = {name: tree["run"][name] for name in (key.split(".")[1] for key in entered)}
     return {
-        name: round(stated or DirectGas(tree["run"][name], tree["site"]).standard_density, 5)
-        for name in names
-        if "value" in tree["run"][name].get("standard_density", {})
+        f"run.{name}.standard_density.value": round(
+            stated or DirectGas(run, tree["site"]).standard_density, 5
+        )
+        for name, run in runs.items()
+        if "value" in run.get("standard_density", {})
     }
 
 

@@ -90,16 +90,17 @@ class Law:
         return state.pressure / state.temperature if self.medium.compressible else 1.0
 
     def drive_per_kg(self, state: Conditions) -> float:
-        return self.drive(state) / self._mass_flow(state)
+        return self.drive(state) / self.mass_flow(state)
 
     def stair(self, state: Conditions) -> float:
         """The largest jump, as a share of the flow, that the formulas make near this state."""
         return 0.0
 
-    def _mass_flow(self, state: Conditions) -> float:
-        return self._properties(state).density
+    def mass_flow(self, state: Conditions) -> float:
+        """For a linear run, that of a cubic metre a second."""
+        return self.properties(state).density
 
-    def _properties(self, state: Conditions) -> Properties:
+    def properties(self, state: Conditions) -> Properties:
         found = self.medium.at(state.pressure, state.temperature)
         # An oil's measured density is in the record already, by way of its standard density.
         if isinstance(self.medium, OilMedium) and "standard_density" not in self.run:
@@ -119,7 +120,7 @@ class NozzleLaw(Law):
     def drive(self, state: Conditions) -> float:
         return state.pressure / math.sqrt(state.temperature)
 
-    def _mass_flow(self, state: Conditions) -> float:
+    def mass_flow(self, state: Conditions) -> float:
         gas, results = self._gas, [0.0] * nozzle.RESULTS
         constant = gas.specific_constant / (1.0 if gas.by_flux else self._heavier)
         self._nozzle.solve(gas, state.pressure, state.temperature, constant, results)  # type: ignore[arg-type]
@@ -154,13 +155,13 @@ class DifferentialLaw(Law):
         bound = differential_wear.greatest_roughness(results[differential.BETA], reynolds)
         return _LARGEST_STAIR * element.get("roughness", 0.0) > bound * element["pipe_diameter"]
 
-    def _mass_flow(self, state: Conditions) -> float:
+    def mass_flow(self, state: Conditions) -> float:
         return self._solve(state)[differential.MASS_FLOW]
 
     def _solve(self, state: Conditions) -> list[float]:
         results = [0.0] * differential.RESULTS
         drop = max(state.differential, _LEAST_DIFFERENTIAL)
-        self._element.solve(drop, *state[:2], *self._properties(state)[:3], results)
+        self._element.solve(drop, *state[:2], *self.properties(state)[:3], results)
         return results
 
 

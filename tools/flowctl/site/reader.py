@@ -38,9 +38,9 @@ class Reader:
             raise Mistakes(self.mistakes)
         return tree
 
-    def read_all(self, document: dict[str, Any]) -> Settings:
-        """The settings that could be read. What could not is in `mistakes`."""
-        return self._table(Node(ROOT, {}), document)
+    def read_all(self, document: dict[str, Any], node: Node | None = None) -> Settings:
+        """The settings that could be read, of a site file or of one `node`. See `mistakes`."""
+        return self._table(node or Node(ROOT, {}), document)
 
     @contextmanager
     def checking(self, place: str = "") -> Iterator[None]:

@@ -98,9 +98,12 @@ def _at_line(number: int, line: str, cause: str) -> Mistake:
 
 def _overlong_key(text: str) -> int:
     """The number of the first line that has one, or 0."""
-    bare = _LITERAL.sub(lambda match: "s" + "\n" * match[0].count("\n"), text)
-    match = _DOTTED.search(bare)
-    return bare.count("\n", 0, match.start()) + 1 if match else 0
+    return next((number for number, line in enumerate(bare(text), 1) if _DOTTED.search(line)), 0)
+
+
+def bare(text: str) -> list[str]:
+    """The lines, with one letter in place of each string and comment."""
+    return _LITERAL.sub(lambda match: "s" + "\n" * match[0].count("\n"), text).split("\n")
 
 
 def repaired(text: str) -> str:

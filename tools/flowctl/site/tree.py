@@ -14,7 +14,7 @@ from flowctl.text.textfiles import suggestion
 
 Settings = dict[str, Any]
 
-ROOT = Table("", "root", "The site file.")
+ROOT = Table("", "flowctl.site.root", "The site file.")
 
 
 def is_collection(table: Table) -> bool:

@@ -186,6 +186,8 @@ def _sounds(word: str) -> set[str]:
 
 def _single(kind: str, written: Any) -> Any:
     if kind == schema.TEXT:
+        if type(written) is datetime.date:  # which TOML takes with no quotes
+            return written.isoformat()
         if not isinstance(written, str):
             raise ValueError(_("must be text, in quotes"))
         return written.strip()

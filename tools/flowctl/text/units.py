@@ -141,6 +141,12 @@ UNITS: dict[str, tuple[Unit, ...]] = {
         _unit("kWh|кВт·ч", "3.6e6"),
         _unit("MWh|МВт·ч", "3.6e9"),
     ),
+    "power": (
+        *_rates(_unit("GJ|ГДж", 10**9), _unit("Gcal|Гкал", "4.1868e9"), _unit("MJ|МДж", 10**6)),
+        _unit("MW|МВт", 10**6),
+        _unit("kW|кВт", 1000),
+        _unit("W|Вт"),
+    ),
     "calorific_value": (  # in MJ/m3, as energy is counted in MJ
         _unit("MJ/m3|МДж/м³"),
         _unit("kcal/m3|ккал/м³", "4.1868e-3"),

@@ -8,6 +8,7 @@ from flowctl.billing.audit.hours import Hour
 from flowctl.billing.records import reading
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.model import Period
+from flowctl.site.tree import Settings
 
 _REBUILD_S = 1800  # after a change of gas, the old table serves for less than this
 
@@ -30,26 +31,30 @@ class Context:
     def hour(self, period: Period) -> Hour:
         folder = self._folder
         before, after = (folder.period(frames.HOURLY, period.number + step) for step in (-1, 1))
-        ends = [bisect_left(self._changes, (time,)) for time in (period.start, period.time + 1)]
-        digests = [period.configuration, *(digest for _, digest in self._changes[slice(*ends)])]
-        if before and "reconfigured" in period.flags:
-            digests.append(before.configuration)
-        trees = [
-            folder.configurations.exact(each, folder.events) for each in dict.fromkeys(digests)
-        ]
-        # When the clock has been set too, the log's times do not tell which settings served.
-        unsure = "reconfigured" in period.flags and "clock_set" in period.flags
         day = self.day(period)
         return Hour(
             entries_of(period),
-            [tree for tree in trees if tree],
-            all(trees) and not unsure,
+            *self.trees(period),
             "restored" in period.flags,
             _compositions(day) if day else {},
             _compositions(period),
             [entries_of(each) for each in (before, after) if each],
             entries_of(day) if day else {},
         )
+
+    def trees(self, period: Period) -> tuple[list[Settings], bool]:
+        """The configurations that may have served in an hour, and whether those are all of them."""
+        folder, changed = self._folder, "reconfigured" in period.flags
+        ends = [bisect_left(self._changes, (time,)) for time in (period.start, period.time + 1)]
+        digests = [period.configuration, *(digest for _, digest in self._changes[slice(*ends)])]
+        if changed and (before := folder.period(frames.HOURLY, period.number - 1)):
+            digests.append(before.configuration)
+        trees = [
+            folder.configurations.exact(each, folder.events) for each in dict.fromkeys(digests)
+        ]
+        # When the clock has been set too, the log's times do not tell which settings served.
+        unsure = changed and "clock_set" in period.flags
+        return [tree for tree in trees if tree], all(trees) and not unsure
 
     def day(self, hour: Period) -> Period | None:
         return reading.day_of(self._folder, hour)

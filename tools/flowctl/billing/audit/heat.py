@@ -91,7 +91,7 @@ def hour(name: str, entries: Mapping[str, Entry], tree: Settings) -> Iterator[Ch
     agreed = run.get("cold_water", {"value": _FREEZING}).get("value")
     if agreed is not None:
         lost = sum(pipe.sign * mass for pipe, mass in zip(pipes, masses, strict=True))
-        cold = lost * _cold_enthalpy(run["heat"]["cold_water_pressure"], agreed)
+        cold = lost * cold_enthalpy(run["heat"]["cold_water_pressure"], agreed)
     expected = sum(pipe.sign * joules for pipe, joules in flowing) - cold
     yield compare("heat_MJ", (found - expected) / gross, widening)
 
@@ -146,7 +146,7 @@ def _curvature(pipe: _Pipe) -> float:
     )
 
 
-def _cold_enthalpy(pressure: float, temperature: float) -> float:
+def cold_enthalpy(pressure: float, temperature: float) -> float:
     from flowctl.gases import water_state
 
     return water_state.liquid(pressure, temperature).enthalpy if temperature > _FREEZING else 0.0

@@ -8,6 +8,7 @@ import contextlib
 import hashlib
 import json
 from dataclasses import asdict, dataclass, field
+from datetime import datetime
 from pathlib import Path
 from typing import Any, cast
 
@@ -152,6 +153,10 @@ class Folder:
         if period is None:
             return Calendar.of(self.settings(), self.offset)
         return Calendar.of(self.settings(period.configuration), period.offset)
+
+    def local(self, seconds: int) -> datetime:
+        """By the site's clock at the last download."""
+        return model.local_time(seconds, self.calendar().offset)
 
     @property
     def _now(self) -> int:

@@ -153,15 +153,15 @@ def _recalculated(act: Act) -> Recalculation:
 
 
 def _set_out(act: Act, t: Locale) -> Document:
-    from flowctl.billing.report import analyses, front, journal, sheets, words
+    from flowctl.billing.report import adjusted, analyses, front, journal, sheets, terms, words
 
     chosen = act.selection
     title = f"{act.station}: {words.range_title(chosen.first, chosen.last, t)}"
-    blocks = list(front.blocks(act, t))
+    blocks = [*front.blocks(act, t), *adjusted.blocks(act, t)]
     for account in (*(each for each in act.fluids if each.members), *act.accounts):
         if account.rows or account.has_rest:
             blocks += sheets.Page(account, chosen.by_hours, t).blocks()
-    blocks += [*analyses.blocks(act, t), *journal.blocks(act, t)]
+    blocks += [*analyses.blocks(act, t), *terms.blocks(act, t), *journal.blocks(act, t)]
     return Document(title, f"{act.station}, {front.period(act, t)}", blocks, t, t._("Act"))
 
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from flowcomputer.records import kinds
-from flowctl.billing.records import columns
+from flowctl.billing.adjustments.effects import Effect
+from flowctl.billing.records import columns, times
 from flowctl.billing.records.model import RunPeriod
 from flowctl.billing.records.selection import Dated, Selection
-from flowctl.billing.report import conditions, times
-from flowctl.billing.report.times import Timekeeper
+from flowctl.billing.records.times import Timekeeper
+from flowctl.billing.report import conditions
 from flowctl.site.tree import Settings
 
 Run = tuple[str, int]  # its name and its type
@@ -18,6 +19,7 @@ ZERO = Decimal("0.000000")
 NORMAL, DISTURBED, MAINTENANCE = kinds.GROUP_PREFIXES
 REVERSE = "reverse_mass_kg"
 UNCONVERTED = "unconverted_v_m3"
+ADJUSTMENT = "adjustment_"  # before a quantity's name
 
 _NO_TEMPERATURE = Decimal("-273.15")  # as format 1 gives it
 _SUMMED = (*kinds.TIME_NAMES.split(), UNCONVERTED)
@@ -54,6 +56,10 @@ class Figures:
     def all(self, quantity: str) -> Decimal:
         """Normal and disturbed together."""
         return self[quantity] + self[DISTURBED + quantity]
+
+    def billed(self, quantity: str) -> Decimal:
+        """What was metered, with its adjustments."""
+        return self.all(quantity) + self[ADJUSTMENT + quantity]
 
     def mean(self, name: str) -> Decimal | None:
         moment, weight = self._means.get(name, (ZERO, ZERO))
@@ -97,6 +103,7 @@ class Account:
     fluid: str = ""
     removed: bool = False  # whether the site file no longer had it at the period's close
     pieces: list["Account"] = field(default_factory=list)  # of which it is the sum
+    effects: list[Effect] = field(default_factory=list)  # of adjustments, which its figures have
     only: set[tuple[int, int]] | None = None  # its records, if the run has others of another fluid
 
     def take_settings(self, tree: Settings) -> None:
@@ -109,7 +116,11 @@ class Account:
         """Those that it has. The first is the one that is billed."""
         if self.kind in (kinds.HEAT, kinds.PSYCHROMETER):
             return kinds.QUANTITY_NAMES[self.kind].split()
-        used = [name for name in columns.FLOWS if self.total.all(name) or self.closing.get(name)]
+        used = [
+            name
+            for name in columns.FLOWS
+            if self.total.all(name) or self.closing.get(name) or self.total[ADJUSTMENT + name]
+        ]
         used = used or ["vc_m3", "mass_kg", "v_m3"]
         if "vc_m3" in used and self.fluid not in ("steam", "water"):
             return used

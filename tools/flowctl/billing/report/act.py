@@ -1,16 +1,19 @@
 """All that a report says, in no language and no layout."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 
 from flowcomputer.records import codes, frames, kinds
-from flowctl.billing.records import model, reading, selection
+from flowctl.billing import adjustments, contract
+from flowctl.billing.adjustments import Bill
+from flowctl.billing.contract import Contract
+from flowctl.billing.records import logs, model, reading, selection, times
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.model import Event
 from flowctl.billing.records.selection import Dated, Name, Selection
 from flowctl.billing.records.verification import Scope, Verdict
-from flowctl.billing.report import accounts, conditions, fluids, logs, times
+from flowctl.billing.report import accounts, conditions, fluids, posting
 from flowctl.billing.report.accounts import Account, Figures
 from flowctl.billing.report.fluids import by_fluid as by_fluid
 from flowctl.errors import InputError
@@ -50,6 +53,9 @@ class Act:
     digests: set[str] = field(default_factory=set)  # of the removed runs' configurations
     pieces: list[Account] = field(default_factory=list)  # each run, or each fluid that it carried
     outage_s: Decimal = Decimal(0)
+    bill: Bill = field(default_factory=Bill)
+    contract: Contract = field(default_factory=Contract)
+    over_limit: dict[date, tuple[Decimal, Decimal]] | None = None  # None if it is not judged
 
     @property
     def site(self) -> Settings:
@@ -119,6 +125,11 @@ class Act:
         found = all(self.folder.settings_for(each.period) for each in self.periods)
         return found and self.verdict.settings_proved
 
+    @property
+    def last_date(self) -> date:
+        """On which the period's last second falls."""
+        return self.local(self.selection.end - 1).date()
+
     def local(self, seconds: int) -> datetime:
         return model.local_time(seconds, self.site.get("utc_offset", self.folder.offset))
 
@@ -126,7 +137,9 @@ class Act:
         """What an account has under these conditions."""
         if len(self.parts) == 1:
             return account.total
-        return Figures.of(x for each in self.parts[part] for x in fluids.entries_of(account, each))
+        found = Figures.of(x for each in self.parts[part] for x in fluids.entries_of(account, each))
+        found.add(posting.share(account, part, list(self.parts), self.folder))
+        return found
 
     def composition(self, account: Account) -> dict[str, Decimal]:
         """Mole percent: the mean of the days' means, weighted by their mass."""
@@ -235,7 +248,10 @@ def draw_up(folder: Folder, first: Name, last: Name, runs: tuple[str, ...] = ())
     stretches = conditions.stretches(folder, chosen, events)
     chosen.lacking |= any(each.coarse for each in stretches)
     pieces = [piece for x in found for piece in fluids.pieces(x, stretches, folder, chosen, keeper)]
-    totals = by_fluid(pieces)
+    bill, terms = adjustments.bill(folder, chosen, runs), contract.of(folder)
+    posting.post(found, pieces, bill.effects, folder)
+    totals, parts = by_fluid(pieces), conditions.by_part(folder, chosen, stretches)
+    posting.add_parts(parts, bill.effects, folder)
     for each in totals:
         if each.pieces:
             fluids.time_sum(each, stretches, keeper)
@@ -247,7 +263,7 @@ def draw_up(folder: Folder, first: Name, last: Name, runs: tuple[str, ...] = ())
         settings,
         found,
         totals,
-        conditions.by_part(folder, chosen, stretches),
+        parts,
         events,
         logs.outages(folder, chosen.start, end),
         [each for each in logs.faults(folder, chosen.start, end) if each.run in names],
@@ -256,6 +272,9 @@ def draw_up(folder: Folder, first: Name, last: Name, runs: tuple[str, ...] = ())
         digests=digests,
         pieces=pieces,
         outage_s=off + keeper.outside()[times.OUTAGE],
+        bill=bill,
+        contract=terms,
+        over_limit=None if runs else posting.over_the_limit(totals, terms.daily_limit),
     )
 
 

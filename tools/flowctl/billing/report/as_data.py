@@ -1,16 +1,27 @@
 """A report as plain data, for JSON. Its keys are the CSV files' columns."""
 
+import json
+from collections.abc import Callable, Iterable
+from datetime import date
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from flowcomputer.records import frames, kinds
-from flowctl.billing.records import columns
-from flowctl.billing.report import times
+from flowctl.billing.adjustments import effects
+from flowctl.billing.adjustments.editing import Proposal
+from flowctl.billing.adjustments.effects import Effect, Outcome
+from flowctl.billing.contract import Contract
+from flowctl.billing.records import columns, times
+from flowctl.billing.records.folder import Folder
+from flowctl.billing.report import posting
 from flowctl.billing.report.accounts import (
+    ADJUSTMENT,
     DISTURBED,
     MAINTENANCE,
     REVERSE,
     UNCONVERTED,
+    ZERO,
     Account,
     Figures,
     Row,
@@ -18,6 +29,7 @@ from flowctl.billing.report.accounts import (
 from flowctl.billing.report.act import Act
 from flowctl.billing.report.conditions import Part
 from flowctl.billing.report.fluids import MIXED
+from flowctl.site import values
 
 Data = dict[str, Any]
 
@@ -71,6 +83,87 @@ def of(act: Act) -> Data:
         "alarms_whole": act.log_is_whole(frames.ALARMS),
         "journal_end": time(max(act.journal_end, chosen.end)),
         "serials": [each.identity["serial"] for each in act.folder.boards],
+        "adjustments": [adjustment(act.folder, x, act.bill.has) for x in act.bill.outcomes],
+        "contract": _contract(act),
+    }
+
+
+def adjustment(folder: Folder, outcome: Outcome, billed: Callable[[Effect], bool] = bool) -> Data:
+    """Its sums are of its own run. They leave out the effects that are not `billed` here."""
+    entry = outcome.entry
+
+    def time(seconds: int) -> str:
+        return folder.local(seconds).isoformat()
+
+    def sums(found: Iterable[Effect], kind: int) -> Data:
+        return _adjustments(Figures(posting.named(found)), kind)
+
+    def run(name: str, kind: int, days: dict[date, list[Effect]]) -> Data:
+        rows = [
+            {
+                "day": day.isoformat(),
+                "billed_in": str(own[0].billed_in),
+                "billed_here": billed(own[0]),
+            }
+            | sums(own, kind)
+            | {"estimated_s": round(sum(each.seconds for each in own), 3)}
+            for day, own in days.items()
+        ]
+        return {"name": name, **sums(filter(billed, chain(*days.values())), kind), "days": rows}
+
+    own = [each for each in outcome.effects if each.run == entry.run]
+    written = {values.fold(key): value for key, value in entry.written.items()}[entry.kind]
+    return {
+        "number": entry.number,
+        "run": entry.run,
+        "from": time(outcome.start),
+        "to": time(outcome.end),
+        "reason": entry.reason,
+        "author": entry.author,
+        "kind": entry.kind,
+        entry.kind: json.loads(json.dumps(written, default=str), parse_constant=str),
+        "bill_in": entry.bill_in and str(entry.bill_in),
+        "withdrawn": entry.withdrawn,
+        **sums(filter(billed, own), own[0].kind if own else kinds.NOZZLE),
+        "runs": [run(*key, days) for key, days in effects.by_days(outcome.effects).items()],
+        "not_recalculated": [
+            {"run": x.run, "start": time(x.start), "end": time(x.end), "why": x.why}
+            for x in outcome.omissions
+        ],
+    }
+
+
+def proposal(folder: Folder, proposed: Proposal) -> Data:
+    return {
+        "adjustments": [adjustment(folder, each) for each in proposed.outcomes],
+        "changes": [
+            {"month": str(month), "run": run} | {ADJUSTMENT + name: x for name, x in sums.items()}
+            for (month, run, _kind), sums in proposed.difference.items()
+        ],
+        "warnings": proposed.warnings,
+    }
+
+
+def _contract(act: Act) -> Data | None:
+    terms, over = act.contract, act.over_limit
+    if terms == Contract():
+        return None
+    return {
+        "number": terms.number or None,
+        "daily_limit_m3": terms.daily_limit,
+        "over_limit_m3": None if over is None else sum((x for _, x in over.values()), ZERO),
+        "days_over_limit": [
+            {"day": day.isoformat(), "billed_vc_m3": billed, "over_limit_m3": excess}
+            for day, (billed, excess) in (over or {}).items()
+        ],
+        "instruments": [
+            {
+                key: x.isoformat() if isinstance(x, date) else x or None
+                for key, x in vars(each).items()
+            }
+            | {"expired": each.expired_by(act.last_date)}
+            for each in terms.instruments
+        ],
     }
 
 
@@ -122,13 +215,30 @@ def _row(act: Act, account: Account, row: Row) -> Data:
 
 def _sums(account: Account, figures: Figures) -> Data:
     data: Data = {}
-    for name in dict.fromkeys([*columns.FLOWS, *columns.quantities(account.kind)]):
+    for name in _quantities(account.kind):
         data[f"all_{name}"] = figures.all(name)
         data |= {prefix + name: figures[prefix + name] for prefix in ("", DISTURBED, MAINTENANCE)}
     for unit, size in columns.MJ_PER_HEAT_UNIT.items() if account.kind == kinds.HEAT else ():
         for prefix in ("all_", "", DISTURBED):
             data[f"{prefix}heat_{unit}"] = round(data[f"{prefix}heat_MJ"] / size, 9)
-    return data | {REVERSE: figures[REVERSE]}
+    data |= {REVERSE: figures[REVERSE]} | _adjustments(figures, account.kind)
+    billed = {name: figures.billed(name) for name in _quantities(account.kind)}
+    return data | _named("billed_", billed)
+
+
+def _quantities(kind: int) -> list[str]:
+    return list(dict.fromkeys([*columns.FLOWS, *columns.quantities(kind)]))
+
+
+def _adjustments(figures: Figures, kind: int) -> Data:
+    return _named(ADJUSTMENT, {name: figures[ADJUSTMENT + name] for name in _quantities(kind)})
+
+
+def _named(prefix: str, amounts: dict[str, Decimal]) -> Data:
+    """With heat in each of its units."""
+    for unit, size in columns.MJ_PER_HEAT_UNIT.items() if "heat_MJ" in amounts else ():
+        amounts[f"heat_{unit}"] = round(amounts["heat_MJ"] / size, 9)
+    return {prefix + name: amount for name, amount in amounts.items()}
 
 
 def _figures(account: Account, figures: Figures) -> Data:

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from flowcomputer.records import codes, frames
+from flowctl.billing.records import times
 from flowctl.billing.records.succession import Succession
-from flowctl.billing.report import fluids, times, words
+from flowctl.billing.report import adjusted, fluids, terms, words
 from flowctl.billing.report.accounts import DISTURBED, UNCONVERTED, Account
 from flowctl.billing.report.act import Act
 from flowctl.documents.blocks import Number
@@ -15,7 +16,8 @@ Warnings = Iterator[tuple[str, str]]  # each has a lead, and the rest
 
 
 def warnings(act: Act, t: Locale) -> Warnings:
-    for kind in (_uncounted, _maintenance, _pipes, _incomplete, _boards, _changes):
+    own = _maintenance, _pipes, _incomplete, _boards, _changes
+    for kind in (_uncounted, adjusted.warnings, terms.warnings, *own):
         yield from kind(act, t)
 
 
@@ -39,7 +41,7 @@ def _uncounted(act: Act, t: Locale) -> Warnings:
         t._("Some time was not counted."),
         t._("Uncounted, h:min:s: ")
         + "; ".join(texts)
-        + t._(". What passed then is not in the total. Add what your contract says.")
+        + _remedy(act, t)
         + "".join(_unconverted(each, t) for each in act.billed)
         + act.selection.lacking
         * t._(
@@ -47,6 +49,20 @@ def _uncounted(act: Act, t: Locale) -> Warnings:
             "is listed because it may have had an outage."
         ),
     )
+
+
+def _remedy(act: Act, t: Locale) -> str:
+    left = {each.name: adjusted.unestimated(act, each) for each in act.billed}
+    if all(left[each.name] == each.total[times.UNCOUNTED] for each in act.billed):
+        return t._(". What passed then is not in the total. Add what your contract says.")
+    texts = [f"{name} – {words.duration(time)}" for name, time in left.items() if time >= 1]
+    if act.untimed_outage:
+        texts.append(t._("an outage of unknown length"))
+    if not texts:
+        return t._(". Estimates among the adjustments cover all of it.")
+    return t._(
+        ". Estimates cover a part. Add what your contract says for the rest: {runs}."
+    ).format(runs="; ".join(texts))
 
 
 def _maintenance(act: Act, t: Locale) -> Warnings:

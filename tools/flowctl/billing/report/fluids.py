@@ -1,13 +1,14 @@
 """One total for each fluid, over every run that carried it, and only for as long as it did."""
 
 from flowcomputer.records import frames, kinds
+from flowctl.billing.records import times
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.model import RunPeriod
 from flowctl.billing.records.selection import Dated, Selection
-from flowctl.billing.report import accounts, times
+from flowctl.billing.records.times import Timekeeper, Times
+from flowctl.billing.report import accounts
 from flowctl.billing.report.accounts import Account, Figures
 from flowctl.billing.report.conditions import Stretch
-from flowctl.billing.report.times import Timekeeper, Times
 
 MIXED = "+"  # joins the fluids that one record has, and that cannot be told apart
 

@@ -4,8 +4,18 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from flowcomputer.records import frames, kinds
-from flowctl.billing.report import analyses, cautions, marks, parameters, sheets, times, words
-from flowctl.billing.report.accounts import DISTURBED, MAINTENANCE, REVERSE, Account
+from flowctl.billing.records import times
+from flowctl.billing.report import (
+    adjusted,
+    analyses,
+    cautions,
+    marks,
+    parameters,
+    sheets,
+    terms,
+    words,
+)
+from flowctl.billing.report.accounts import ADJUSTMENT, DISTURBED, MAINTENANCE, REVERSE, Account
 from flowctl.billing.report.act import Act
 from flowctl.billing.report.cautions import warnings as warnings
 from flowctl.billing.report.conditions import Conditions, Part
@@ -16,11 +26,11 @@ from flowctl.documents.blocks import (
     Facts,
     Grid,
     Headline,
-    Number,
     Paragraph,
     Signatures,
 )
 from flowctl.text.locales import Locale
+from flowctl.text.numbers import Figure
 
 _MOST_RUNS_IN_FULL = 3  # of more, only the billed quantities fit
 _MOST_FAULTS = 8
@@ -32,6 +42,7 @@ def blocks(act: Act, t: Locale) -> Iterator[Block]:
     for account in sorted(act.fluids, key=lambda each: each.kind != kinds.HEAT):
         for part in act.parts:
             yield _headline(act, account, part, t)
+    yield from adjusted.notice(act, t)
     yield from (Paragraph(f" {text}", BAD, lead) for lead, text in warnings(act, t))
     if rows := list(_readings(act, t)):
         headings = [t._("Run"), t._("Quantity")]
@@ -66,10 +77,20 @@ def _headline(act: Act, account: Account, part: Part, t: Locale) -> Headline:
     if len(act.parts) > 1:
         label += ", " + t._(" and ").join(_conditions(act, each, t, True) for each in part)
 
-    def figure(label: str, quantity: str, value: Decimal) -> tuple[str, Number, str]:
+    def figure(label: str, quantity: str, value: Decimal) -> tuple[str, Figure, str]:
         unit = words.unit(sheets.shown_as(account, quantity), t)
         return label, sheets.amount(account, quantity, value, t), unit
 
+    if act.bill.outcomes:
+        unit = words.unit(sheets.shown_as(account, main), t)
+        beside = [
+            figure(t._("As metered"), main, figures.all(main)),
+            (t._("Adjustments"), sheets.change(account, main, figures[ADJUSTMENT + main], t), unit),
+        ]
+        if "energy_MJ" in account.quantities:
+            beside.append(figure(t._("Energy to bill"), "energy_MJ", figures.billed("energy_MJ")))
+        label = t._("To bill") + f". {label}"
+        return Headline(*figure(label, main, figures.billed(main)), beside)
     disturbed = t._("of which disturbed")
     beside = [figure(disturbed, main, figures[DISTURBED + main])]
     if "energy_MJ" in account.quantities:
@@ -114,6 +135,7 @@ def _facts(act: Act, t: Locale) -> Iterator[tuple[str, Paragraph]]:
     for label, text in (
         (t._("Supplier"), act.site.get("supplier") or _BLANK),
         (t._("Consumer"), act.site.get("consumer") or _BLANK),
+        *terms.facts(act, t),
         (t._("Period"), period(act, t)),
         (
             t._("Standard conditions"),

@@ -11,10 +11,10 @@ from flowcomputer.records import codes, frames
 from flowctl import i18n, site
 from flowctl.billing.records import event_texts
 from flowctl.billing.records.findings import again
+from flowctl.billing.records.logs import Fault
 from flowctl.billing.records.model import Event
 from flowctl.billing.report import parameters, words
 from flowctl.billing.report.act import Act
-from flowctl.billing.report.logs import Fault
 from flowctl.device import Refusal
 from flowctl.documents.blocks import BAD, NOTE, Block, Grid, Heading, Paragraph
 from flowctl.text import units
@@ -120,7 +120,7 @@ def _log(title: str, grid: Grid, whole: bool, t: Locale) -> Iterator[Block]:
 def _entry(event: Event, t: Locale, crash_sources: dict[str, str]) -> list[str]:
     if event.code == codes.PARAMETER_CHANGED:
         what = parameters.path(event.subject, t)
-        values = [_setting(event.subject, text, t) for text in (event.old, event.new)]
+        values = [setting(event.subject, text, t) for text in (event.old, event.new)]
     else:
         subject = words.name(event.subject, t) if event.code in _NAMED_SUBJECTS else event.subject
         what = words.name(event.name, t) + (f": {subject}" if subject else "")
@@ -134,7 +134,7 @@ def _entry(event: Event, t: Locale, crash_sources: dict[str, str]) -> list[str]:
     return [t.moment(event.moment), what, words.name(event.who, t), *values]
 
 
-def _setting(key: str, text: str, t: Locale) -> str:
+def setting(key: str, text: str, t: Locale) -> str:
     """What cannot be understood is shown as it is stored."""
     if not text or text == "{}":
         return t._("present") if text else "–"

@@ -7,15 +7,16 @@ from decimal import Decimal
 from markupsafe import Markup
 
 from flowcomputer.records import kinds
-from flowctl.billing.records import columns, selection
+from flowctl.billing.records import columns, selection, times
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.model import Period
 from flowctl.billing.records.selection import Dated, Selection
-from flowctl.billing.report import accounts, fluids, parameters, times, words
+from flowctl.billing.report import accounts, fluids, parameters, words
 from flowctl.billing.report.accounts import DISTURBED, MAINTENANCE, REVERSE, Account, Figures, Row
 from flowctl.documents import charts
 from flowctl.documents.blocks import NOTE, Bars, Block, Grid, Heading, Number, Paragraph
 from flowctl.text.locales import Locale
+from flowctl.text.numbers import Figure
 
 _DECIMALS = 3
 _MEAN_DECIMALS = {"p_MPa": 4, "t_C": 2, "dp_kPa": 3, "relative_humidity": 1, "dew_point_C": 1}
@@ -79,6 +80,13 @@ def shown_as(account: Account, quantity: str) -> str:
 def amount(account: Account, quantity: str, value: Decimal, t: Locale) -> Number:
     unit = shown_as(account, quantity).removeprefix("heat_")
     return Number(value / columns.MJ_PER_HEAT_UNIT.get(unit, 1), _DECIMALS, t)
+
+
+def change(account: Account, quantity: str, value: Decimal, t: Locale) -> Figure:
+    """An amount that is added or taken off, with its sign."""
+    found = amount(account, quantity, value, t)
+    sign = "+" * (found.value > 0 and bool(found.strip("0.,")))
+    return Figure(sign + found, found.value, found.decimals)
 
 
 def causes(account: Account, t: Locale) -> list[tuple[str, str]]:

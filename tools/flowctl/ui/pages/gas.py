@@ -1,11 +1,12 @@
 """A gas passport: dropped or pasted in, previewed against the device, and then sent."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 
 from flask import abort, g, render_template, request, url_for
 from werkzeug.wrappers import Response
 
-from flowctl.device import gas
+from flowctl.device import clock, gas
 from flowctl.errors import InputError
 from flowctl.gases import analyses
 from flowctl.i18n import _
@@ -20,6 +21,10 @@ pages = station_pages("gas")
 class Passport:
     name: str
     preview: gas.Preview
+    content: bytes = b""  # for an adjustment, which keeps the file
+    file_name: str = ""
+    sample: int | None = None
+    time: datetime | None = None  # by the device's clock, when it was read or sent
 
     def groups(self) -> list[tuple[list[str], gas.Figures, gas.Figures]]:
         """Runs that had the same gas are shown once."""
@@ -50,7 +55,9 @@ def read() -> Response:
         analysis = analyses.parse(content, name or _("the pasted text"), sample)
         job.begin(_("Reading the gas that the device has"))
         with links.connected(station) as computer:
-            job.result = Passport(analysis.name, gas.preview(computer, analysis))
+            data = content if isinstance(content, bytes) else content.encode()
+            kept = data, name or "passport.txt", sample, clock.read(computer).time
+            job.result = Passport(analysis.name, gas.preview(computer, analysis), *kept)
         return url_for(".show", read=job.key)
 
     return start(_("Reading the passport"), work)
@@ -65,8 +72,9 @@ def send() -> Response:
         job.begin(_("The device is preparing for the new gas"))
         with logged_in as session:
             gas.send(session, passport.preview)
+            job.result = replace(passport, time=clock.read(session.device).time)
         message = _("The device has taken the new gas for {runs}. The change is in its event log.")
         job.say(message.format(runs=", ".join(passport.preview.runs)), "good")
-        return url_for("live.show")
+        return url_for("live.show", passport=job.key)
 
     return start(_("Sending the passport"), work)

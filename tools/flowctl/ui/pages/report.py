@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from flask import abort, g, render_template, request, send_from_directory, url_for
 from werkzeug.wrappers import Response
 
-from flowctl import api, i18n
-from flowctl.billing import report
+from flowctl import api, i18n, site
+from flowctl.billing import contract, report
 from flowctl.billing.records import known_devices, selection
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.selection import Name
@@ -106,9 +106,19 @@ def _last_closed(folder: Folder) -> Name:
     return report.latest(folder)
 
 
+def _keep_contract(station: Station, folder: Folder, job: Job) -> None:
+    """A site file that is being edited must not stop the report."""
+    try:
+        if station.site_file.exists():
+            contract.keep(folder, site.load(station.site_file).tree)
+    except InputError:
+        job.say(_("The site file has mistakes, so its contract was not read."), "warning")
+
+
 def _make(station: Station, first: Name, last: Name, job: Job, named: list[str]) -> str:
     job.begin(_("Verifying the records, and calculating each hour again"))
     folder = _history(station, first)
+    _keep_contract(station, folder, job)
     act = report.prepare(folder, first, last, fingerprint=named)
     found = (problem for each in folder.boards for problem in api.verify(each.path).problems)
     made = Made(act, {}, tuple(found))

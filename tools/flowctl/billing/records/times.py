@@ -9,11 +9,10 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from flowcomputer.records import frames, kinds
-from flowctl.billing.records import selection
+from flowctl.billing.records import logs, selection
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.model import Period, RunPeriod, exact
 from flowctl.billing.records.selection import Dated, Selection
-from flowctl.billing.report import logs
 from flowctl.site.tree import Settings
 
 Times = dict[str, Decimal]

@@ -1,0 +1,222 @@
+"""What each entry adds to the bill, hour by hour.
+
+Entries that overlap are applied together. Each is credited with what it adds to those before it.
+They are taken in the order of the months that bill them, so a later act changes no earlier one.
+"""
+
+import contextlib
+import functools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from flowcomputer.records import kinds
+from flowctl.billing.adjustments import corrections, entries, hours
+from flowctl.billing.adjustments.book import Book
+from flowctl.billing.adjustments.corrections import Correction
+from flowctl.billing.adjustments.entries import Adjustment
+from flowctl.billing.adjustments.estimates import Estimator, Mean
+from flowctl.billing.adjustments.hours import Amounts, Hour
+from flowctl.billing.adjustments.recalculation import NO_FLOW, Recalculator
+from flowctl.billing.records.model import Month, RunPeriod
+from flowctl.i18n import N_
+from flowctl.site.laws import Unknown
+from flowctl.site.tree import Settings
+
+Sums = dict[str, Decimal]
+
+_NOT_HERE = N_("the folder has no hourly record of it")
+_NO_RUN = N_("the site file had no run of that name")
+
+
+@dataclass(frozen=True)
+class Effect:
+    """On one hour of a run. That is the entry's own, or a heat circuit of which it is a pipe."""
+
+    run: str
+    kind: int
+    hour: Hour
+    billed_in: Month
+    metered: Amounts
+    amounts: Sums
+    seconds: float  # that an estimate bills
+
+    @property
+    def carried(self) -> bool:
+        """Into the act of a later month than its own."""
+        return self.billed_in != self.hour.month
+
+
+@dataclass
+class Omission:
+    """Hours that an entry leaves as they were metered. `why` is English, to be translated."""
+
+    run: str
+    start: int
+    end: int
+    why: str
+
+    @property
+    def matters(self) -> bool:
+        """Whether something was, or may have been, metered in them."""
+        return self.why != NO_FLOW
+
+
+@dataclass
+class Outcome:
+    """Of one entry, in the hours that were asked for. `start` and `end` are the whole entry's."""
+
+    entry: Adjustment
+    start: int
+    end: int
+    tree: Settings = field(default_factory=dict)  # the first configuration of its time
+    correction: Correction = field(default_factory=Correction)  # under that
+    effects: list[Effect] = field(default_factory=list)
+    omissions: list[Omission] = field(default_factory=list)
+    mean: Mean | None = None  # that an estimate goes by
+    spread: bool = False  # whether an amount found no uncounted time, and took all its hours
+
+    def omit(self, run: str, start: int, end: int, why: str) -> None:
+        """Hours that follow each other are joined."""
+        last = next((each for each in reversed(self.omissions) if each.run == run), None)
+        if last and (last.why, last.end) == (why, start):
+            last.end = end
+        else:
+            self.omissions.append(Omission(run, start, end, why))
+
+
+def by_days(effects: Iterable[Effect]) -> dict[tuple[str, int], dict[date, list[Effect]]]:
+    """By the run's name and type."""
+    found: dict[tuple[str, int], dict[date, list[Effect]]] = {}
+    for each in effects:
+        found.setdefault((each.run, each.kind), {}).setdefault(each.hour.day, []).append(each)
+    return found
+
+
+def total(effects: Iterable[Effect]) -> Sums:
+    sums: Sums = {}
+    for each in effects:
+        for name, amount in each.amounts.items():
+            sums[name] = sums.get(name, Decimal(0)) + amount
+    return sums
+
+
+class Adjuster:
+    def __init__(self, book: Book) -> None:
+        self._book, self._folder = book, book.folder
+        self._recalculator = Recalculator(book.folder, book.correction)
+        self._estimators: dict[Adjustment, Estimator] = {}
+
+    def outcomes(self, spans: dict[Adjustment, tuple[int, int]]) -> list[Outcome]:
+        """Of these entries, each in the hours between its two times."""
+        book, results = self._book, {}
+        for entry in spans:
+            tree = next(iter(book.trees[entry]), {})
+            results[entry] = Outcome(entry, *book.spans[entry], tree, book.usual_correction(entry))
+        found = [x for span in _joined(spans.values()) for x in hours.between(self._folder, *span)]
+        for hour in found:
+            asked = {x: y for x, y in results.items() if hour.within(*spans[x])}
+            for run in hour.period.runs if asked else ():
+                self._adjust(hour, run, asked)
+            for entry, result in asked.items():
+                if not hour.run(entry.run):
+                    result.omit(entry.run, hour.start, hour.end, _NO_RUN)
+        for entry, result in results.items():
+            own = [hour for hour in found if hour.within(*spans[entry])]
+            for start, end in hours.absent(self._folder, own, *spans[entry]):
+                result.omit(entry.run, start, end, _NOT_HERE)
+            if entry.estimate:
+                estimator = self._estimator(entry)
+                result.mean, result.spread = estimator.mean, estimator.spread
+        return list(results.values())
+
+    def _adjust(self, hour: Hour, run: RunPeriod, results: dict[Adjustment, Outcome]) -> None:
+        covering = self._covering(hour, run)
+        if results.keys().isdisjoint(covering):
+            return
+        metered = counted = hour.metered(run)
+        applied: list[Adjustment] = []
+        estimator, before = None, _rounded(metered)
+        for entry in covering:
+            result = results.get(entry) or Outcome(entry, 0, 0)
+            tried = applied if entry.estimate else [*applied, entry]
+            own = self._estimator(entry) if entry.estimate else estimator
+            try:
+                if not entry.estimate and (hour.flowed(run) or not own):
+                    counted = self._recalculator.totals(hour, run, tried)
+                added = own.added(hour, run, counted, self._gases(tried)) if own else {}
+            except Unknown as cause:
+                result.omit(run.name, hour.start, hour.end, str(cause))
+                if str(cause) == NO_FLOW:  # its gas is still that of a later estimate
+                    applied = tried
+                continue
+            applied, estimator = tried, own
+            after = _rounded({name: x + added.get(name, 0.0) for name, x in counted.items()})
+            amounts = {name: after[name] - before[name] for name in after}
+            seconds = own.seconds(hour) if own and entry.estimate else 0.0
+            if seconds or any(amounts.values()) or not entry.estimate:
+                month = entry.billed_in(hour.month)
+                result.effects.append(
+                    Effect(run.name, run.kind, hour, month, metered, amounts, seconds)
+                )
+            before = after
+
+    def _covering(self, hour: Hour, run: RunPeriod) -> list[Adjustment]:
+        """The entries that bear on a run's hour, in the order in which they are applied."""
+        pipes = {}
+        if run.kind == kinds.HEAT:
+            tree = self._folder.settings(hour.period.configuration)
+            pipes = corrections.pipes(tree.get("run", {}).get(run.name, {}))
+        found = [
+            each
+            for each in self._book.in_force
+            if hour.within(*self._book.spans[each])
+            and (each.run == run.name or (each.run in pipes and not each.estimate))
+        ]
+        return sorted(found, key=lambda x: (x.billed_in(hour.month), bool(x.estimate), x.number))
+
+    def _gases(self, applied: Sequence[Adjustment]) -> list[Adjustment]:
+        return [each for each in applied if self._book.usual_correction(each).is_of_gas]
+
+    def _estimator(self, entry: Adjustment) -> Estimator:
+        if entry not in self._estimators:
+            start, end = self._book.spans[entry]
+            own = list(hours.between(self._folder, start, end))
+            month = entry.billed_in(
+                own[0].month if own else self._folder.calendar().month_at(start)
+            )
+            corrected = functools.partial(self._as_billed, month)
+            found = Estimator(self._folder, entry, own, corrected, self._recalculator)
+            if entry.estimate and entry.estimate.rule == entries.MEAN_OF_DAYS:
+                found.take_mean(start)
+            self._estimators[entry] = found
+        return self._estimators[entry]
+
+    def _as_billed(
+        self, month: Month, hour: Hour, run: RunPeriod, gases: Sequence[Adjustment]
+    ) -> Amounts:
+        """What was counted in an hour, with the corrections billed by that month, and this gas."""
+        own = [x for x in self._covering(hour, run) if x.billed_in(hour.month) <= month]
+        own = [x for x in own if not x.estimate and not (gases and self._gases([x]))]
+        found = hour.metered(run)
+        applied: list[Adjustment] = []
+        for entry in (*own, *gases):
+            with contextlib.suppress(Unknown):
+                found = self._recalculator.totals(hour, run, [*applied, entry])
+                applied.append(entry)
+        return found
+
+
+def _rounded(amounts: Amounts) -> Sums:
+    return {name: Decimal(f"{amount:z.6f}") for name, amount in amounts.items()}
+
+
+def _joined(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    found: list[tuple[int, int]] = []
+    for start, end in sorted(spans):
+        if found and start <= found[-1][1]:
+            found[-1] = found[-1][0], max(end, found[-1][1])
+        else:
+            found.append((start, end))
+    return found

@@ -1,0 +1,59 @@
+"""How a heat circuit's hour changes with the corrections of its pipes and of its cold water."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from flowcomputer.records import kinds
+from flowctl.billing.adjustments.corrections import pipes
+from flowctl.billing.adjustments.ratio import Case, Factors
+from flowctl.billing.audit import checks
+from flowctl.billing.audit.heat import cold_enthalpy
+from flowctl.i18n import N_
+from flowctl.site.laws import Unknown, WaterMedium
+from flowctl.site.tree import Settings
+
+_HEAT, _SUPPLIED, _LOST = range(3)
+_MOST_BLIND_MS = 500  # for longer, the pipes' masses are not those of the circuit's heat
+
+
+class Balance(NamedTuple):
+    """Named as a circuit's totals are."""
+
+    heat_MJ: float
+    supplied_kg: float
+    lost_kg: float
+
+
+def corrected(case: Case, pipe: Callable[[str], tuple[Case, Factors] | None]) -> Balance:
+    """`pipe` gives a pipe's hour by its name, or None if nothing about it changes."""
+    entry = case.entry
+    heat, supplied, old_lost = (checks.total(entry, at) for at in (_HEAT, _SUPPLIED, _LOST))
+    joules, lost = 0.0, old_lost
+    for name, sign in pipes(case.was).items():
+        if not (found := pipe(name)):
+            continue
+        own, factors = found
+        if (
+            entry.values[kinds.UNCOUNTED_TIME] - own.entry.values[kinds.UNCOUNTED_TIME]
+            > _MOST_BLIND_MS
+        ):
+            raise Unknown(N_("for part of the hour its pipes were counted and its heat was not"))
+        if "input" in own.was.get("dryness", ()):
+            raise Unknown(N_("the record lacks the measured density, dryness or humidity"))
+        old_mass = checks.total(own.entry, checks.MASS)
+        mass = old_mass * factors.mass_kg
+        old = WaterMedium(own.was).at(*own.recorded[:2]).enthalpy
+        new = WaterMedium(own.right).at(*own.true[:2]).enthalpy
+        joules += sign * (mass * new - old_mass * old)
+        lost += sign * (mass - old_mass)
+        supplied += (mass - old_mass) * (sign > 0)
+    measured = entry.drive / old_lost if old_lost else 0.0
+    joules -= lost * _cold(case.right, measured) - old_lost * _cold(case.was, measured)
+    return Balance(heat + joules / 1e6, supplied, lost)
+
+
+def _cold(run: Settings, measured: float) -> float:
+    """The enthalpy of the water that replaces what is lost."""
+    if "value" in run.get("cold_water", ()):
+        return cold_enthalpy(run["heat"]["cold_water_pressure"], run["cold_water"]["value"])
+    return measured

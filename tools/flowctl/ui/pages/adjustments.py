@@ -1,0 +1,168 @@
+"""Adjustments: those in force, a form for another, and its effect before it is saved."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+from flask import abort, g, render_template, request, url_for
+from werkzeug.wrappers import Response
+
+from flowcomputer.records import frames, kinds
+from flowctl.billing.adjustments import editing, entries
+from flowctl.billing.records.folder import Folder
+from flowctl.billing.records.timeline import DAY
+from flowctl.billing.report import entry_texts, words
+from flowctl.errors import InputError
+from flowctl.i18n import _
+from flowctl.text.locales import spoken
+from flowctl.ui import history
+from flowctl.ui.jobs import Job
+from flowctl.ui.pages.gas import Passport
+from flowctl.ui.stations import Station
+from flowctl.ui.workspace import result, start, station_pages
+
+pages = station_pages("adjustments")
+
+_OFFERED_FOR = 93 * DAY  # how far back uncounted time is looked for
+_TIME = "%Y-%m-%dT%H:00"
+_TABLE_DELAY = timedelta(minutes=90)  # a new gas is in use by the last whole hour within this
+
+
+@dataclass(frozen=True)
+class Previewed:
+    folder: Folder
+    proposal: editing.Proposal
+    withdrawing: bool = False
+
+
+@pages.get("/adjustments")
+def show() -> str:
+    key, t = request.args.get("shown"), spoken()
+    if shown := result(Previewed, key):
+        blocks = list(entry_texts.preview(shown.folder, shown.proposal, t))
+        return render_template("adjustment_preview.html", shown=shown, blocks=blocks, key=key)
+    if not (folder := history.of(g.station)):
+        return render_template("adjustments.html", folder=None)
+    listed = [(x.entry, entry_texts.described(folder, x, t)) for x in editing.listed(folder)]
+    end = max(folder.timeline(frames.HOURLY).settled, default=0) + 1
+    stretches = [
+        (
+            each.run,
+            entry_texts.stretch(folder, each.start, each.end, t),
+            words.duration(each.seconds),
+            {
+                "since": f"{folder.local(each.start):{_TIME}}",
+                "until": f"{folder.local(each.end):{_TIME}}",
+            },
+        )
+        for each in editing.uncounted(folder, end - _OFFERED_FOR, end)
+    ]
+    return render_template(
+        "adjustments.html", folder=folder, listed=listed[::-1], stretches=stretches[::-1]
+    )
+
+
+@pages.get("/adjustments/new/<kind>")
+def new(kind: str) -> str:
+    if kind not in entries.KINDS:
+        abort(404)
+    folder, filled = _history(g.station), request.args.to_dict()
+    chosen = request.args.getlist("run")
+    if (passport := result(Passport, filled.get("passport"))) and passport.time:
+        calendar = folder.calendar()
+        first = calendar.start(calendar.month_at(int(passport.time.timestamp())))
+        filled["since"] = f"{folder.local(first):{_TIME}}"
+        filled["until"] = f"{passport.time + _TABLE_DELAY:{_TIME}}"
+        filled["reason"] = _("The passport {name} applies to this time").format(name=passport.name)
+        chosen = list(passport.preview.runs)
+    trees = (*folder.configurations.values(), folder.settings())
+    runs = {name: run for tree in trees for name, run in tree.get("run", {}).items()}
+    names = [
+        name
+        for name, run in runs.items()
+        if run["type"] != kinds.TYPES[kinds.PSYCHROMETER]
+        and (kind != entries.GAS_FILE or "gas" in run)
+    ]
+    chosen = chosen or (names if len(names) == 1 else [])
+    return render_template(
+        "adjustment_form.html",
+        kind=kind,
+        runs=names,
+        chosen=chosen,
+        filled=filled,
+        passport=passport,
+    )
+
+
+@pages.post("/adjustments/new/<kind>")
+def preview(kind: str) -> Response:
+    station, form, runs = g.station, request.form, request.form.getlist("run")
+    table: dict[str, Any] = {"from": form["since"], "to": form["until"]}
+    table |= {"reason": form["reason"], "author": form["author"]}
+    content = None
+    if kind != entries.GAS_FILE:
+        table[kind if kind in entries.KINDS else abort(404)] = _typed(kind, form)
+    else:
+        table[kind], content, sample = _analysis()
+        table |= {"sample": sample} if sample else {}
+    table |= {"bill_in": form["bill_in"]} if form.get("bill_in", "").strip() else {}
+
+    def work(job: Job) -> str:
+        folder = _history(station)
+        job.result = Previewed(folder, editing.adding(folder, runs, table, content))
+        return url_for(".show", shown=job.key)
+
+    return start(_("Calculating the effect"), work)
+
+
+@pages.post("/adjustments/withdraw")
+def withdraw() -> Response:
+    station, note = g.station, request.form["note"]
+    number = request.form.get("number", None, int) or abort(400)
+
+    def work(job: Job) -> str:
+        folder = _history(station)
+        job.result = Previewed(folder, editing.withdrawing(folder, number, note), withdrawing=True)
+        return url_for(".show", shown=job.key)
+
+    return start(_("Calculating the effect"), work)
+
+
+@pages.post("/adjustments/save")
+def save() -> Response:
+    shown = result(Previewed, request.form["shown"]) or abort(400)
+
+    def work(job: Job) -> str:
+        shown.proposal.save()
+        job.say(
+            _("Saved in {path}. Make the report again.").format(path=shown.proposal.path), "good"
+        )
+        return url_for(".show")
+
+    return start(_("Saving the adjustment"), work)
+
+
+def _history(station: Station) -> Folder:
+    if folder := history.of(station):
+        return folder
+    raise InputError(
+        _("This PC has no whole day of this station yet. Download its archives first.")
+    )
+
+
+def _analysis() -> tuple[str, bytes, int | None]:
+    """The file's name and content, and which of its analyses."""
+    if passport := result(Passport, request.form.get("passport")):
+        return passport.file_name, passport.content, passport.sample
+    if not (file := request.files.get("file")):
+        raise InputError(_("Choose the passport's file."))
+    return file.filename or "", file.read(), request.form.get("sample", None, int)
+
+
+def _typed(kind: str, form: Mapping[str, str]) -> dict[str, Any]:
+    if kind == entries.ESTIMATE:
+        return {form["rule"]: form["value"]} | ({"disturbed": True} if "disturbed" in form else {})
+    if kind == entries.ERROR:
+        return {key: form[key] for key in entries.INSTRUMENTS if form.get(key, "").strip()}
+    return editing.pairs(filter(str.strip, form["settings"].splitlines()))
