@@ -29,6 +29,8 @@ RETURN_STOPPED = 1 << 24
 FLOW_RANGE = 1 << 25
 SMALL_DIFFERENCE = 1 << 26
 IMBALANCE = 1 << 27
+PULSES_DISAGREE = 1 << 28
+METER_TAMPERED = 1 << 29
 
 # The device's alarms.
 FRAM_FAILED = 1 << 0
@@ -51,7 +53,8 @@ RUN_NAMES = (
     "beta_range method_range no_table calculation_failed pressure_low pressure_high "
     "temperature_low temperature_high value_low value_high transmitter_failed "
     "transmitters_disagree analysis_failed saturation impossible_readings over_range "
-    "reverse_flow negative_heat return_stopped flow_range small_difference imbalance"
+    "reverse_flow negative_heat return_stopped flow_range small_difference imbalance "
+    "pulses_disagree meter_tampered"
 )
 DEVICE_NAMES = (
     "fram_failed flash_failed clock_failed not_configured late_cycle task_failed event_log_full "

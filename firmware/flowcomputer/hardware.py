@@ -130,6 +130,9 @@ class Inputs(Protocol):
 
     def pulses(self, name: str) -> PulseCounter: ...
 
+    def debounce(self, name: str, seconds: float) -> None:
+        """Make `pulses` count a reed contact's closings. It comes before the first `pulses`."""
+
     def gate(self, pulse_name: str) -> Gate: ...
 
     def contact(self, name: str) -> Contact: ...

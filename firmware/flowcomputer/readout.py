@@ -6,7 +6,7 @@ from flowcomputer.records import frames, kinds
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
-    from typing import Protocol
+    from typing import Any, Protocol
 
     from flowcomputer.config.schema import Settings
     from flowcomputer.records.counters import Totalizer
@@ -47,13 +47,17 @@ def fluid_of(run: "BaseRun") -> str:
 
 
 def fluids(station: "Metered") -> "list[list[int]]":
-    """The indexes of each fluid's runs. Fluids come in the order of their first runs."""
+    """The indexes of the runs in each fluid's total. Fluids come in the order of their first runs.
+
+    Water that only comes back, as condensate does, is the total of its return pipes.
+    """
     names = [fluid_of(run) for run in station.runs]
-    return [
+    groups = [
         [index for index, other in enumerate(names) if other == name]
         for first, name in enumerate(names)
         if name != "none" and names.index(name) == first
     ]
+    return [[index for index in each if station.runs[index].sign] or each for each in groups]
 
 
 class Readout:
@@ -81,8 +85,17 @@ class Readout:
         names = self.quantities
         return [at for at in range(len(names)) if names[at] != "vc_m3" or self.main()]
 
+    def net(self, amounts: "list[Any]") -> "Any":
+        """The sum of an amount of each run, less those of sub-consumers."""
+        if features.IN_TOTAL and len(amounts) > 1:
+            return sum([-x if run.sign < 0 else x for run, x in zip(self.runs, amounts)])
+        return sum(amounts)
+
     def total(self, counter: int) -> int:
-        return sum([totalizer.total(counter) for totalizer in self.totalizers])
+        amounts = [totalizer.total(counter) for totalizer in self.totalizers]
+        if features.IN_TOTAL and counter not in kinds.TOTALS:
+            return sum(amounts)  # of time
+        return self.net(amounts)
 
     def billed(self, quantity: int) -> int:
         """The normal total and the disturbed one together."""
@@ -90,26 +103,32 @@ class Readout:
 
     def today(self, quantity: int) -> int:
         """The same since the contract day began."""
-        return sum(
+        so_far = self._storage.so_far
+        return self.net(
             [
-                self._storage.so_far(frames.DAILY, totalizer.slot, group + quantity)
+                so_far(frames.DAILY, totalizer.slot, kinds.PLAIN + quantity)
+                + so_far(frames.DAILY, totalizer.slot, kinds.DISTURBED + quantity)
                 for totalizer in self.totalizers
-                for group in (kinds.PLAIN, kinds.DISTURBED)
             ]
         )
 
     def flows(self) -> "list[float]":
         """Of each quantity, per second."""
         each = [run.flows() for run in self.runs]
-        return [sum([flows[at] for flows in each]) for at in range(len(each[0]))]
+        return [self.net([flows[at] for flows in each]) for at in range(len(each[0]))]
 
     def energy_flow(self) -> float:
         """In MJ/s, and as steady as the flows are."""
-        burning = [run for run in self.runs if run.name in self._gases]
-        return sum([run.flows()[0] * self._gases[run.name].energy_per_kg for run in burning], 0.0)
+        gases = self._gases
+        return self.net(
+            [
+                run.flows()[0] * gases[run.name].energy_per_kg if run.name in gases else 0.0
+                for run in self.runs
+            ]
+        )
 
     def reverse_flow(self) -> float:
-        return sum([run.extras[kinds.REVERSE_RATE] for run in self.runs])
+        return self.net([run.extras[kinds.REVERSE_RATE] for run in self.runs])
 
     def properties(self) -> "list[float]":
         """As `PROPERTIES` names them. Several runs have none, and nor does a run that lacks one."""

@@ -232,3 +232,13 @@ FLOW_LIMITS_REVERSED = rule(155, "%s: the least flow comes first")
 # Jobs that were given up.
 CHANGE_FAILED = reason(156, "the change failed (%s); read the value back")
 SIGNING_FAILED = reason(157, "the statement could not be signed; restart the device")
+
+# Meters with a counter.
+INDEX_WITHOUT_PULSES = rule(170, "index: is followed by pulses, and this meter has no pulse input")
+INDEX_TOO_LONG = rule(171, "index: has more digits than index_digits")
+NOT_A_CONTACT = rule(172, "tamper_input: must be a contact input, such as DI1")
+CHANNELS_SHARE_INPUT = rule(173, "second_channel: needs an input of its own")
+DEBOUNCE_TOO_LONG = rule(
+    174, "debounce: would lose pulses at the meter's capacity; the most is %.3g ms"
+)
+CHANNEL_NOT_PULSES = rule(175, "input: %s counts no pulses; use an FI input")

@@ -156,6 +156,14 @@ class Station:
     def total(self, counter: int) -> int:
         """The station's total: that of all nozzle runs, with any that have been removed."""
         ledger = self.storage.ledger
+        if features.IN_TOTAL:
+            timed = counter not in kinds.TOTALS  # a time is never subtracted
+            signs = {run.name: abs(run.sign) if timed else run.sign for run in self.runs}
+            return sum(
+                counters.value(ledger.counters, slot, counter) * signs.get(entry[notes.NAME], 1)
+                for slot, entry in enumerate(ledger.notes.runs)
+                if entry[notes.KIND] == kinds.NOZZLE
+            )
         return sum(
             counters.value(ledger.counters, slot, counter)
             for slot, entry in enumerate(ledger.notes.runs)
@@ -163,6 +171,9 @@ class Station:
         )
 
     def total_rate(self, index: int) -> float:
+        if features.IN_TOTAL:
+            nozzles = [run for run in self.runs if run.kind == kinds.NOZZLE]
+            return sum((run.rates[index] * run.sign for run in nozzles), 0.0)
         return sum((run.rates[index] for run in self.runs if run.kind == kinds.NOZZLE), 0.0)
 
     def cycle(self) -> None:
@@ -248,6 +259,8 @@ class Station:
             kind = kinds.TYPES.index(runs[name]["type"])
             module = __import__("flowcomputer.runs." + kinds.TYPES[kind], None, None, ["Run"])
             run = module.Run(name)
+            if features.IN_TOTAL:
+                run.sign = {"subtract": -1, "none": 0}.get(runs[name].get("in_total"), 1)
             self.runs.append(run)
             self._broken.add(run)
             self.totalizers.append(

@@ -19,6 +19,7 @@ from flowctl.errors import FlowctlError
 from flowctl.site import starters
 from flowctl.text import alarm_advice
 from flowctl.text.locales import Locale
+from host_tests.support.gas_meters import SECOND, rotary_site
 from host_tests.support.meters import (
     LIMITS,
     LOOP,
@@ -75,6 +76,7 @@ FILTER = NOZZLE + '[run.monitor.filter_drop]\ninput = "AI3"\nrange = ["0 kPa", "
 QUICKLY_STALE = re.sub(r'max_age = ".*?"', 'max_age = "60 s"', starters.text("digital"))
 CLOSED = water_circuit('circuit = "closed"', cycle=2)
 HOT_WATER = water_circuit(LIMITS, cycle=4, board="pico2")
+REEDS = rotary_site(tables=SECOND, tamper_input="DI1", k_factor=10)
 WATER = {"FI1": 10, "FI2": 10, "RTD1": ohms(90), "RTD2": ohms(60)}
 
 
@@ -224,6 +226,10 @@ CASES = [
     case("flow_range", "disturbed", HOT_WATER, run=2, **WATER | {"FI1": 30, "FI2": 30}),
     case("small_difference", "disturbed", HOT_WATER, run=2, **WATER | {"RTD2": ohms(88)}),
     case("imbalance", "disturbed", HOT_WATER, lambda rig: rig.doze(600), 2, **WATER | {"FI2": 5}),
+    case("pulses_disagree", "disturbed", REEDS, FI2=0),
+    case("pulses_disagree", "uncounted", REEDS, FI1=0),
+    case("meter_tampered", "disturbed", REEDS, DI1=0),
+    case("meter_tampered", "uncounted", REEDS, DI1=0, FI1=0, FI2=0),
     case("fram_failed", "normal", fault=lambda rig: setattr(rig.model.fram, "present", False)),
     case("flash_failed", "normal", fault=flash_fails),
     case("clock_failed", "normal", fault=lambda rig: rig.model.rtc.stop()),

@@ -125,6 +125,14 @@ class Rp2Board:
             self.tasks.append(self.counters[name])
         return self.counters[name]
 
+    def debounce(self, name: str, seconds: float) -> None:
+        if name not in self.counters:
+            from flowcomputer.drivers.reed import Reed
+
+            index = self.pins.PULSE_INPUTS.index(name)
+            self.counters[name] = Reed(_PWM, self.pins.PULSES[index], index, seconds)
+            self.tasks.append(self.counters[name])
+
     def gate(self, pulse_name: str) -> "hardware.Gate":
         if pulse_name not in self._gates:
             from flowcomputer.drivers.gate import Gate

@@ -1,6 +1,6 @@
 """The figures of a home page. They leave the heap while the display is dark."""
 
-from flowcomputer import alarms
+from flowcomputer import alarms, features
 from flowcomputer.panel import text
 from flowcomputer.panel.screen import LARGE, WIDTH
 
@@ -20,6 +20,8 @@ def counted(home: "Origin", shown: "Readout", yesterday: "list[int | None]") -> 
     yield text.heading(home.title(), text.joined(text.symbol(name, title), unit, ", "))
     yield LARGE + text.fixed(total, 3)
     known = [each for each in [yesterday[at] for at in shown.indexes] if each is not None]
+    if features.IN_TOTAL and known:
+        known = [shown.net([yesterday[at] or 0 for at in shown.indexes])]
     for day, millionths in (("today", today), ("yesterday", sum(known) if known else None)):
         title, figure = text.label(day), "---"
         if millionths is not None:

@@ -1,6 +1,6 @@
 """The registers from `registers.FLUIDS` up: sums by fluid, what is billed, and the gas in use."""
 
-from flowcomputer import readout
+from flowcomputer import features, readout
 from flowcomputer.fluids import table_spec
 from flowcomputer.ports import registers
 from flowcomputer.ports.registers import BILLING_OFFSET, BLOCK, FLUIDS, GAS_OFFSET
@@ -10,6 +10,7 @@ from flowcomputer.records import kinds
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from flowcomputer.ports.registers import Block, Polled
+    from flowcomputer.runs.base import Index
 
 BILLING = (
     "fluid:H members:H energy_MJ_h:f reverse_kg_h:f dp_kPa:f standard_density_kg_m3:f "
@@ -19,6 +20,10 @@ BILLING = (
     "all_energy_whole:I all_energy_fraction:f energy_whole:I energy_fraction:f "
     "disturbed_energy_whole:I disturbed_energy_fraction:f reverse_whole:I reverse_fraction:f"
 )
+if features.IN_TOTAL:
+    BILLING += " in_total:H"
+    if features.METER_INDEX:
+        BILLING += " has_index:H index:q index_whole:I missed:q"
 _TYPES = registers.types_of(BILLING)
 _HALVES = range(42, 70)
 
@@ -55,7 +60,19 @@ def billing_values(station: "Polled", indexes: "list[int]") -> "list[float]":
     energy, disturbed = summed.total(kinds.ENERGY), summed.total(kinds.DISTURBED_ENERGY)
     totals = [summed.billed(quantity) for quantity in range(3)]
     totals += [energy + disturbed, energy, disturbed, summed.total(kinds.REVERSE)]
-    return values + list(totals) + registers.halves_of(totals)
+    values += list(totals) + registers.halves_of(totals)
+    if features.IN_TOTAL:
+        alone = summed.runs[0] if len(indexes) == 1 else None
+        values.append((1, -1, 0).index(alone.sign) if alone else 0)
+        if features.METER_INDEX:
+            values += _index_values(alone.index if alone else None)
+    return values
+
+
+def _index_values(index: "Index | None") -> "list[float]":
+    if not index or index.reading is None:
+        return [0, 0, 0, 0]
+    return [1, index.reading, index.reading // 1_000_000 & 0xFFFFFFFF, index.missed]
 
 
 def composition(station: "Polled", index: int) -> "list[float]":

@@ -113,6 +113,10 @@ class Closing:
                 grown[kinds.UNCONVERTED :] = counters.limit_seconds(opening, closing, slot)
             yield 0
             if run[notes.PRESENT] or any(grown):
+                if features.METER_INDEX and run[notes.KIND] == kinds.LINEAR:
+                    from flowcomputer.records import meter_index
+
+                    grown += [meter_index.stored(each, slot) for each in (closing, opening)]
                 stats = statistics.read(ledger.closed, slot, archive)
                 entries += entry(run[notes.NUMBER], run[notes.KIND], grown, stats, end - start)
                 yield 0
@@ -170,6 +174,10 @@ def entry(
             values[field] = growth
         grown = grown[: kinds.UNCONVERTED]
     ms = grown[kinds.FLOW_TIME] - grown[kinds.UNKNOWN_TIME]
+    if features.METER_INDEX and kind == kinds.LINEAR:
+        for field, index in enumerate(grown[kinds.ALL_COUNTERS :], fields.CLOSING_INDEX):
+            values[field] = index
+        grown = grown[: kinds.ALL_COUNTERS]
     for counter, growth in enumerate(grown):
         field = fields.OF_COUNTERS[counter]
         values[field] = growth

@@ -4,6 +4,8 @@ An event also holds three texts: a subject, an old value and a new value. Times 
 Unix seconds. Alarms are declared in `flowcomputer.alarms`.
 """
 
+from flowcomputer import features
+
 FIRST_START = 0  # totals start from zero
 OUTAGE = 1  # subject: "power", "watchdog" or "crash"; old, new: its start and end
 PARAMETER_CHANGED = 2  # subject: the key
@@ -30,6 +32,8 @@ CONFIGURATION_RESTORED = 22  # subject: "config" or "copy", whichever was damage
 FRAM_REPLACED = 23  # the FRAM was another device's, and was written over; old: its serial number
 PROCESSOR_REPLACED = 24  # this device took over the FRAM's totals; old, new: serial numbers
 FORMAT_CHANGED = 25  # old, new: the stored formats
+INDEX_ENTERED = 26  # subject: the run; old: the m3 that the device had followed; new: as read
+METER_REPLACED = 27  # the same, each with a space and its meter's serial number
 
 EVENT_NAMES = (
     "first_start outage parameter_changed configuration_changed firmware_changed clock_set "
@@ -38,6 +42,8 @@ EVENT_NAMES = (
     "composition_normalised analysis_rejected signing_key key_restored configuration_restored "
     "fram_replaced processor_replaced format_changed"
 )
+if features.METER_INDEX:
+    EVENT_NAMES += " index_entered meter_replaced"
 
 DEVICE = 0
 OPERATOR = 1

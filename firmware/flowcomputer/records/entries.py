@@ -112,6 +112,11 @@ class Entry:
             real(fields.WITNESS_CALORIFIC) or self.calorific_value or 0.0,
         )
 
+    def meter_indexes(self) -> "list[int | None]":
+        """Its meter's opening and closing index, in millionths of a m3."""
+        found = [self._stored[at] for at in (fields.OPENING_INDEX, fields.CLOSING_INDEX)]
+        return [each - 1 if each else None for each in found]
+
     def _real(self, field: int) -> float:
         return fields.to_real(self._stored[field])
 

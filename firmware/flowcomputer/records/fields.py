@@ -8,7 +8,7 @@ import struct
 
 from micropython import const
 
-from flowcomputer import reasons
+from flowcomputer import features, reasons
 from flowcomputer.records import frames
 from flowcomputer.refusal import refusal
 
@@ -57,7 +57,9 @@ _TEMPERATURE_TIME = const(32)
 WITNESS_DENSITY = const(35)  # 0 if it is the mean
 WITNESS_CALORIFIC = const(36)
 LIMIT_TIMES = const(45)  # four, in seconds, by `kinds.LOW_FLOW` and the rest
-RUN_FIELDS = const(49)
+CLOSING_INDEX = const(49)  # 1 + a meter's index in millionths of a m3; 0 if it has none
+OPENING_INDEX = const(50)
+RUN_FIELDS = const(51)
 
 # The field of each counter of `records.kinds`.
 OF_COUNTERS = (
@@ -104,6 +106,9 @@ def run_bases(values: "list[int]", seconds: int) -> "Iterator[tuple[int, int]]":
     yield LEAST_DP, differential
     yield GREATEST_DP, differential
     yield from per_volume(values)
+    if features.METER_INDEX and values[CLOSING_INDEX]:
+        passed = values[_QUANTITIES + 2] + values[_DISTURBED + 2]
+        yield OPENING_INDEX, values[CLOSING_INDEX] - passed
     if values[WITNESS_FLOW]:  # a float32 holds these integers exactly
         yield WITNESS_P, of_real(pressure & ~255)
         yield WITNESS_T, of_real(temperature // 1000)

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     OfClosing = Literal["closing"]
     OfHead = Literal["head"]
     OfChange = Literal["change"]
+    OfMeter = Literal["meter"]
 else:
     from micropython import const
 
@@ -65,6 +66,10 @@ OWED: "Field[OfHead, int]" = const(4)  # by the next record: `frames.ANCHOR` and
 # A change of configuration that is committed, and still being logged.
 WHO: "Field[OfChange, int]" = const(0)
 LOGGED: "Field[OfChange, int]" = const(1)  # how many of its differences
+
+# A meter whose index is followed. First come three texts: the configured reading, the meter's
+# serial number, and the site file's last reading.
+MISSED: "Field[OfMeter, int]" = const(3)  # millionths of a m3, at the last entry
 
 
 class DeviceNotes:
@@ -122,6 +127,7 @@ class MeteringNotes:
     memory: "dict[str, float]"  # see `records.memory`
     # For each pulse output: a checksum of its settings, and its number when they came.
     pulses: "dict[str, list[int]] | None" = None
+    meters: "dict[str, Row[OfMeter]] | None" = None  # by run
 
 
 class Notes(

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from flowcomputer.fluids.water import Steam, Water
     from flowcomputer.inputs.bank import Inputs
     from flowcomputer.inputs.signal import Signal
+    from flowcomputer.records.counters import Totalizer
+    from flowcomputer.records.storage import Storage
     from flowcomputer.runs.gases import Gas, Gases
 
     class Watcher(Protocol):
@@ -27,6 +29,21 @@ if TYPE_CHECKING:
 
         def details(self) -> "list[tuple[str, float]]": ...
 
+    class Index(Protocol):
+        """`meter_index.Index`"""
+
+        @property
+        def reading(self) -> "int | None": ...
+
+        @property
+        def missed(self) -> int: ...
+
+        def configure(self, meter: Settings) -> None: ...
+
+        def follow(self, pulses: int) -> None: ...
+
+        def ahead(self, reading: int) -> int: ...
+
     class Context(Protocol):
         """What the station offers to a run."""
 
@@ -34,6 +51,10 @@ if TYPE_CHECKING:
         gases: Gases
         reference_temperature: float
         settings: Settings  # the tables outside the runs
+        maintenance: bool
+        storage: Storage
+        runs: "list[BaseRun]"
+        totalizers: list[Totalizer]  # one for each run
 
         def run_named(self, name: str) -> "BaseRun":
             """Runs are measured in the order of the site file."""
@@ -61,6 +82,8 @@ class BaseRun:
     signals: "tuple[Signal, ...]" = ()
     medium = ""  # the `kind` of its gas or fluid, if it has one
     known = True  # false while `means` lack a measured or agreed value, and must not be averaged
+    sign = 1  # in its fluid's total: -1 for a sub-consumer, 0 for a check meter or a return pipe
+    index: "Index | None" = None  # of a meter with pulses
     # For a heat circuit, of which the run may be a pipe.
     water: "Water | Steam | None" = None
     by_mass = False  # its meter gives mass with no density

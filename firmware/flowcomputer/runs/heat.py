@@ -51,6 +51,8 @@ class Run(BaseRun):
         self._supply = [_Pipe(context.run_named(name)) for name in own["supply"]]
         self._return = [_Pipe(context.run_named(name)) for name in own.get("return", ())]
         self._pipes = self._supply + self._return
+        for pipe in self._return:
+            pipe.run.sign = 0
         if self._return and all(pipe.run.medium == "water" for pipe in self._supply):
             from flowcomputer.runs.water_circuit import Comparison
 

@@ -1,5 +1,6 @@
 """A run with a linear meter: mass or volume from pulses or from a flow signal, in any fluid."""
 
+from flowcomputer import features
 from flowcomputer.inputs.signal import MISSING, SUBSTITUTED
 from flowcomputer.meters import linear
 from flowcomputer.records import kinds
@@ -15,10 +16,13 @@ if TYPE_CHECKING:
     from flowcomputer.inputs.pulses import Pulses
     from flowcomputer.runs.base import Context
     from flowcomputer.runs.fluid import Fluid as Fluid
+    from flowcomputer.runs.meter_guard import Guard
 
 
 class Run(FluidRun):
     """With no state of the fluid, it counts what the meter itself measures, as disturbed."""
+
+    _guard: "Guard | None" = None
 
     def __init__(self, name: str) -> None:
         super().__init__(name, kinds.LINEAR)
@@ -47,6 +51,8 @@ class Run(FluidRun):
         if self.pulse_input:
             from flowcomputer.inputs.pulses import Pulses
 
+            if features.METER_INDEX:
+                self._configure_counter(meter, context)
             self._k_factor = meter["k_factor"]
             self._frequency.expect(self._k_factor, self.by_mass)
             self._cutoff.hertz = self._least_flow * self._k_factor
@@ -54,6 +60,17 @@ class Run(FluidRun):
             self._pulses.limit(self._k_factor, quantity, meter.get("capacity"))
         else:
             self.configure_flow(settings, meter["flow"], quantity)
+
+    def _configure_counter(self, meter: "Settings", context: "Context") -> None:
+        from flowcomputer.runs import meter_guard
+        from flowcomputer.runs.meter_index import Index
+
+        meter_guard.counter_of(meter, context.inputs.carrier)
+        if "tamper_input" in meter or "second_channel" in meter:
+            self._guard = self._guard or meter_guard.Guard(meter, context.inputs.carrier)
+            self._guard.configure(meter)
+        self.index = self.index or Index(self, context)
+        self.index.configure(meter)
 
     def measure(self, elapsed_ms: int) -> None:
         self.read_fluid(elapsed_ms)
@@ -71,6 +88,8 @@ class Run(FluidRun):
             self._convert(0.0, rates)
         drive = rates[2] * means[0] / means[1] if self.compressible and self.known else rates[2]
         self.conclude(flow > 0.0 or self._indicated > 0.0, drive)
+        if features.METER_INDEX and self._guard:
+            self._guard.check(self, elapsed_ms)
 
     def _find_factors(self) -> None:
         means, factor = self.means, self._factor
@@ -102,6 +121,8 @@ class Run(FluidRun):
             self.alarms |= source.alarms
         self._frequency.add(pulses, ms)
         pulses = self._cutoff.passed(pulses, ms)
+        if features.METER_INDEX and self.index:
+            self.index.follow(pulses)
         self._indicated = self._frequency.hertz / self._k_factor if self._cutoff.open else 0.0
         return pulses * 1000 / (self._k_factor * elapsed_ms)
 

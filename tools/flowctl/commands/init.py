@@ -36,8 +36,9 @@ def command(path: Path, template: str, board: str | None = None) -> None:
     """Write a commented site file, by default station.toml."""
     if path.is_dir():
         path /= "station.toml"
+    own = starters.own_board(template)
     if not board:
-        board = _asked_board() if _on_a_terminal() and not path.exists() else boards.DEFAULT
+        board = _asked_board() if _on_a_terminal() and not path.exists() else own
     text = starters.text(template, board)
     path.parent.mkdir(parents=True, exist_ok=True)
     try:
@@ -48,7 +49,7 @@ def command(path: Path, template: str, board: str | None = None) -> None:
         raise InputError(message.format(path=path)) from None
     message = _("Wrote {path}. Put your figures in it, then run: flowctl check {path}")
     click.echo(message.format(path=path), err=True)
-    if board != boards.DEFAULT:  # for which every template is written
+    if board != own:
         try:
             site.load(path)
         except site.SiteError as error:

@@ -18,6 +18,7 @@ _MIDDLE_MA = 12.0
 _DOWNSTREAM_MA = 4.8
 _OPEN_TO_THE_AIR_MA = 4.0
 _PULSE_HERTZ = 100.0
+_REED_HERTZ = 1.0
 _WET_BULB_K = 3.0  # below the dry one
 
 Change = tuple[int, str, float]
@@ -96,7 +97,21 @@ def _wired(settings: Mapping[str, Any], pins: Any, key: str = "") -> dict[str, f
             found[value] = sum(settings.get("frequencies", [_PULSE_HERTZ] * 2)) / 2
         elif value in pins.CONTACT_INPUTS:
             found[value] = 1
+    if "k_factor" in settings and "measures" in settings:
+        found |= _pulse_rates(settings)
     return found
+
+
+def _pulse_rates(meter: Mapping[str, Any]) -> dict[str, float]:
+    """Both channels show one flow, which the meter and its reed contacts can pass."""
+    channels = [each for each in (meter, meter.get("second_channel")) if each]
+    factors = [each.get("k_factor", meter["k_factor"]) for each in channels]
+    flow = _PULSE_HERTZ / meter["k_factor"]
+    for each, k_factor in zip(channels, factors, strict=True):
+        flow = min(flow, (_REED_HERTZ if "debounce" in each else _HIGHEST_HERTZ / 10) / k_factor)
+    if flow > meter.get("capacity", flow):
+        flow = meter["capacity"] / 2
+    return {each["input"]: flow * k for each, k in zip(channels, factors, strict=True)}
 
 
 def _ohms(settings: Mapping[str, Any], colder: float) -> float:

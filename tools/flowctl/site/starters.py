@@ -32,8 +32,15 @@ def board_choices() -> dict[str, str]:
     return known | {name: name for name in boards.names() if name not in known}
 
 
-def text(name: str, board: str = boards.DEFAULT) -> str:
-    """For that board, with its comments in the user's language."""
+def own_board(name: str) -> str:
+    """The board for which a template is written: a Pico, unless it needs more."""
+    found = _BOARD_LINE.search(_english(name))
+    return found[0].split('"')[1] if found else boards.DEFAULT
+
+
+def text(name: str, board: str | None = None) -> str:
+    """For that board or else its own, with its comments in the user's language."""
+    board = board or own_board(name)
     english, line = _english(name), f'board = "{board}"'
     if _BOARD_LINE.search(english):
         english = _BOARD_LINE.sub(lambda found: f"{line} ".ljust(len(found[0])), english)

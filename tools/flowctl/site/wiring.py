@@ -10,7 +10,7 @@ from flowctl.site.tree import Node, all_parameters, all_tables
 from flowctl.toolchain import boards
 
 # Keys that describe the transmitter itself, and so must agree wherever an input is shared.
-_TRANSMITTER = ("range", "gauge", "sensor", "wires", "frequencies", "square_root")
+_TRANSMITTER = ("range", "gauge", "sensor", "wires", "frequencies", "square_root", "debounce")
 
 _QUANTITIES = (
     N_("pressure"), N_("pressure difference"), N_("temperature"), N_("density"), N_("percent"),
@@ -99,7 +99,9 @@ def _mistakes(root: Node) -> Iterator[str]:
             yield node.place + text.format(key=key, name=name, board=board.name, inputs=inputs)
         first = first_use.setdefault(name, node)
         differing = [k for k in _TRANSMITTER if _key(first, k) != _key(node, k)]
-        if first.quantity != node.quantity:
+        if key == "tamper_input":  # the table's other keys are of its pulse input
+            differing = []
+        elif first.quantity != node.quantity:
             differing = ["quantity"]
         if differing:
             text = _(

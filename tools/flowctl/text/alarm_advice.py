@@ -204,6 +204,25 @@ _ADVICE = {
         _BEYOND_A_LIMIT,
         N_("Look for a leak, or for water drawn off. If there is none, have both meters checked."),
     ),
+    "pulses_disagree": (
+        N_("The meter's two pulse outputs show different volumes."),
+        N_(
+            "The first output's flow is counted as disturbed. If that output has stopped, "
+            "the time is uncounted."
+        ),
+        N_(
+            "Check both outputs and their wires. Then enter the meter's index, which shows what "
+            "was missed. The alarm clears once they have agreed for 100 pulses."
+        ),
+    ),
+    "meter_tampered": (
+        N_("The meter's tamper contact is open: a magnet is near it, or its cable is cut."),
+        N_("Flow is counted as disturbed. While no pulses come, the time is uncounted."),
+        N_(
+            "Inspect the meter, its seals and its cable. Then enter its index, which shows what "
+            "was missed."
+        ),
+    ),
     "fram_failed": (
         N_("The FRAM chip, which keeps the totals through a power cut, does not work."),
         N_("Metering goes on, but a power cut can lose the last ten minutes."),

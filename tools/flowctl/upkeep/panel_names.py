@@ -3,6 +3,7 @@
 `settings_en.py` lists the keys that the display needs. Their Russian is in `parameters.po`.
 """
 
+import re
 from pathlib import Path
 
 from flowcomputer.panel.words import settings_en
@@ -15,10 +16,8 @@ TARGET = Path(settings_en.__file__).with_name("settings_ru.py")
 _HEADING = '''"""The names of the other parameters, and of their values, in Russian.
 
 `python -m flowctl.upkeep.panel_names` writes this file from parameters.po.
-"""
-
-WORDS = """
-'''
+"""'''
+_ENTRY = re.compile(r"([\w.]+)=(.*)")
 
 
 def english() -> dict[str, str]:
@@ -26,9 +25,9 @@ def english() -> dict[str, str]:
 
 
 def source() -> str:
-    return (
-        _HEADING + "".join(f"{key}={_russian(key, x)}\n" for key, x in english().items()) + '"""\n'
-    )
+    """The English file with its names translated, so that a feature's still go with it."""
+    code = Path(settings_en.__file__).read_text(encoding="utf-8").split('"""', 2)[2]
+    return _HEADING + _ENTRY.sub(lambda found: f"{found[1]}={_russian(*found.groups())}", code)
 
 
 def _russian(key: str, in_english: str) -> str:

@@ -1,7 +1,17 @@
 """`[run.meter]`"""
 
-from flowcomputer import reasons
-from flowcomputer.config.schema import CURVE, FLASHED, NUMBER, TEXT, Parameter, Table
+from flowcomputer import features, reasons
+from flowcomputer.config.schema import (
+    CURVE,
+    ENGINEER,
+    FLASHED,
+    INTEGER,
+    NUMBER,
+    OPERATOR,
+    TEXT,
+    Parameter,
+    Table,
+)
 from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
@@ -35,6 +45,51 @@ PARAMETERS = (
         low=1e-4,
         high=1e10,
         when=("input", ("FI",)),
+    ),
+    Parameter(
+        "debounce",
+        "time",
+        "For a reed contact: it must stay closed, and then open, for this long.",
+        low=0.001,
+        high=0.1,
+        access=FLASHED,
+        when=("input", ("FI",)),
+        feature="METER_INDEX",
+    ),
+    Parameter(
+        "index",
+        "volume",
+        "What its counter shows now. The device follows it from there. It moves no total.",
+        low=0,
+        high=9_999_999_999,
+        access=OPERATOR,
+        when=_VOLUME,
+        feature="METER_INDEX",
+    ),
+    Parameter(
+        "index_digits",
+        INTEGER,
+        "The counter's digits before the point, after which it starts again from zero.",
+        low=4,
+        high=10,
+        when=_VOLUME,
+        feature="METER_INDEX",
+    ),
+    Parameter(
+        "serial",
+        TEXT,
+        "The meter's number. Another number, with its index, is a replacement.",
+        high=24,
+        access=ENGINEER,
+        feature="METER_INDEX",
+    ),
+    Parameter(
+        "tamper_input",
+        TEXT,
+        "A contact that a magnet or a cut cable opens.",
+        access=FLASHED,
+        when=("input", ("FI",)),
+        feature="METER_INDEX",
     ),
     Parameter(
         "meter_factor",
@@ -95,6 +150,13 @@ PARAMETERS = (
 TABLES = (
     Table("flow", "signal", _FLOW, "mass_flow", when=_MASS),
     Table("flow", "signal", _FLOW, "volume_flow", when=_VOLUME),
+    Table(
+        "second_channel",
+        "pulse_channel",
+        "A second pulse output of the meter, with which the first is compared.",
+        when=("input", ("FI",)),
+        feature="METER_INDEX",
+    ),
 )
 
 
@@ -111,3 +173,22 @@ def check(settings: "Settings") -> None:
         raise refusal(reasons.PROVING_PRESSURE_MISSING)
     if "factor_curve" in settings and settings["factor_curve"][0][0] < 0:
         raise refusal(reasons.NEGATIVE_FLOW)
+    if features.METER_INDEX:
+        _check_counter(settings)
+
+
+def _check_counter(settings: "Settings") -> None:
+    if "index" in settings and "input" not in settings:
+        raise refusal(reasons.INDEX_WITHOUT_PULSES)
+    # A float32 rounds the last few readings before a turn up to it.
+    if settings.get("index", 0) > 10.0 ** settings.get("index_digits", 10):
+        raise refusal(reasons.INDEX_TOO_LONG)
+    if not settings.get("tamper_input", "DI").startswith("DI"):
+        raise refusal(reasons.NOT_A_CONTACT)
+    second = settings.get("second_channel", {})
+    if second and second.get("input") == settings.get("input"):
+        raise refusal(reasons.CHANNELS_SHARE_INPUT)
+    for channel in (settings, second):
+        hertz = settings.get("capacity", 0) * channel.get("k_factor", settings.get("k_factor", 0))
+        if hertz * channel.get("debounce", 0) > 0.25:
+            raise refusal(reasons.DEBOUNCE_TOO_LONG, 250 / hertz)

@@ -1,6 +1,6 @@
 """`[[run]]`"""
 
-from flowcomputer.config.schema import FLASHED, TEXT, Parameter, Table
+from flowcomputer.config.schema import FLASHED, NAMES, TEXT, Parameter, Table
 from flowcomputer.records.kinds import TYPES
 
 _NOZZLE = ("type", ("nozzle",))
@@ -27,6 +27,31 @@ PARAMETERS = (
         low=0,
         high=604800,
         when=("type", ("nozzle", "linear", "differential")),
+    ),
+    Parameter(
+        "in_total",
+        TEXT,
+        "In its fluid's total. A sub-consumer is subtracted, and a check meter has none.",
+        choices=("add", "subtract", "none"),
+        access=FLASHED,
+        when=("type", ("nozzle", "linear", "differential")),
+        feature="IN_TOTAL",
+    ),
+    Parameter(
+        "duty_runs",
+        NAMES,
+        "The runs that this check meter is in series with; if left out, all that are added.",
+        when=("in_total", ("none",)),
+        feature="IN_TOTAL",
+    ),
+    Parameter(
+        "difference_limit",
+        "percent",
+        "The report warns of a day on which it is further from them; 2 % if left out.",
+        low=0,
+        high=100,
+        when=("in_total", ("none",)),
+        feature="IN_TOTAL",
     ),
 )
 

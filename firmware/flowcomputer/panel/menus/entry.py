@@ -2,6 +2,7 @@
 
 import json
 
+from flowcomputer import features
 from flowcomputer.config import schema
 from flowcomputer.panel import menus, text
 from flowcomputer.panel.menus import amounts, settings
@@ -46,6 +47,11 @@ class Entry(Choice):
             return Group(self, setting)
         if is_passport(setting):
             return GasEntry(self, _title(setting), self._offers.settings[index])
+        if features.METER_INDEX and setting.parameter.key == "index":
+            from flowcomputer.panel.menus import meter_index
+
+            run = self.home.run
+            return meter_index.entry(self, setting, run.index) if run and run.index else self
         if setting.kind == schema.FLAG or setting.parameter.choices:
             return Options(self, setting)
         return _number(

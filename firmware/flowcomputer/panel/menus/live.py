@@ -1,9 +1,9 @@
 """Pages of the present: alarms, live values, totals, the gas in use and intermediate values."""
 
-from flowcomputer import alarms, readout
+from flowcomputer import alarms, features, readout
 from flowcomputer.fluids import table_spec
 from flowcomputer.panel import text
-from flowcomputer.panel.menus.pages import Listing, item
+from flowcomputer.panel.menus.pages import Listing, item, volume, wrapped
 from flowcomputer.records import kinds
 from flowcomputer.runs import base
 
@@ -60,6 +60,8 @@ def _values(run: "base.BaseRun | None", shown: "Readout") -> "Items":
             title, value, unit = text.mean(run, index)
             yield item(title, text.joined(value, unit))
         yield item(text.label("state"), text.label(base.STATE_NAMES[run.state]))
+        if features.IN_TOTAL and run.sign < 1:
+            yield wrapped(text.label("subtracted" if run.sign else "not_in_total"))
 
 
 def _totals(run: "base.BaseRun | None", shown: "Readout") -> "Items":
@@ -74,6 +76,8 @@ def _totals(run: "base.BaseRun | None", shown: "Readout") -> "Items":
     energy = [shown.total(kinds.ENERGY), shown.total(kinds.DISTURBED_ENERGY)]
     reverse = shown.total(kinds.REVERSE)
     billed = [one + other for one, other in zip(plain, disturbed)]
+    if features.METER_INDEX and run and run.index and run.index.reading is not None:
+        yield volume("index", run.index.reading) + volume("missed", run.index.missed)
     for group, totals in zip(_GROUPS, (billed, plain, disturbed, maintenance)):
         rows = [text.heading("─ " + text.label(group))]
         for name, millionths in zip(names, totals):

@@ -1,5 +1,6 @@
 """Finds the parameters that an operator may change, before the pages for them fill the heap."""
 
+from flowcomputer import features
 from flowcomputer.config import schema
 from flowcomputer.panel import menus, text
 from flowcomputer.panel.menus import settings
@@ -59,6 +60,8 @@ def offered(setting: "Setting", sealed: bool = False) -> bool:
         return False
     if not setting.stored and parameter.kind == schema.MEASURED:
         return parameter.key == "substitute" and "input" in setting.members and not sealed
+    if features.METER_INDEX and parameter.key == "index":
+        return bool(setting.stored)
     if setting.kind == schema.MAPPING:
         return bool(setting.stored)
     return setting.kind != schema.TEXT or bool(parameter.choices)

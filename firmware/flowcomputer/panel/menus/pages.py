@@ -132,3 +132,8 @@ def wrapped(words: str) -> "list[str]":
         rows.append(words[:end])
         words = words[end:].lstrip()
     return rows + [words] if words else rows
+
+
+def volume(name: str, millionths: int) -> "list[str]":
+    """An item in m3, to the digits of a meter's counter."""
+    return item(text.label(name), text.joined(text.fixed(millionths, 2), text.entry("vc_m3")[1]))

@@ -2,9 +2,9 @@
 
 from micropython import const
 
-from flowcomputer import alarms
+from flowcomputer import alarms, features
 from flowcomputer.panel import text
-from flowcomputer.panel.menus.pages import item, wrapped
+from flowcomputer.panel.menus.pages import item, volume, wrapped
 from flowcomputer.panel.menus.records import Browser, nth
 from flowcomputer.records import frames, kinds
 from flowcomputer.records.entries import Period
@@ -38,6 +38,10 @@ class Periods(Browser):
             yield wrapped(text.label("no_run"))
             return
         grown = [sum([each.values[at] for each in found]) for at in range(kinds.ALL_COUNTERS)]
+        if features.IN_TOTAL:
+            own = {entry.name: entry.values for entry in found}
+            for at in kinds.TOTALS:
+                grown[at] = shown.net([own[x.name][at] if x.name in own else 0 for x in shown.runs])
         disturbed, maintenance = grown[kinds.DISTURBED :][:3], grown[kinds.MAINTENANCE :][:3]
         if any(disturbed + maintenance) or grown[kinds.REVERSE] or period.flags:
             self.subtitle = text.pair(self.subtitle, "⚠")
@@ -45,6 +49,9 @@ class Periods(Browser):
         energy = grown[kinds.ENERGY] + grown[kinds.DISTURBED_ENERGY]
         yield from self._quantities(shown, "", billed, energy)
         if home.run:
+            if features.METER_INDEX:
+                closing = found[0].meter_indexes()[1]
+                yield None if closing is None else volume("index", closing)
             yield from _means_and_times(found[0])
         if any(disturbed):
             yield from self._quantities(shown, "of_which", disturbed, grown[kinds.DISTURBED_ENERGY])

@@ -62,3 +62,7 @@ if features.HOT_WATER:
     WORDS += """return_temperature=Return t
 return_pressure=Return p
 """
+if features.METER_INDEX:
+    WORDS += """\
+meter.index=Meter's index
+"""

@@ -78,3 +78,7 @@ if features.HOT_WATER:
     WORDS += """return_temperature=t возврата
 return_pressure=p возврата
 """
+if features.METER_INDEX:
+    WORDS += """\
+meter.index=Показание счётчика
+"""

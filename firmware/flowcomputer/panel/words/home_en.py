@@ -88,3 +88,10 @@ if features.HOT_WATER:
 small_difference=t1-t2 too small
 imbalance=Meters disagree
 """
+if features.METER_INDEX:
+    WORDS += """\
+pulses_disagree=Pulses disagree
+meter_tampered=Meter tampered with
+index=Index
+missed=Missed
+"""

@@ -93,3 +93,10 @@ if features.HOT_WATER:
 small_difference=Мала разность t1-t2
 imbalance=Небаланс масс
 """
+if features.METER_INDEX:
+    WORDS += """\
+pulses_disagree=Импульсы расходятся
+meter_tampered=Вмешательство
+index=Показание
+missed=Пропущено
+"""

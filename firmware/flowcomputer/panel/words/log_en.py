@@ -1,5 +1,7 @@
 """The words of the two logs, in English."""
 
+from flowcomputer import features
+
 WORDS = """
 event=Event
 alarm=Alarm
@@ -45,4 +47,9 @@ copy=their copy was damaged
 uncompared=the old ones were unreadable
 run_order=Order of the runs
 reading=Reading
+"""
+if features.METER_INDEX:
+    WORDS += """\
+index_entered=Index entered
+meter_replaced=Meter replaced
 """

@@ -1,5 +1,7 @@
 """The words of the two logs, in Russian."""
 
+from flowcomputer import features
+
 WORDS = """
 event=Событие
 alarm=Тревога
@@ -45,4 +47,9 @@ copy=повреждена копия
 uncompared=прежние не читались
 run_order=Порядок линий
 reading=Значение
+"""
+if features.METER_INDEX:
+    WORDS += """\
+index_entered=Ввод показания
+meter_replaced=Замена счётчика
 """

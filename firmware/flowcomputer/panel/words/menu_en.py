@@ -137,3 +137,8 @@ if features.HOT_WATER:
     WORDS += """return_p_MPa=Return p|MPa
 return_t_C=Return t|°C
 """
+if features.IN_TOTAL:
+    WORDS += """\
+subtracted=Subtracted from the total
+not_in_total=Not in the total
+"""

@@ -138,3 +138,8 @@ if features.HOT_WATER:
     WORDS += """return_p_MPa=p возврата|МПа
 return_t_C=t возврата|°C
 """
+if features.IN_TOTAL:
+    WORDS += """\
+subtracted=Вычитается из итога
+not_in_total=Не входит в итог
+"""

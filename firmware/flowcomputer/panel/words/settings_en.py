@@ -182,3 +182,18 @@ odd=odd
 toroidal=toroidal
 cylindrical=cylindrical
 """
+if features.METER_INDEX:
+    WORDS += """\
+debounce=Debounce
+index_digits=Counter's digits
+tamper_input=Tamper contact
+second_channel=Second channel
+"""
+if features.IN_TOTAL:
+    WORDS += """\
+in_total=In the total
+add=added
+subtract=subtracted
+duty_runs=Duty runs
+difference_limit=Difference limit
+"""

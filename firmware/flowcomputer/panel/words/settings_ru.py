@@ -3,6 +3,8 @@
 `python -m flowctl.upkeep.panel_names` writes this file from parameters.po.
 """
 
+from flowcomputer import features
+
 WORDS = """
 port=Порт связи
 run=Линия
@@ -169,7 +171,9 @@ stream=Поток
 calibration_register=Регистр калибровки
 calibration_mask=Маска калибровки
 calibration_inverted=Инверсия флага
-mass_from=Масса по
+"""
+if features.HOT_WATER:
+    WORDS += """mass_from=Масса по
 both=Обоим
 supply_limits=Пределы подачи
 return_limits=Пределы возврата
@@ -180,4 +184,19 @@ even=чётный
 odd=нечётный
 toroidal=тороидальная
 cylindrical=цилиндрическая
+"""
+if features.METER_INDEX:
+    WORDS += """\
+debounce=Защита от дребезга
+index_digits=Разрядов счётчика
+tamper_input=Вход вмешательства
+second_channel=Второй канал
+"""
+if features.IN_TOTAL:
+    WORDS += """\
+in_total=В общем итоге
+add=прибавляется
+subtract=вычитается
+duty_runs=Рабочие линии
+difference_limit=Предел расхождения
 """

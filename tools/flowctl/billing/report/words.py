@@ -67,6 +67,8 @@ _NAMES = {
     "fram_replaced": N_("FRAM replaced"),
     "processor_replaced": N_("Processor replaced"),
     "format_changed": N_("Format of the records"),
+    "index_entered": N_("Meter's index entered"),
+    "meter_replaced": N_("Meter replaced"),
     # Who, and the causes of an outage.
     "device": N_("device"),
     "operator": N_("operator"),

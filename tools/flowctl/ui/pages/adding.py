@@ -59,8 +59,8 @@ def from_device() -> Response:
 @pages.post("/template")
 def from_template() -> Response:
     name, template = request.form["name"].strip(), request.form["template"]
-    board = request.form.get("board", boards.DEFAULT)
-    if not name or template not in starters.names() or board not in boards.names():
+    board = request.form.get("board")
+    if not name or template not in starters.names() or board not in (None, *boards.names()):
         abort(400)
     draft = Draft(starters.text(template, board))
     draft.type_in(lambda field: [name] if field == "f-site-name" else [])
