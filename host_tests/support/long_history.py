@@ -10,6 +10,7 @@ from types import SimpleNamespace
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, utils
 
+from flowcomputer import signing
 from flowcomputer.ports import operations
 from flowcomputer.records import closing, codes, fields, frames, kinds, statement
 from flowcomputer.records.contract import Contract
@@ -43,7 +44,8 @@ class LongHistory:
     def __init__(self, folder, runs, hours, until="2028-08-01T10:00:00"):
         rig = started(folder, cycle=60, runs=runs)
         hurry(rig, 26 * HOUR)
-        self._identity = device_of(rig).identification()
+        self.identity = device_of(rig).identification()
+        self.identity["fingerprint"] = signing.fingerprint(self.public_key())
         self._configuration = device_of(rig).configuration()
         self._hour = [
             (name, x.number, x.kind, x._stored) for name, x in periods(rig)[2].entries.items()
@@ -78,7 +80,11 @@ class LongHistory:
         self._records = [each[-count:] for each in self._records]
 
     def identification(self):
-        return self._identity
+        return self.identity
+
+    def block(self, address, layout):
+        lasts = {f"last_{name}": x[1] for name, x in zip(frames.ARCHIVES, self._heads, strict=True)}
+        return {"time": self._now, **lasts}
 
     def configuration(self):
         return self._configuration
@@ -88,7 +94,7 @@ class LongHistory:
 
     def signed_statement(self):
         digest = hashlib.sha256(self._configuration[:-66]).hexdigest()
-        return signed(self._key(), self._now, self._identity["serial"], digest, self._heads)
+        return signed(self._key(), self._now, self.identity["serial"], digest, self._heads)
 
     def ask(self, code, payload=b"", expect=0):
         """Each record is a file of its own."""
@@ -118,7 +124,7 @@ class LongHistory:
                 readings = [age * stored[fields.OF_COUNTERS[each]] for each in kinds.TOTALS]
                 totals += closing.closing_totals(name, readings)
         names = [_CONTRACT.name_at(each, start) for each in (frames.DAILY, frames.MONTHLY)]
-        digest = bytes.fromhex(self._identity["configuration"])
+        digest = bytes.fromhex(self.identity["configuration"])
         body = closing.period([length, 0, 293_150, *names], self._now + _OFFSET, digest, entries)
         body += fields.section(fields.GASES, self._gases * (archive == frames.DAILY))
         self._add(archive, body + fields.section(fields.TOTALS, totals), full)

@@ -60,6 +60,37 @@ class Pulled(RigLink):
         super().write(data)
 
 
+class Distant(RigLink):
+    """Each reply comes 1.5 s after its request, which is later than the default time-out."""
+
+    def __init__(self, rig):
+        super().__init__(rig)
+        self.requests, self._coming = 0, []
+
+    def write(self, data):
+        self.requests += 1
+        self._coming.append((self._rig.clock.us + 1_500_000, self._rig.exchange(data)))
+
+    def read(self, size):
+        if self._coming and self._coming[0][0] <= self._rig.clock.us:
+            return self._coming.pop(0)[1]
+        self._rig.run(0.1)
+        return b""
+
+
+def test_a_new_day_with_an_alarm_takes_at_most_25_round_trips_on_a_slow_link(tmp_path):
+    rig = with_history(tmp_path, 3)
+    download(rig, tmp_path / "out")
+    rig.after(100, AI1=0)
+    rig.after(400, AI1=12)
+    rig.doze(3600)
+    hurry(rig, 23 * 3600)
+    link, before = Distant(rig), rig.clock.us
+    assert "24 hourly, 1 daily, 2 alarms" in download(rig, tmp_path / "out", link=link).stderr
+    assert link.requests <= 25 and (rig.clock.us - before) / 1e6 < 25 * 1.6
+    flowctl("verify", tmp_path / "out")
+
+
 def test_a_month_of_hours_takes_under_two_minutes_of_line_time_at_9600_baud(month, tmp_path):
     rig, expected = month
     before = rig.clock.us

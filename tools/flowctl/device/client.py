@@ -22,14 +22,14 @@ _READ = 2 * 125
 # The payload of a reply that fits one frame.
 ONE_FRAME = _READ - operations.HEADER_SIZE
 _OVERLAP = 8
-# What each further frame adds to it.
-NEXT_FRAME = _READ - _OVERLAP
 
+_IN_ORDER = registers.TEST_INTEGER.to_bytes(4)
 _LIVE = (operations.IDENTIFY, operations.DETAILS, operations.CAPTURED, operations.SURVEY)
 _ANY_DIGIT = bytes.maketrans(b"123456789", b"0" * 9)
 _MOST_ATTEMPTS = 12
 _POLL_S = 0.02
 _MOST_POLLS = 6000
+_LONGEST_WORK_S = 300  # on a slow link, where so many polls would take hours
 
 
 class Refusal(FlowctlError):
@@ -58,12 +58,18 @@ class Device:
     def identification(self) -> dict[str, Any]:
         """Version, digest, serial, board, site, configuration, key, utc_offset, runs and more."""
         try:
-            return json.loads(self.ask(operations.IDENTIFY, expect=ONE_FRAME))
+            self.identity = json.loads(self.ask(operations.IDENTIFY, expect=ONE_FRAME))
         except DeviceFailure:
             raise
         except (ModbusRefusal, ValueError) as error:
             message = _("{port}: the device at address {address} is not a flow computer")
             raise FlowctlError(message.format(port=self.line.name, address=self.address)) from error
+        return self.identity
+
+    @functools.cached_property
+    def identity(self) -> dict[str, Any]:
+        """The last `identification`, which is asked for only if there has been none."""
+        return self.identification()
 
     @functools.cached_property
     def runs(self) -> list[str]:
@@ -72,7 +78,7 @@ class Device:
     @functools.cached_property
     def protocol(self) -> int:
         """The device's `operations.PROTOCOL`."""
-        return self.identification().get("protocol", 1)
+        return self.identity.get("protocol", 1)
 
     def survey(self) -> dict[str, list[list[Any]]]:
         """Has "parts" and "inputs", as `hardware.Survey` gives them, and "links"."""
@@ -90,6 +96,8 @@ class Device:
         """A block of `flowcomputer.ports.registers`, by name, in either word order."""
         types = registers.types_of(layout)
         data = self._read(address, struct.calcsize(">" + types))
+        if not address:
+            self._swapped = data[:4] != _IN_ORDER
         if self._swapped:
             data = registers.swap_words(data, types)
         names = [field[:-2] for field in layout.split()]
@@ -129,14 +137,18 @@ class Device:
         """A fresh `records.statement`, which takes a Pico some seconds. None in protocol 1."""
         if self.protocol < 2:
             return None
-        return self.outcome(operations.SIGNED_STATEMENT, self.ask(operations.SIGN, expect=4), 4)
+        ticket = self.ask(operations.SIGN, expect=4)
+        return self.outcome(operations.SIGNED_STATEMENT, ticket, ONE_FRAME)
 
     def outcome(self, code: int, payload: bytes = b"", expect: int = 60) -> bytes:
         """Ask until the device has done working."""
+        deadline = time.monotonic() + _LONGEST_WORK_S
         for _poll in range(_MOST_POLLS):
             status, reply = self.request(code, payload, expect)
             if status != operations.WORKING:
                 return reply
+            if time.monotonic() > deadline:
+                break
             time.sleep(_POLL_S)
         raise FlowctlError(
             _("the device answers, but does not finish its work; see flowctl status")
@@ -189,7 +201,7 @@ class Device:
         again = message if harmless and self._asking_again else b""
         if len(first) >= end:
             reply = first
-        elif not (reply := self._whole(first, end, again)):
+        elif not (reply := self._whole(first, end, again, code)):
             if harmless:
                 return None
             if status != operations.REFUSED:
@@ -197,7 +209,7 @@ class Device:
             reply = first + b"..."  # a command is not given twice for the rest of its refusal
         return status, reply[operations.HEADER_SIZE : end]
 
-    def _whole(self, first: bytes, end: int, again: bytes) -> bytes:
+    def _whole(self, first: bytes, end: int, again: bytes, code: int) -> bytes:
         """The reply that begins so, or nothing if a part of it may be of another.
 
         Only the first part has the tag. So each overlaps the one before, and the beginning must
@@ -211,7 +223,7 @@ class Device:
             return self._read(operations.REPLY + start // 2, size)
 
         # The figures of a live reply differ each time. Its parts fit if they have not moved.
-        live = bool(again) and again[2] in _LIVE
+        live = bool(again) and code in _LIVE
         mask = _ANY_DIGIT if live else None
         reply, stop = first, min(end + live, operations.REPLY_SIZE)
         while len(reply) < stop:
@@ -222,6 +234,10 @@ class Device:
             reply += more[len(reply) - start :]
         if live:
             return reply if len(reply.rstrip(b"\0")) == end else b""
+        if code == operations.IDENTIFY:
+            with contextlib.suppress(ValueError):
+                json.loads(reply[operations.HEADER_SIZE : end])
+                return reply  # no other operation's reply could have completed it
         beginning = first if again else first[: 2 * _OVERLAP]
         return reply if part(0, len(beginning)) == beginning else b""
 
@@ -243,7 +259,7 @@ class Device:
 
     @functools.cached_property
     def _swapped(self) -> bool:
-        return self._read(0, 4) != registers.TEST_INTEGER.to_bytes(4)
+        return self._read(0, 4) != _IN_ORDER
 
     def _read(self, address: int, size: int) -> bytes:
         count = (size + 1) // 2

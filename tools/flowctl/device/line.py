@@ -23,6 +23,7 @@ _EXCEPTIONS = {
 # The waits of successive attempts, in time-outs: before a device has ever answered, and after.
 _FIRST_CONTACT = (1, 2, 4)
 _PATIENCE = (1, 1, 1, 2, 4, 8)
+_SLOWEST = 4  # time-outs, to which a slow link stretches the first wait
 # Nothing else is read with function 4, so the reply to this shows that late ones are over.
 _MARKER = bytes((4, 0, 0, 0, 1))
 
@@ -70,6 +71,7 @@ class Line:
         self._clock = clock
         self._heard: set[int] = set()
         self._owing: set[int] = set()  # devices whose late replies may still come
+        self._round_trip_s = 0.0  # the last, from the first time that its request was sent
 
     def exchange(
         self,
@@ -103,9 +105,10 @@ class Line:
         self, address: int, request: bytes, size: int, expected: Callable[[bytes], bool]
     ) -> bytes:
         frame = framed(bytes((address,)) + request)
-        noise = False
+        noise, began = False, self._clock()
+        least = min(2 * self._round_trip_s, _SLOWEST * self._timeout)
         for share in (_PATIENCE if address in self._heard else _FIRST_CONTACT)[: self.attempts]:
-            wait = share * self._timeout + (len(frame) + size) * self._character_s
+            wait = max(least, share * self._timeout) + (len(frame) + size) * self._character_s
             try:
                 self._link.write(frame)
                 reply, received = self._listen(frame, size, expected, self._clock() + wait)
@@ -113,6 +116,7 @@ class Line:
                 raise LostLine(why_lost(self.name)) from error
             if reply:
                 self._heard.add(address)
+                self._round_trip_s = self._clock() - began
                 if reply[0] & 0x80:
                     cause = _(_EXCEPTIONS.get(reply[1], _OTHER_EXCEPTION))
                     raise (DeviceFailure if reply[1] == 4 else ModbusRefusal)(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from flowcomputer import signing
+from flowcomputer.ports import registers
 from flowcomputer.records import codes, frames
 from flowctl.billing.records import known_devices, margins, model, timeline
 from flowctl.billing.records.folder import MISSING, OVERWRITTEN, SKIPPED, WANTED, Folder
@@ -34,6 +35,8 @@ class Outcome:
     window: Window = field(default_factory=Window)
     answered: bool = False
     warnings: list[str] = field(default_factory=list)
+    ahead_s: int = 0  # the device's clock, of this PC's
+    acknowledged: int = 0  # the last event that the device may overwrite
     folder: Folder = field(init=False, repr=False, compare=False)
 
 
@@ -51,10 +54,12 @@ class Fetcher:
     def fetch(self, device: Device) -> None:
         """Whatever has arrived is on disk when this returns or raises."""
         folder = self._folder
-        identity = device.identification()
+        identity = device.identity
         self.outcome.answered = True
+        self.outcome.acknowledged = identity.get("acknowledged", 0)
         statement = statement_of(device)
-        self._require_same_history(device, statement)
+        sources = {archive: Source(device, archive) for archive in _ORDER}
+        self._require_same_history(sources, statement)
         try:
             for _round in range(_ROUNDS):
                 self._take_key(device, statement)
@@ -62,11 +67,13 @@ class Fetcher:
                 self._adopt(statement)
                 self._fetch_configuration(device)
                 self._choose_window()
-                for archive in _ORDER:
-                    self._fetch_archive(Source(device, archive), archive, statement)
+                for archive, source in sources.items():
+                    self._fetch_archive(source, archive, statement)
                 if self.outcome.window != Window() and statement.format > 1:
                     for archive in (frames.HOURLY, frames.DAILY):
-                        self.outcome.new[archive] += margins.fetch(folder, Source(device, archive))
+                        self.outcome.new[archive] += margins.fetch(folder, sources[archive])
+                if self._is_level(device, statement):
+                    break
                 before, statement = statement, statement_of(device)
                 if (statement.firsts, statement.lasts) == (before.firsts, before.lasts):
                     break
@@ -76,7 +83,15 @@ class Fetcher:
             if folder.statement:
                 folder.save()
 
-    def _require_same_history(self, device: Device, statement: Statement) -> None:
+    def _is_level(self, device: Device, statement: Statement) -> bool:
+        """Whether the folder has all that there is, as one request shows with no signing."""
+        block = device.block(0, registers.DEVICE)
+        self.outcome.ahead_s = block["time"] - round(time.time())
+        lasts = tuple(value for name, value in block.items() if name.startswith("last_"))
+        wanted = any(WANTED in each.values() for each in self._folder.absent)
+        return lasts == statement.lasts and not wanted
+
+    def _require_same_history(self, sources: dict[int, Source], statement: Statement) -> None:
         folder = self._folder
         known = folder.statement
         if known and known.serial != statement.serial:
@@ -88,7 +103,7 @@ class Fetcher:
             raise InputError(
                 message.format(path=folder.path, site=folder.identity["site"], **names)
             )
-        verdicts = [self._continues(device, archive, statement) for archive in _ORDER]
+        verdicts = [self._continues(sources[archive], statement) for archive in _ORDER]
         if False in verdicts:
             message = _(
                 "{path}: the device's {archive} records do not continue those in this "
@@ -105,10 +120,14 @@ class Fetcher:
             raise InputError(message.format(path=folder.path))
 
     def _take_key(self, device: Device, statement: Statement) -> None:
-        """A key that the device itself gives is one that this PC can rely on."""
-        if statement.format < 2 or not (key := device.public_key()):
+        """A key that the device itself names is one that this PC can rely on."""
+        if statement.format < 2:
             return
-        folder, name = self._folder, signing.fingerprint(key)
+        folder = self._folder
+        held = {signing.fingerprint(each): each for each in folder.public_keys}
+        if not (key := held.get(device.identity.get("fingerprint", "")) or device.public_key()):
+            return
+        name = signing.fingerprint(key)
         if (known := known_devices.fingerprints(statement.serial)) and name not in known:
             message = _(
                 "device {serial} has a new key, {found}, in place of {known}; "
@@ -119,20 +138,23 @@ class Fetcher:
         known_devices.remember(statement.serial, name, known_devices.DEVICE)
         folder.public_keys = [*(each for each in folder.public_keys if each != key), key]
 
-    def _continues(self, device: Device, archive: int, statement: Statement) -> bool | None:
+    def _continues(self, source: Source, statement: Statement) -> bool | None:
         """Whether the device still agrees with the folder's newest record; None if unknown."""
+        archive = source.archive
         held, known = self._folder.records[archive], self._folder.statement
         newest = max(held, default=0)
         if statement.lasts[archive] < max(newest, known.lasts[archive] if known else 0):
             return False
         if not newest:
             return None
-        frame, source = held.frames[newest], Source(device, archive)
+        frame = held.frames[newest]
         if statement.lasts[archive] > newest:
             found = source.exactly(newest + 1)
             return found.link == frames.link_to(frame) if found else None
         if statement.format == 1:
             return statement.links[archive] == frames.link_to(frame)
+        if known and known.links[archive] == statement.links[archive]:
+            return True
         found = source.exactly(newest)
         return found.frame == frame if found else None
 
