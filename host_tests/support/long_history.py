@@ -79,6 +79,9 @@ class LongHistory:
         """As if the rest were overwritten, though the statement does not say so."""
         self._records = [each[-count:] for each in self._records]
 
+    def records(self, archive):
+        return self._records[archive]
+
     def identification(self):
         return self.identity
 

@@ -20,6 +20,7 @@ LAYERS = [
     "site",
     "device",
     "billing metrology sim",
+    "fleet",
     "api",
     "ui",
     "commands",

@@ -2,8 +2,8 @@
 
 import pytest
 
+from flowctl.fleet.stations import Connection, Station
 from flowctl.sim.emulator import Pico
-from flowctl.ui.stations import Connection, Station
 from host_tests.support.pages import Visitor
 from host_tests.support.pico import image, library, plugged
 from host_tests.support.simulator import EXAMPLE

@@ -5,8 +5,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from flowctl.fleet.stations import Station
 from flowctl.ui.server import Server
-from flowctl.ui.stations import Station
 from host_tests.support.browser import served
 
 NAME = "North gate"

@@ -6,9 +6,9 @@ import pytest
 
 from flowctl import site
 from flowctl.device import clock, settings
+from flowctl.fleet.stations import Connection, Station
 from flowctl.site import starters
 from flowctl.ui import routine, words
-from flowctl.ui.stations import Connection, Station
 from host_tests.support import every_run
 from host_tests.support.commands import flowctl, read_csv, wired_to
 from host_tests.support.downloads import put_records, records_in, with_history

@@ -66,6 +66,8 @@ def _in_language(command: click_texts.AnyCommand) -> click_texts.AnyCommand:
     command = click_texts.translated(command, str)
     if not any("--lang" in option.opts for option in command.params):
         command.params.append(_LANGUAGE)
+    if isinstance(command, click.Group):
+        command.commands = {name: _in_language(each) for name, each in command.commands.items()}
     if command.add_help_option:
         click.help_option("-h", "--help")(command).add_help_option = False
     return click_texts.translated(command)

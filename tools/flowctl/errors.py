@@ -43,6 +43,13 @@ def cause_of(error: OSError) -> str:
     return _(_CAUSES.get(error.errno or 0, "")) or error.strerror or str(error)
 
 
+def message_of(error: Exception) -> str:
+    """For work that goes on after any failure."""
+    if isinstance(error, OSError):
+        error = from_system(error)
+    return error.message if isinstance(error, FlowctlError) else repr(error)
+
+
 def from_system(error: OSError) -> FlowctlError:
     place = f"{error.filename}: " if error.filename else ""
     return FlowctlError(place + cause_of(error))

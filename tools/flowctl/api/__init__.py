@@ -16,6 +16,7 @@ from flowctl.api.devices import (
     settings,
     status,
 )
+from flowctl.api.fleet import collect, stations
 from flowctl.api.folders import (
     Downloaded,
     Report,
@@ -47,6 +48,7 @@ __all__ = [
     "audit",
     "change",
     "check",
+    "collect",
     "download",
     "enter_gas",
     "export",
@@ -59,6 +61,7 @@ __all__ = [
     "set_password",
     "settings",
     "simulate",
+    "stations",
     "status",
     "template",
     "verify",

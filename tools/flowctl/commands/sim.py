@@ -55,6 +55,7 @@ _STAND_IN_DRIVER = Path(inputs.__file__).parent / "fake" / "ssd1306.py"
     help="Use this micropython-lib's ssd1306.",
 )
 @click.option("--seal", is_flag=True, help="Start with the seal closed.")
+@click.option("--serial", "number", metavar="HEX", help="The board's serial number.")
 @click.option("--rs485", is_flag=True, help="The link is the RS-485 host port, not USB.")
 @click.option("--field", metavar="PATH", help="Join the field port to this serial device or pty.")
 @click.option("--screen", type=_FILE, help="Keep the display, as text, in this file.")
@@ -109,6 +110,7 @@ def _simulate(
     heap: int,
     erase_ms: int,
     line_numbers: bool,
+    number: str | None,
 ) -> None:
     from flowctl.sim import emulated, emulator, hosted, unix
     from flowctl.sim.console import Console
@@ -121,6 +123,7 @@ def _simulate(
     board = settings["board"]
     if quick:
         settings["cycle"] = float(fast_forwarding.CYCLE_SECONDS)
+    unique_id = _unique_id(number, bool(image))
     seconds = span_seconds(fast_forward) if fast_forward else 0.0
     clock = times.clock_seconds("--start", start, settings["utc_offset"]) if start else None
     script = inputs.script(station.tree, signals, instruments=not field)
@@ -173,6 +176,7 @@ def _simulate(
         erase_ms * 1000,
         # Instruments on the field port, and outputs, are served between cycles.
         quick and not station.tree.keys() & {"field", "output"},
+        unique_id,
     )
     console = stack.enter_context(Console(port, seconds, screen, seal or None))
     if image:
@@ -181,6 +185,16 @@ def _simulate(
         hosted.run(job, console, port.file)
     else:
         unix.run(job, console, heap)
+
+
+def _unique_id(text: str | None, emulated: bool) -> bytes:
+    if text is None:
+        return b""
+    if emulated:
+        raise InputError(_("--serial does not go with --image"))
+    if not re.fullmatch(r"[0-9a-fA-F]{1,16}", text):
+        raise InputError(_('--serial: "{text}" is not 1 to 16 hex digits').format(text=text))
+    return bytes.fromhex(text.zfill(16))
 
 
 def span_seconds(text: str) -> float:

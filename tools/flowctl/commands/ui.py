@@ -10,18 +10,14 @@ from pathlib import Path
 import click
 
 from flowctl import i18n
+from flowctl.commands._folder import folder_option
 from flowctl.i18n import _
 from flowctl.text import terminal
 
 
 @click.command()
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
-@click.option(
-    "--folder",
-    type=click.Path(file_okay=False, path_type=Path),
-    envvar="FLOWCTL_FOLDER",
-    help="Where stations and their archives are kept. By default flowctl, in Documents.",
-)
+@folder_option
 @click.option(
     "--lang",
     "language",

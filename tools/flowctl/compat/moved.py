@@ -66,6 +66,8 @@ MODULES = {
     "flowctl.terminal": "flowctl.text.terminal",
     "flowctl.textfiles": "flowctl.text.textfiles",
     "flowctl.times": "flowctl.text.times",
+    "flowctl.ui.links": "flowctl.fleet.links",
+    "flowctl.ui.stations": "flowctl.fleet.stations",
     "flowctl.units": "flowctl.text.units",
 }
 

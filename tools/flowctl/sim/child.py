@@ -79,6 +79,7 @@ class _Board:
         pico.pause = self._hurry
         pico.scratch = job["scratch"]
         pico.erase_us = job["erase_us"]
+        pico.unique_id = bytes(job["serial"]) or pico.unique_id
         chip = flash.Flash(open(state + FLASH_FILE, "r+b"))
         flash.mount(chip)
         chip.on_erase, chip.on_program = pico.erase, pico.program

@@ -104,6 +104,7 @@ def run(job: Job, console: Console, link: Any) -> None:
 
         computer = new_computer(job.state.folder / FILES_FOLDER, job.state.board)
         computer.pico.erase_us = job.erase_us
+        computer.pico.unique_id = job.serial or computer.pico.unique_id
         retained = Retained(computer.model, update(job.state.fram), update(job.state.clock))
         stack.callback(retained.save_clock)
         script = Script(computer.model, stack.enter_context(job.signals.open()))

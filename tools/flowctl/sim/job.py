@@ -17,3 +17,4 @@ class Job:
     fast_forward: float  # seconds
     erase_us: int = TYPICAL_ERASE_US  # of a flash sector
     doze: bool = False  # see `fast_forwarding`
+    serial: bytes = b""  # in place of the processor's usual one

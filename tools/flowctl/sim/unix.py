@@ -31,6 +31,7 @@ def run(job: Job, console: Console, heap_kb: int) -> None:
         "fast_forward_us": round(job.fast_forward * 1e6),
         "erase_us": job.erase_us,
         "doze": job.doze,
+        "serial": list(job.serial),
         "elapsed_us": 0,
         "warm": False,
         "scratch": 0,

@@ -7,8 +7,8 @@ from flowctl.billing.records import succession
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.selection import Name
 from flowctl.errors import FlowctlError, InputError
+from flowctl.fleet.stations import Station
 from flowctl.ui import routine
-from flowctl.ui.stations import Station
 from flowctl.ui.workspace import workspace
 
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from flowctl import errors
+from flowctl.fleet.stations import Station
 from flowctl.i18n import N_, _
-from flowctl.ui.stations import Station
 
 _KEPT = 50
 # Messages name the commands' options. The pages have boxes in their place.

@@ -13,10 +13,11 @@ from flowctl.billing.records.model import local_time
 from flowctl.billing.records.window import Month
 from flowctl.device import session
 from flowctl.errors import FlowctlError, InputError
+from flowctl.fleet import contact, links
+from flowctl.fleet.stations import Connection, Station, write_whole
 from flowctl.i18n import _, language, ngettext
-from flowctl.ui import links, words
+from flowctl.ui import words
 from flowctl.ui.jobs import Job
-from flowctl.ui.stations import Connection, Station, write_whole
 from flowctl.ui.workspace import workspace
 
 _WAIT_S = 10  # for a pulled cable to be put back
@@ -45,9 +46,8 @@ def download(station: Station, job: Job) -> None:
     # A folder keeps the kind of CSV that it began with.
     russian = language() == "ru" and not is_download(station.archives)
     with links.turn(port):
-        outcome = downloading.download(
-            station.archives,
-            lambda: links.connected(station),
+        outcome = contact.download(
+            station,
             formats=(exports.CSV_RU,) if russian else (),
             wait=_WAIT_S,
             progress=_Progress(station, job),
@@ -69,7 +69,12 @@ def adopt(station: Station, connection: Connection, serial: str, name: str, job:
         station.changed(connection=connection, serial=serial, name=name)
         return station
     successor = Station(
-        workspace().stations.new_folder(name), name, connection, serial, replaces=station.key
+        workspace().stations.new_folder(name),
+        name,
+        connection,
+        serial,
+        replaces=station.key,
+        inlet=station.inlet,
     )
     if station.site_file.exists():
         write_whole(successor.site_file, station.site_file.read_bytes())

@@ -5,9 +5,10 @@ import logging
 import secrets
 from pathlib import Path
 
-import platformdirs
 from werkzeug.exceptions import ServiceUnavailable
 from werkzeug.serving import make_server
+
+from flowctl.fleet.stations import home_of
 
 
 class Server(contextlib.AbstractContextManager["Server"]):
@@ -15,7 +16,7 @@ class Server(contextlib.AbstractContextManager["Server"]):
 
     def __init__(self, home: Path | None = None, language: str | None = None) -> None:
         logging.getLogger("werkzeug").setLevel(logging.ERROR)  # its log would show the token
-        self._home = (home or platformdirs.user_documents_path() / "flowctl").resolve()
+        self._home = home_of(home)
         self._language = language
         self._token = secrets.token_urlsafe(24)
         self._http = make_server("127.0.0.1", 0, ServiceUnavailable(), threaded=True)

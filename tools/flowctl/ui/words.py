@@ -9,12 +9,12 @@ from markupsafe import Markup, escape
 
 from flowcomputer.config import schema
 from flowctl.billing.records.window import Month
+from flowctl.fleet.stations import CHOICES
 from flowctl.i18n import N_, _
 from flowctl.site import key_names
 from flowctl.site.tree import ROOT, all_tables
 from flowctl.text import units
 from flowctl.text.locales import spoken
-from flowctl.ui.stations import CHOICES
 
 if TYPE_CHECKING:
     from flowctl.device.selftest import Input

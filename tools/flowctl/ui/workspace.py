@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from flask import Blueprint, abort, current_app, g, redirect, request, url_for
 from werkzeug.wrappers import Response
 
+from flowctl.fleet.stations import Station, Stations
 from flowctl.i18n import _, language
 from flowctl.ui.jobs import Job, Jobs
-from flowctl.ui.stations import Station, Stations
 
 if TYPE_CHECKING:
     from flowctl.sim.trial import Trial

@@ -128,7 +128,11 @@ class _Listener(list[Message]):
 def _help() -> Iterator[Message]:
     context = click.Context(cli.main)
     found = (cli.main.get_command(context, name) for name in cli.main.list_commands(context))
-    for command in filter(None, [cli.main, *found]):
+    commands = list(filter(None, [cli.main, *found]))
+    within = [
+        x for each in commands if isinstance(each, click.Group) for x in each.commands.values()
+    ]
+    for command in commands + within:
         listener = _Listener(Path(inspect.getfile(inspect.unwrap(command.callback or cli.main))))
         click_texts.translated(command, listener)
         yield from listener

@@ -26,11 +26,11 @@ class DiskFull(FlowctlError):
 
 
 @contextlib.contextmanager
-def locked(folder: Path) -> Iterator[None]:
+def locked(folder: Path, wait: float = 0) -> Iterator[None]:
     """Keeps other writers out of a download folder. The system ends the lock with its process."""
     import filelock  # slow to import
 
-    lock, is_new = filelock.FileLock(folder / LOCK, timeout=0), not folder.exists()
+    lock, is_new = filelock.FileLock(folder / LOCK, timeout=wait), not folder.exists()
     try:
         with _no_room(folder):
             folder.mkdir(parents=True, exist_ok=True)

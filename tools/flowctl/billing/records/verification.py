@@ -168,6 +168,27 @@ def judge(
     return verdict
 
 
+def proved(folder: Folder, verdict: Verdict) -> list[set[int]]:
+    """By archive, the records that the device's own key proves, even in a folder that has failed.
+
+    `verdict` is that on the whole folder.
+    """
+    if verdict.key_confirmed and verdict.complete:
+        return [set(shelf.numbers) for shelf in folder.records]
+    checker = _Checker(folder, RecordKeys(folder, ()))
+    checker.public_key(None)
+    checker.statements()
+    own = checker.verdict
+    own.signed = checker.record_keys.at_hand or not checker.record_keys.used
+    found = [checker.sound(archive) if own.key_confirmed else set() for archive in _ARCHIVES]
+    for archive in model.PERIODS:  # a short record takes names and totals from another
+        for number in sorted(found[archive]):
+            lender = (period := folder.period(archive, number)) and period.leans_on
+            if lender and lender[1] not in found[lender[0]]:
+                found[archive].remove(number)
+    return found
+
+
 def signer_of(folder: Folder) -> str:
     """The fingerprint of the key that signed its newest statement, whoever's that is; or ""."""
     return Chains(folder, set()).signer
@@ -235,6 +256,14 @@ class _Checker:
                 verdict.notes.append(text)
                 verdict.complete = False
                 verdict.logs_proved &= not fails
+
+    def sound(self, archive: int) -> set[int]:
+        shelf = self._folder.records[archive]
+        everything = [range(1, max(shelf.numbers, default=0) + 1)]
+        findings = list(self._findings(archive, everything, set(shelf.numbers), set()))
+        faulty = {n for each in findings for n in shelf.within(range(each.first, each.last + 1))}
+        least_format = 1 if self.record_keys.at_hand else 2
+        return {n for n, x in shelf.frames.items() if frames.format_of(x) >= least_format} - faulty
 
     def configurations(self, digests: set[str] | None) -> None:
         """A record has only the beginning of a digest. A statement has all of it."""

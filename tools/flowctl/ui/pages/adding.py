@@ -10,13 +10,13 @@ from flowctl import site
 from flowctl.billing.records.folder import Folder
 from flowctl.device import settings
 from flowctl.errors import FlowctlError, InputError
+from flowctl.fleet import links
+from flowctl.fleet.stations import Connection, Station, write_whole
 from flowctl.i18n import _
 from flowctl.site import starters
 from flowctl.toolchain import boards
-from flowctl.ui import links
 from flowctl.ui.draft import Draft
 from flowctl.ui.jobs import Job
-from flowctl.ui.stations import Connection, Station, write_whole
 from flowctl.ui.workspace import start, workspace
 
 pages = Blueprint("adding", __name__, url_prefix="/add")

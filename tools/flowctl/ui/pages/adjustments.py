@@ -14,12 +14,12 @@ from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.timeline import DAY
 from flowctl.billing.report import entry_texts, words
 from flowctl.errors import InputError
+from flowctl.fleet.stations import Station
 from flowctl.i18n import _
 from flowctl.text.locales import spoken
 from flowctl.ui import history
 from flowctl.ui.jobs import Job
 from flowctl.ui.pages.gas import Passport
-from flowctl.ui.stations import Station
 from flowctl.ui.workspace import result, start, station_pages
 
 pages = station_pages("adjustments")

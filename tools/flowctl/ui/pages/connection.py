@@ -6,10 +6,11 @@ from flask import g, redirect, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from flowctl.errors import InputError
+from flowctl.fleet import links
+from flowctl.fleet.stations import Connection
 from flowctl.i18n import _
-from flowctl.ui import links, routine
+from flowctl.ui import routine
 from flowctl.ui.jobs import Job
-from flowctl.ui.stations import Connection
 from flowctl.ui.workspace import result, start, station_pages, workspace
 
 pages = station_pages("connection")

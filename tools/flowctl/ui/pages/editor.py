@@ -13,15 +13,15 @@ from werkzeug.wrappers import Response
 from flowctl import site
 from flowctl.device import settings
 from flowctl.errors import InputError
+from flowctl.fleet import links
+from flowctl.fleet.stations import write_whole
 from flowctl.i18n import _
 from flowctl.site import meanings, starters
 from flowctl.site.meanings import Meaning
 from flowctl.site.warnings import warnings_of
 from flowctl.text import textfiles
-from flowctl.ui import links
 from flowctl.ui.draft import Draft
 from flowctl.ui.jobs import Job, Note, explained
-from flowctl.ui.stations import write_whole
 from flowctl.ui.workspace import start, station_pages
 
 pages = station_pages("editor")

@@ -14,13 +14,14 @@ from flowctl import site
 from flowctl.device import change, flash_plan, flashing, settings
 from flowctl.device.flash_plan import Plan
 from flowctl.errors import FlowctlError, InputError
+from flowctl.fleet import links
+from flowctl.fleet.stations import Connection, Station, write_whole
 from flowctl.i18n import _
 from flowctl.site import Site, changes, review
 from flowctl.site.review import Review
 from flowctl.site.tree import Settings
-from flowctl.ui import links, routine, words
+from flowctl.ui import routine, words
 from flowctl.ui.jobs import Job
-from flowctl.ui.stations import Connection, Station, write_whole
 from flowctl.ui.workspace import result, start, station_pages, workspace
 
 pages = station_pages("flash")

@@ -8,9 +8,10 @@ from werkzeug.wrappers import Response
 
 from flowctl.device import clock, gas
 from flowctl.errors import InputError
+from flowctl.fleet import links
 from flowctl.gases import analyses
 from flowctl.i18n import _
-from flowctl.ui import links, routine
+from flowctl.ui import routine
 from flowctl.ui.jobs import Job
 from flowctl.ui.workspace import result, start, station_pages
 

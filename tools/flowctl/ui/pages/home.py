@@ -8,10 +8,11 @@ from werkzeug.wrappers import Response
 
 from flowctl import i18n
 from flowctl.errors import FlowctlError
+from flowctl.fleet import links
+from flowctl.fleet.stations import Station
 from flowctl.i18n import _
-from flowctl.ui import links, routine, words
+from flowctl.ui import routine, words
 from flowctl.ui.jobs import Job, explained
-from flowctl.ui.stations import Station
 from flowctl.ui.workspace import start, workspace
 
 pages = Blueprint("home", __name__)

@@ -4,7 +4,7 @@ from flask import g, render_template
 
 from flowctl.device import selftest
 from flowctl.errors import FlowctlError
-from flowctl.ui import links
+from flowctl.fleet import links
 from flowctl.ui.jobs import explained
 from flowctl.ui.workspace import station_pages
 

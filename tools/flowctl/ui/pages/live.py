@@ -7,7 +7,8 @@ from flask import g, render_template, request
 
 from flowctl.device import live
 from flowctl.errors import FlowctlError
-from flowctl.ui import links, words
+from flowctl.fleet import links
+from flowctl.ui import words
 from flowctl.ui.charts import Chart, Point
 from flowctl.ui.jobs import explained
 from flowctl.ui.workspace import station_pages, workspace

@@ -14,11 +14,11 @@ from flowctl.billing.records.selection import Name
 from flowctl.billing.records.window import Calendar
 from flowctl.billing.report import front, marks
 from flowctl.errors import FlowctlError, InputError
+from flowctl.fleet.stations import Station
 from flowctl.i18n import _
 from flowctl.text.locales import spoken
 from flowctl.ui import history, routine
 from flowctl.ui.jobs import Job, explained
-from flowctl.ui.stations import Station
 from flowctl.ui.workspace import result, start, station_pages
 
 pages = station_pages("report")

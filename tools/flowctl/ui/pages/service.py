@@ -9,9 +9,10 @@ from flowctl.billing.records import downloading
 from flowctl.billing.records.folder import Folder
 from flowctl.device import clock, session
 from flowctl.errors import FlowctlError, InputError
+from flowctl.fleet import links
 from flowctl.i18n import _
 from flowctl.text.locales import spoken
-from flowctl.ui import links, routine
+from flowctl.ui import routine
 from flowctl.ui.jobs import Job, explained
 from flowctl.ui.workspace import start, station_pages
 

@@ -5,10 +5,11 @@ from werkzeug.wrappers import Response
 
 from flowctl import site
 from flowctl.device import session
+from flowctl.fleet import links
+from flowctl.fleet.stations import Connection, Station
 from flowctl.i18n import _
-from flowctl.ui import links, words
+from flowctl.ui import words
 from flowctl.ui.jobs import Job
-from flowctl.ui.stations import Connection, Station
 from flowctl.ui.workspace import start, workspace
 
 pages = Blueprint("trial", __name__)

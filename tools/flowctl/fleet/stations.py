@@ -9,11 +9,16 @@ import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+import platformdirs
 
 from flowcomputer.config.schema.port import BAUD_RATES, PARITIES
-from flowctl.errors import InputError
+from flowctl.device import ports
+from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
+
+Note = TypeVar("Note")
 
 CHOICES = {
     "address": range(1, 248),
@@ -37,7 +42,7 @@ class Connection:
     baud: int = 9600
     parity: str = "none"
     stop_bits: int = 1
-    timeout: int = 1
+    timeout: float = 1
 
     @classmethod
     def typed(cls, form: Mapping[str, str]) -> "Connection":
@@ -64,6 +69,7 @@ class Station:
     archives_at: str = "archives"
     site_at: str = "station.toml"
     replaces: str = ""  # the key of the station that has its old board
+    inlet: bool = False  # whether it meters gas into the network
 
     @property
     def key(self) -> str:
@@ -84,7 +90,7 @@ class Station:
     def save(self) -> None:
         card = dataclasses.asdict(self)
         del card["folder"]
-        write_whole(self.folder / _CARD, json.dumps(card, indent=2, ensure_ascii=False))
+        write_note(self.folder / _CARD, card)
 
     def changed(self, **changes: Any) -> None:
         dataclasses.replace(self, **changes).save()
@@ -107,8 +113,13 @@ class Station:
 
 
 def _check_types(found: object, model: object) -> None:
-    if any(type(value) is not type(vars(model)[key]) for key, value in vars(found).items()):
-        raise TypeError
+    for key, value in vars(found).items():
+        if type(value) is not type(vars(model)[key]) and (key, type(value)) != ("timeout", float):
+            raise TypeError
+
+
+def home_of(folder: Path | None) -> Path:
+    return (folder or platformdirs.user_documents_path() / "flowctl").resolve()
 
 
 class Stations:
@@ -129,6 +140,53 @@ class Stations:
     def all(self) -> list[Station]:
         return self.read()[0]
 
+    def listed(self) -> tuple[list[Station], list[str]]:
+        """As `read`, for work that would pass for done on a mistyped folder."""
+        found, damaged = self.read()
+        if not found and not damaged:
+            message = _("{path}: has no stations; check --folder, or use flowctl station add")
+            raise InputError(message.format(path=self.home))
+        return found, damaged
+
+    def named(self, name: str) -> Station:
+        """Stations of one name are told apart by the names of their folders."""
+        listed = self.all()
+        found = [each for each in listed if each.name.casefold() == name.strip().casefold()]
+        if len(found) != 1 and (by_key := [each for each in listed if each.key == name]):
+            found = by_key
+        if len(found) != 1:
+            message = _('{path}: "{name}" does not name one station; give one of: {names}')
+            names = [each.key for each in found] or [each.name for each in listed]
+            raise InputError(message.format(path=self.home, name=name, names=", ".join(names)))
+        return found[0]
+
+    def add(self, name: str, port: str, inlet: bool = False, **link: Any) -> Station:
+        """`link` has the other keywords of a `Connection`. The device is not asked."""
+        name, connection = " ".join(name.split()), _sound(Connection(port, **link))
+        if not (name and name.isprintable()):
+            raise InputError(_("a station's name must be printable text, and not empty"))
+        if name.casefold() in (each.name.casefold() for each in self.all()):
+            message = _('there is a station "{name}" already; use flowctl station change')
+            raise InputError(message.format(name=name))
+        station = Station(self.new_folder(name), name, connection, inlet=inlet)
+        station.save()
+        return station
+
+    def change(self, name: str, inlet: bool | None = None, **link: Any) -> None:
+        station = self.named(name)
+        connection = dataclasses.replace(station.connection, **link)
+        station.changed(
+            connection=_sound(connection) if link else connection,
+            inlet=station.inlet if inlet is None else inlet,
+        )
+
+    def successor(self, station: Station) -> Station:
+        """The station that has the present board of this one, which may be itself."""
+        later = {each.replaces: each for each in self.all()}
+        while station.key in later:
+            station = later.pop(station.key)
+        return station
+
     def new_folder(self, name: str) -> Path:
         """An empty one. A name may come from a device, so only its letters and digits are used."""
         stem = "-".join(re.findall(r"[^\W_]+", name))[:_LONGEST_NAME]
@@ -141,10 +199,35 @@ class Stations:
         return folder
 
 
+def _sound(connection: Connection) -> Connection:
+    """A mistyped gateway is refused now, and not in the night."""
+    form = {key: str(value) for key, value in vars(connection).items() if key != "timeout"}
+    typed, timeout = Connection.typed(form), connection.timeout
+    try:
+        ports.url_of(typed.port)
+    except FlowctlError as error:
+        raise InputError(error.message) from None
+    return dataclasses.replace(typed, timeout=timeout if timeout % 1 else int(timeout))
+
+
+def read_note(path: Path, kind: type[Note]) -> Note:
+    """A dataclass that the tool keeps for itself. One that is lost or damaged starts afresh."""
+    try:
+        note = kind(**json.loads(path.read_text(encoding="utf-8-sig")))
+        _check_types(note, kind())
+    except (OSError, ValueError, TypeError):
+        return kind()
+    return note
+
+
+def write_note(path: Path, values: dict[str, Any]) -> None:
+    write_whole(path, json.dumps(values, indent=2, ensure_ascii=False))
+
+
 def write_whole(path: Path, content: str | bytes) -> None:
     """The file is the old one or the new one, whenever the PC is switched off."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{threading.get_ident()}")
+    draft = path.with_name(f".{path.name}.{os.getpid()}.{threading.get_ident()}")
     try:
         with draft.open("wb") as file:
             file.write(content.encode() if isinstance(content, str) else content)

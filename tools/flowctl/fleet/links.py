@@ -2,25 +2,28 @@
 
 import contextlib
 import dataclasses
-import threading
-from collections import defaultdict
+import hashlib
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
+import platformdirs
 from serial.tools import list_ports
 
 from flowctl import device
+from flowctl.device.ports import url_of
 from flowctl.errors import FlowctlError
+from flowctl.fleet.stations import Connection, Station
 from flowctl.i18n import _
-from flowctl.ui.stations import Connection, Station
 
 GLANCE = 2  # attempts, for a page that asks again by itself
 
 _RASPBERRY_PI = 0x2E8A  # the USB vendor
 _TURN_S = 15  # longer than a silent device keeps a port, and shorter than a user's patience
 
-_locks: defaultdict[str, threading.RLock] = defaultdict(threading.RLock)
+_locks: dict[tuple[int, Path], Any] = {}  # by process, since none survives a fork
 
 
 @dataclass(frozen=True)
@@ -59,15 +62,32 @@ def connection_of(station: Station) -> Connection:
     return station.connection
 
 
+def line_of(port: str) -> str:
+    """One name for all the spellings of a port."""
+    with contextlib.suppress(FlowctlError):  # opening it says what is wrong
+        scheme, port = url_of(port)
+        if not scheme and os.path.islink(port):
+            port = os.path.realpath(port)
+    return port.casefold()
+
+
 @contextlib.contextmanager
-def turn(port: str) -> Iterator[None]:
-    lock = _locks[port]
-    if not lock.acquire(timeout=_TURN_S):
-        raise FlowctlError(_("{port} is busy with other work of these pages.").format(port=port))
-    try:
+def turn(port: str, wait: float = _TURN_S) -> Iterator[None]:
+    """Keeps this user's pages and collections off the line. A thread may take it again."""
+    import filelock  # slow to import
+
+    name = hashlib.sha256(line_of(port).encode(errors="replace")).hexdigest()[:16]
+    path = platformdirs.user_data_path("flowctl", appauthor=False) / "lines" / name
+    lock = _locks.setdefault((os.getpid(), path), filelock.FileLock(path))
+    with contextlib.ExitStack() as stack:
+        try:
+            stack.enter_context(lock.acquire(wait))
+        except filelock.Timeout:
+            message = _("{port} is busy with other work of the pages, or with flowctl collect.")
+            raise FlowctlError(message.format(port=port)) from None
+        except OSError:
+            pass  # a PC whose profile cannot be written still reaches its devices
         yield
-    finally:
-        lock.release()
 
 
 @contextlib.contextmanager
