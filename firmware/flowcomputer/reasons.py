@@ -11,9 +11,10 @@ def reason(code: int, sentence: str) -> str:
 
 
 def rule(code: int, sentence: str) -> str:
-    """A reason that `flowctl` finds before it sends a change, and that the panel cannot meet.
+    """A reason whose sentence linked firmware lacks, since no user needs to hear it from a device.
 
-    Linked firmware has only its code.
+    Either `flowctl` finds it before it sends a change and the panel cannot meet it, or the device
+    handles it itself.
     """
     return reason(code, sentence)
 
@@ -60,7 +61,7 @@ CORRECTION_TOO_LARGE = reason(
 CLOCK_CHIP_SILENT = reason(
     31, "the clock chip is silent, so the new time lasts only until a restart"
 )
-CHIP_YEAR = reason(32, "year outside 2000-2099")
+CHIP_YEAR = rule(32, "year outside 2000-2099")
 
 # Changes.
 NO_CHANGE_ASKED = reason(33, "no change has been asked for")
@@ -158,7 +159,7 @@ PROVING_PRESSURE_MISSING = rule(
 )
 NEGATIVE_FLOW = rule(106, "factor_curve: a flow cannot be negative")
 COEFFICIENT_OR_SPEED = rule(107, "coefficient: give either a coefficient or an air_speed")
-REYNOLDS_TOO_LOW = reason(108, "Re is far too low")
+REYNOLDS_TOO_LOW = rule(108, "Re is far too low")
 
 # Gases and other fluids.
 CONFLICTS_WITH_PASSPORT = rule(109, "%s: cannot go with passport; leave one of them out")
@@ -205,24 +206,24 @@ ANALYSIS_SUM = reason(135, "the components add up to %.5g %%")
 CHROMATOGRAPH_FAULT = reason(136, "the chromatograph reports a fault")
 
 # Psychrometers.
-WET_BULB_RANGE = reason(137, "no wet bulb works at such a temperature")
-ICE_ABOVE_ZERO = reason(138, "a bulb above 0 C cannot carry ice")
-WICK_BOILS = reason(139, "the wick would boil at this pressure")
-WET_BULB_TOO_COLD = reason(140, "the wet bulb is colder than perfectly dry air would make it")
-WET_BULB_TOO_WARM = reason(141, "the wet bulb is warmer than saturated air would leave it")
+WET_BULB_RANGE = rule(137, "no wet bulb works at such a temperature")
+ICE_ABOVE_ZERO = rule(138, "a bulb above 0 C cannot carry ice")
+WICK_BOILS = rule(139, "the wick would boil at this pressure")
+WET_BULB_TOO_COLD = rule(140, "the wet bulb is colder than perfectly dry air would make it")
+WET_BULB_TOO_WARM = rule(141, "the wet bulb is warmer than saturated air would leave it")
 
 # Totals and records.
 TOTAL_FULL = reason(142, "a total is full; give the run a new name")
 RESULT_IMPOSSIBLE = reason(143, "the result is not finite, or is beyond any meter")
-RECORD_DAMAGED = reason(144, "damaged record")
-RECORD_FORMAT = reason(145, "unknown record format")
-RECORD_OF_ANOTHER_ARCHIVE = reason(146, "record of another archive")
-RECORD_SHORT = reason(147, "record ends early")
-UNKNOWN_RUN_TYPE = reason(148, "unknown type of run")
-NUMBER_TOO_LONG = reason(149, "a number is longer than any counter")
-NOT_A_NUMBER = reason(150, "not a number")
-STATEMENT_LENGTH = reason(151, "the statement has the wrong length")
-NOT_A_PRIVATE_KEY = reason(152, "not a private key")
+RECORD_DAMAGED = rule(144, "damaged record")
+RECORD_FORMAT = rule(145, "unknown record format")
+RECORD_OF_ANOTHER_ARCHIVE = rule(146, "record of another archive")
+RECORD_SHORT = rule(147, "record ends early")
+UNKNOWN_RUN_TYPE = rule(148, "unknown type of run")
+NUMBER_TOO_LONG = rule(149, "a number is longer than any counter")
+NOT_A_NUMBER = rule(150, "not a number")
+STATEMENT_LENGTH = rule(151, "the statement has the wrong length")
+NOT_A_PRIVATE_KEY = rule(152, "not a private key")
 
 # Heat circuits.
 NEEDLESS_WITHOUT_RETURN_METER = rule(153, "%s: has no use without a return meter")
