@@ -11,7 +11,7 @@ METER_INDEX = const(1)  # a gas meter's counter, its reed contacts and its tampe
 IN_TOTAL = const(1)  # runs that are subtracted from the total, or left out of it
 HOT_WATER = const(1)  # circuits with one meter, and their limits
 SAMPLING = const(1)  # conversions between cycles
-SUMMER_TIME = const(1)
+SUMMER_TIME = const(1)  # `site.time_zone`
 
 MODULES: "dict[str, tuple[str, ...]]" = {
     "METER_INDEX": (
@@ -25,5 +25,5 @@ MODULES: "dict[str, tuple[str, ...]]" = {
     "IN_TOTAL": (),
     "HOT_WATER": ("runs.hot_water",),
     "SAMPLING": (),
-    "SUMMER_TIME": (),
+    "SUMMER_TIME": ("zone", "records.summer_time"),
 }

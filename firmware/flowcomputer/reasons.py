@@ -106,6 +106,7 @@ DENSITY_UNLIKELY = reason(67, "%s: is far from the %.2g kg/m3 of this gas")
 REFERENCE_TEMPERATURE = rule(68, "reference_temperature: must be 0, 15 or 20 C, or 60 F")
 COMBUSTION_TEMPERATURE = rule(69, "combustion_temperature: must be 0, 15, 20 or 25 C, or 60 F")
 UTC_OFFSET = rule(70, "utc_offset: must be a whole number of quarter hours")
+TIME_ZONE = rule(165, "time_zone: must be a name, a space and a rule")
 
 # Signals and transmitters.
 OUTSIDE_OPERATING_RANGE = reason(71, "%s: lies outside the operating range")

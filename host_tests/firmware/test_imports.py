@@ -14,7 +14,7 @@ PACKAGE = paths.FIRMWARE / "flowcomputer"
 LAYERS = [
     "hardware",
     "__init__ alarms calendar features files heap reasons refusal signing words",
-    "crc job settings",
+    "crc job settings zone",
     "drivers fluids ecdsa clock runner scheduler",
     "inputs meters",
     "records",

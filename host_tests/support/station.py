@@ -33,6 +33,8 @@ def site_text(cycle=1, runs=("line1",), extra="", **site):
     """The example, with copies of its run and more `[site]` keys."""
     head, run = EXAMPLE.read_text().split("[[run]]")
     head = head.replace("contract_hour = 10\n", "")
+    if "time_zone" in site:
+        head = head.replace('board = "pico"\nutc_offset = "+03:00"\n', "")
     site = {"cycle": f'"{cycle} s"', "contract_hour": 10, **site}
     head += "".join(f"{key} = {value}\n" for key, value in site.items())
     return head + extra + "".join("\n[[run]]" + run.replace("line1", name) for name in runs)

@@ -29,7 +29,8 @@ def rig(tmp_path_factory):
 def check_arguments(function, released):
     """Raises unless each call that the released arguments allowed means the same today."""
     signature = inspect.signature(function)
-    renamed = getattr(function, "old_arguments", {})
+    called = function.__init__ if isinstance(function, type) else function
+    renamed = getattr(called, "old_arguments", {})
     positional, named, required, by_name_only = [], {}, {}, False
     by_position_only = []
     for word in released:

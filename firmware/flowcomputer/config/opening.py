@@ -1,5 +1,6 @@
 """What a start reads of the stored settings."""
 
+from flowcomputer import features
 from flowcomputer.config import commit, store
 
 TYPE_CHECKING = False
@@ -18,6 +19,10 @@ def open_storage(storage: "Storage") -> None:
     if standing:
         periods.use_reference(standing["reference_temperature"])
     first = None if kept.calendar else flashed or standing
+    if features.SUMMER_TIME and first and "time_zone" in first:
+        from flowcomputer.zone import Zone
+
+        storage.journal.zone = Zone(first["time_zone"])
     storage.open(first["utc_offset"] if first else None)
     if flashed:
         periods.use_reference(flashed["reference_temperature"])

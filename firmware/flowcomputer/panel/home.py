@@ -85,7 +85,7 @@ class Home:
             corner = "%d/%d" % (self.index + 1, self.pages)
         else:
             storage = self.station.storage
-            corner = text.moment(storage.clock.seconds + storage.journal.offset)[11:16]
+            corner = text.moment(storage.journal.local(storage.clock.seconds))[11:16]
         yield text.pair(status, corner) if len(status + corner) < WIDTH else status
 
     def status(self) -> str:

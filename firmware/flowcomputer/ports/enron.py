@@ -132,7 +132,7 @@ class Enron:
         station = self._station
         values = _named(registers.DEVICE, registers.device_values(station))
         journal = station.storage.journal
-        local = int(values["time"]) + journal.offset
+        local = journal.local(int(values["time"]))
         values["date"], values["time_of_day"] = enron_map.date_and_time(local)
         for archive, size in enumerate(_SIZES):
             last = journal.archives[archive].last

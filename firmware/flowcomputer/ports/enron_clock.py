@@ -4,7 +4,7 @@ import struct
 
 from micropython import const
 
-from flowcomputer import calendar, reasons
+from flowcomputer import calendar, features, reasons
 from flowcomputer.config import timekeeping
 from flowcomputer.ports import enron_map
 from flowcomputer.ports.rtu import ILLEGAL_ADDRESS, ILLEGAL_VALUE, ModbusError, require
@@ -22,8 +22,8 @@ def write(station: "Timed", request: bytes) -> bytes:
     """The reply to function 6 or 16. A correction that an operator may not make is exception 3."""
     written = _written(request)
     storage = station.storage
-    now = storage.clock.now() + storage.journal.offset
-    wanted = now
+    present = storage.clock.now()
+    wanted = now = storage.journal.local(present)
     if "time_of_day" in written:
         hour, minute, second = _parts(written["time_of_day"])
         require(hour < 24 and minute < 60 and second < 60)
@@ -35,9 +35,12 @@ def write(station: "Timed", request: bytes) -> bytes:
         slack = 0 if "time_of_day" in written else timekeeping.DAILY_CORRECTION_S
         near = [calendar.from_seconds(wanted + step)[:3] for step in (-slack, slack)]
         require((2000 + year, month, day) in near)
-    if wanted != now:
+    seconds = present + wanted - now
+    if features.SUMMER_TIME and storage.journal.zone:  # the host may be across a change
+        seconds = storage.journal.zone.nearest_at(wanted, present)
+    if seconds != present:
         try:
-            timekeeping.set_clock(station, wanted - storage.journal.offset, codes.HOST)
+            timekeeping.set_clock(station, seconds, codes.HOST)
         except ValueError as error:
             if not is_for(error, reasons.CLOCK_CHIP_SILENT):  # which takes the time all the same
                 raise ModbusError(ILLEGAL_VALUE)

@@ -3,7 +3,7 @@
 import json
 import struct
 
-from flowcomputer import VERSION, heap, reasons
+from flowcomputer import VERSION, features, heap, reasons
 from flowcomputer.config import store
 from flowcomputer.ports import fetching, operations
 from flowcomputer.ports.operations import unpack
@@ -64,7 +64,7 @@ def _identify(station: "Queried", payload: bytes) -> bytes:
         "site": station.settings["site"]["name"] if station.settings else "",
         "configuration": notes.config,
         "key": notes.key,
-        "utc_offset": journal.offset,
+        "utc_offset": journal.offset_at(journal.clock.seconds),
         "runs": [run.name for run in station.runs],
         "roles": sorted(int(role) for role in notes.secrets),
         "acknowledged": notes.acknowledged,
@@ -78,6 +78,8 @@ def _identify(station: "Queried", payload: bytes) -> bytes:
         "refusal": code_and_text(station.editor.refusal)[1],
         "unusable": {run: code_and_text(x)[1] for run, x in station.gases.refusals.items()},
     }
+    if features.SUMMER_TIME and notes.zone:
+        identity["time_zone"] = notes.zone
     return json.dumps(identity).encode()
 
 

@@ -128,7 +128,7 @@ class Closing:
         opened = self._periods[archive][DOWNTIME]
         values.append(0 if opened is None else 1 + self._downtime_at(end) - opened)
         digest = unhexlify((self._closing[notes.DIGEST] + "00000000")[:8])
-        body = period(values, end + self._journal.offset, digest, entries)
+        body = period(values, self._journal.local(end), digest, entries)
         totals = fields.section(fields.TOTALS, totals)
         if archive == frames.DAILY:
             body += fields.section(fields.GASES, (yield from self._gases()))

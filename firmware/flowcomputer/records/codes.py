@@ -34,6 +34,7 @@ PROCESSOR_REPLACED = 24  # this device took over the FRAM's totals; old, new: se
 FORMAT_CHANGED = 25  # old, new: the stored formats
 INDEX_ENTERED = 26  # subject: the run; old: the m3 that the device had followed; new: as read
 METER_REPLACED = 27  # the same, each with a space and its meter's serial number
+OFFSET_CHANGED = 28  # as summer time began or ended; old, new: offsets from UTC, such as "+02:00"
 
 EVENT_NAMES = (
     "first_start outage parameter_changed configuration_changed firmware_changed clock_set "
@@ -44,6 +45,8 @@ EVENT_NAMES = (
 )
 if features.METER_INDEX:
     EVENT_NAMES += " index_entered meter_replaced"
+if features.SUMMER_TIME:  # names go by position, so it needs the feature above
+    EVENT_NAMES += " offset_changed"
 
 DEVICE = 0
 OPERATOR = 1

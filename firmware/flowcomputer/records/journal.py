@@ -10,7 +10,7 @@ from time import ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
-from flowcomputer import files
+from flowcomputer import features, files
 from flowcomputer.records import codes, frames
 from flowcomputer.records.archive import Archive
 from flowcomputer.records.layout import CHECKPOINT
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
     from flowcomputer.clock import Clock
     from flowcomputer.records.ledger import Ledger
+    from flowcomputer.zone import Zone
 
 CHECKPOINT_MS = const(600_000)  # with no FRAM; more often would wear the flash
 STATEMENT_FILE = "data/statement"  # that of the last day's close
@@ -38,9 +39,12 @@ _FRAMING = const(20)  # a header, the byte that follows it, and a checksum
 
 
 class Journal:
+    if features.SUMMER_TIME:
+        zone: "Zone | None" = None
+
     def __init__(self, ledger: "Ledger", clock: "Clock", budgets: "Sequence[int]") -> None:
         self.archives = [Archive(*each) for each in zip(frames.ARCHIVES, budgets)]
-        self.offset = 0  # from UTC, which records carry
+        self.offset = 0  # from UTC, at a site with no zone
         self.flash_failed = False
         self._ledger = ledger
         self.clock = clock
@@ -52,6 +56,15 @@ class Journal:
     def signer(self) -> Signer:
         """That of the records of format 1."""
         return Signer((files.read(KEY_FILE) or b"")[:64])
+
+    def offset_at(self, time: int) -> int:
+        """The site's offset from UTC, which a record of that time carries."""
+        if features.SUMMER_TIME and self.zone:
+            return self.zone.offset_at(time)
+        return self.offset
+
+    def local(self, time: int) -> int:
+        return time + self.offset_at(time)
 
     def open(self) -> None:
         """Bring the ledger and flash into step, and log what either has lost."""
@@ -124,7 +137,7 @@ class Journal:
         statement = stated and files.read_checked(STATEMENT_FILE)
         rest = frames.preamble(chain if anchored else b"", statement or b"") + body
         link = unhexlify(head[LINK])
-        frame = frames.chained(archive, head[LAST] + 1, time, self.offset, link, rest)
+        frame = frames.chained(archive, head[LAST] + 1, time, self.offset_at(time), link, rest)
         head[LAST] += 1
         head[LINK] = hexlify(frames.link_to(frame)).decode()
         head[CHAIN], head[OWED] = hexlify(frames.extend(chain, frame)).decode(), 0

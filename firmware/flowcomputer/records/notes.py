@@ -94,6 +94,8 @@ class PeriodNotes:
     periods: "Sequence[Row[OfPeriod]]" = ()  # by archive
     closing: "Row[OfClosing] | None" = None
     calendar: "Sequence[int]" = ()  # the offset from UTC, the contract hour and the contract day
+    zone: "str | None" = None  # `site.time_zone`, which then takes the place of that offset
+    offset: "int | None" = None  # that zone's, as the event log last had it
     reference: int = 0  # the temperature of standard volumes, in mK
     downtime: int = 0  # the seconds of all outages; a period has a difference of it
 

@@ -7,10 +7,14 @@ the difference. So hours add up to days and months exactly, wherever the power i
 
 from micropython import const
 
+from flowcomputer import features
 from flowcomputer.job import Job
 from flowcomputer.records import frames, layout
 from flowcomputer.records.contract import Contract
 from flowcomputer.records.notes import CALLED, END, FLAGS, RESUMED, START
+
+if features.SUMMER_TIME:
+    from flowcomputer.records import summer_time
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,6 +43,8 @@ class Periods(Job):
         self._ledger = ledger
         self._journal = journal
         self._contract = Contract(*ledger.notes.calendar)
+        if features.SUMMER_TIME:
+            self._contract = summer_time.follow(ledger, journal)
 
     def configure(self, site: "Settings", now: int) -> None:
         """Take the site's calendar. The open day and month keep their names.
@@ -49,12 +55,19 @@ class Periods(Job):
         ledger = self._ledger
         wanted = [site["utc_offset"], site["contract_hour"], site["contract_day"]]
         known = ledger.notes.calendar
-        if wanted == known:
+        same = wanted == known
+        if features.SUMMER_TIME:
+            same = same and site.get("time_zone") == ledger.notes.zone
+        if same:
             return
         self.finish()
         self._contract = contract = Contract(*wanted)
         self._journal.offset = site["utc_offset"]
         ledger.amend().calendar = wanted
+        if features.SUMMER_TIME:
+            ledger.amend().zone = site.get("time_zone")
+            ledger.amend().offset = None  # the change of the key is what is logged
+            self._contract = contract = summer_time.follow(ledger, self._journal)
         periods = ledger.notes.periods
         end = max(now, periods[frames.HOURLY][START]) if periods else now
         for kind, period in enumerate(periods):

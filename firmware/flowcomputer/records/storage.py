@@ -4,13 +4,16 @@ from binascii import hexlify
 
 from micropython import const
 
-from flowcomputer import files
+from flowcomputer import features, files
 from flowcomputer.clock import Clock
 from flowcomputer.records import codes, counters, frames, layout, notes
 from flowcomputer.records.journal import Journal
 from flowcomputer.records.ledger import Ledger
 from flowcomputer.records.periods import Periods
 from flowcomputer.records.signer import StatementSigner
+
+if features.SUMMER_TIME:
+    from flowcomputer.records import summer_time
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -109,7 +112,7 @@ class Storage:
             self.commit_durably()
 
     def watch_clock(self) -> None:
-        """Keep distrust of the clock over a restart, and flag the periods that it touches."""
+        """Keep distrust of the clock over a restart, flag its periods, and log summer time."""
         clock, ledger = self.clock, self.ledger
         if clock.distrusted != ledger.notes.distrust:
             ledger.amend().distrust = clock.distrusted
@@ -117,6 +120,8 @@ class Storage:
                 self.journal.want_checkpoint()
         if clock.failed:
             self.periods.mark(frames.CLOCK_FAILED)
+        if features.SUMMER_TIME and ledger.notes.zone:
+            summer_time.log_change(ledger, self.journal)
 
     def busy(self) -> bool:
         mixtures = self.periods.mixtures

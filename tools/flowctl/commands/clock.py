@@ -2,7 +2,6 @@
 
 import sys
 import time
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,8 @@ from flowctl.commands._login import logged_in, login_options
 from flowctl.commands._port import port_options
 from flowctl.device import clock, connect
 from flowctl.i18n import _
-from flowctl.text import times
+from flowctl.text import times, zone_rules
+from flowctl.text.zones import Zone
 
 _LARGE_STEP_S = 120  # more than an operator may correct in a day
 
@@ -33,24 +33,26 @@ def command(
     """Show a device's time, or set it."""
     with connect(**port) as device:
         if wanted is not None:
-            offset = device.identification()["utc_offset"]
+            zone = Zone.of(device.identification())
             now = wanted.strip().lower() == "now"
-            seconds = None if now else times.clock_seconds("--set", wanted, offset)
+            seconds = None if now else times.clock_seconds("--set", wanted, zone)
             if not yes and sys.stdin.isatty():
-                _confirm(clock.read(device).time, seconds or round(time.time()))
+                _confirm(clock.read(device), seconds or round(time.time()))
             with logged_in(device, role, password_file) as session:
                 for warning in clock.set_time(session, seconds):
                     click.echo(_("Warning: {warning}").format(warning=warning), err=True)
         reading = clock.read(device)
     click.echo(reading.time.isoformat())
     click.echo(_against_pc(reading.ahead_s), err=True)
+    for warning in zone_rules.outdated(reading.zone):
+        click.echo(_("Warning: {warning}").format(warning=warning), err=True)
     if wanted is None and not reading.trusted:
         click.echo(_("The device does not trust this time; the engineer must set it"), err=True)
 
 
-def _confirm(shown: datetime, seconds: int) -> None:
+def _confirm(reading: clock.Reading, seconds: int) -> None:
     """Archives are closed by the clock and cannot be rewritten, so a slip of the finger stays."""
-    wanted = datetime.fromtimestamp(seconds, shown.tzinfo)
+    shown, wanted = reading.time, reading.zone.local(seconds)
     if abs(wanted - shown).total_seconds() <= _LARGE_STEP_S:
         return
     step = abs(wanted - shown)

@@ -15,6 +15,7 @@ from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
 from flowctl.sim import fast_forwarding, inputs, interpreter
 from flowctl.text import times
+from flowctl.text.zones import Zone
 from flowctl.toolchain import boards, bundle, display_driver
 
 if TYPE_CHECKING:
@@ -125,7 +126,7 @@ def _simulate(
         settings["cycle"] = float(fast_forwarding.CYCLE_SECONDS)
     unique_id = _unique_id(number, bool(image))
     seconds = span_seconds(fast_forward) if fast_forward else 0.0
-    clock = times.clock_seconds("--start", start, settings["utc_offset"]) if start else None
+    clock = times.clock_seconds("--start", start, Zone.of(settings)) if start else None
     script = inputs.script(station.tree, signals, instruments=not field)
     on_cpython = not interpreter.available()
     if image:

@@ -13,7 +13,8 @@ from flowctl import api
 from flowctl.commands._port import port_options
 from flowctl.device import live
 from flowctl.i18n import _, language, pgettext
-from flowctl.text import alarm_advice
+from flowctl.text import alarm_advice, zone_rules
+from flowctl.text.zones import Zone
 
 
 @click.command()
@@ -23,6 +24,8 @@ def command(as_json: bool, **port: Any) -> None:
     """Show a device's live values, totals and alarms."""
     status = api.status(**port)
     click.echo(json.dumps(status, indent=2) if as_json else _text(status))
+    for warning in zone_rules.outdated(Zone.of(status)):
+        click.echo(_("Warning: {warning}").format(warning=warning), err=True)
 
 
 def _text(status: dict[str, Any]) -> str:

@@ -120,6 +120,7 @@ NAMES = {
         name: f"flowctl.sim.fake.processor:{name}"
         for name in ("Clock", "LONGEST_ERASE_US", "Reset", "TYPICAL_ERASE_US")
     },
+    "flowctl.billing.records.window": {"Calendar.offset": "zone.standard"},
     "flowctl.billing.records.tables": {"printable": "flowctl.text.textfiles:printable"},
     "flowctl.billing.report": {"Wording": "flowctl.compat.wording:Wording"},
     "flowctl.billing.report.parameters": {"NAMES": "flowctl.compat.documents:KEY_NAMES"},
@@ -154,6 +155,8 @@ NAMES = {
 
 # For each module, old argument: new argument, in all its public functions and methods.
 ARGUMENTS = {
+    "flowctl.billing.records.window": {"offset": "zone"},
+    "flowctl.text.times": {"utc_offset": "zone"},
     "flowcomputer.config.commit": {"books": "storage"},
     "flowcomputer.config.lockout": {"books": "storage"},
     "flowcomputer.config.opening": {"books": "storage"},

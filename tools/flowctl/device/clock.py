@@ -1,14 +1,15 @@
 """Reads and sets a device's clock."""
 
 import time
-from dataclasses import dataclass
-from datetime import datetime, timedelta, timezone
+from dataclasses import dataclass, field
+from datetime import datetime
 
 from flowcomputer import alarms, reasons
 from flowcomputer.ports import registers
 from flowctl.device.client import Device, Refusal
 from flowctl.device.session import Session
 from flowctl.i18n import _
+from flowctl.text.zones import Zone
 
 
 @dataclass(frozen=True)
@@ -16,15 +17,17 @@ class Reading:
     time: datetime  # in the site's zone
     ahead_s: int  # of this PC
     trusted: bool  # False while the alarm `clock_failed` is up
+    zone: Zone = field(default_factory=Zone)
 
 
 def read(device: Device) -> Reading:
-    zone = timezone(timedelta(seconds=device.identification()["utc_offset"]))
+    zone = Zone.of(device.identification())
     block = device.block(0, registers.DEVICE)
     return Reading(
-        datetime.fromtimestamp(block["time"], zone),
+        zone.local(block["time"]),
         block["time"] - int(time.time()),
         not block["alarms"] & alarms.CLOCK_FAILED,
+        zone,
     )
 
 

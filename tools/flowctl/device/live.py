@@ -1,6 +1,5 @@
 """A device's live values, under the names of the archives' columns."""
 
-from datetime import datetime, timedelta, timezone
 from typing import Any
 
 from flowcomputer import alarms, readout
@@ -10,6 +9,7 @@ from flowcomputer.ports.billing import BILLING
 from flowcomputer.records import frames, kinds
 from flowcomputer.runs.base import STATE_NAMES
 from flowctl.device.client import Device
+from flowctl.text.zones import Zone
 
 _GROUPS = ("total", "disturbed", "maintenance")
 _RATES = {"mass_kg": "qm_kg_h", "vc_m3": "qc_m3_h", "v_m3": "qv_m3_h"}
@@ -26,12 +26,13 @@ def read(device: Device) -> dict[str, Any]:
     """What a device of protocol 1 cannot tell is left out."""
     identity = device.identification()
     block = device.block(0, registers.DEVICE)
-    zone = timezone(timedelta(seconds=identity["utc_offset"]))
     status = {key: identity[key] for key in ("site", "serial", "board", "version", "digest")}
     status |= {key: identity[key] for key in ("configuration", "key", "free_heap")}
-    status |= {key: identity[key] for key in ("missing", "fingerprint") if key in identity}
     status |= {
-        "time": datetime.fromtimestamp(block["time"], zone).isoformat(),
+        key: identity[key] for key in ("missing", "fingerprint", "time_zone") if key in identity
+    }
+    status |= {
+        "time": Zone.of(identity).local(block["time"]).isoformat(),
         "sealed": bool(block["sealed"]),
         "alarms": alarms.names(block["alarms"], alarms.DEVICE_NAMES),
         **{key: block[key] for key in ("cycle_ms", "cycles", "late_cycles", "worst_cycle_ms")},

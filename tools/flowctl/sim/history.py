@@ -3,10 +3,11 @@
 import math
 import random
 from collections.abc import Callable, Mapping
-from datetime import datetime, timedelta, timezone
+from datetime import timedelta
 from typing import Any
 
 from flowctl.sim.computer import Computer
+from flowctl.text.zones import Zone
 
 _STEP = 1800
 _DAY = 86400
@@ -20,10 +21,10 @@ _OUTAGE = range(19 * _DAY + 5 * 3600, 19 * _DAY + 6 * 3600 + _STEP)
 
 def start_before(now: int, site: Mapping[str, Any]) -> int:
     """The start of the last contract day before the previous calendar month, in Unix seconds."""
-    here = datetime.fromtimestamp(now, timezone(timedelta(seconds=site["utc_offset"])))
-    here -= timedelta(hours=site["contract_hour"])
+    zone = Zone.of(site)
+    here = zone.local(now).replace(tzinfo=None) - timedelta(hours=site["contract_hour"])
     first = (here.replace(day=1) - timedelta(days=1)).replace(day=1) - timedelta(days=1)
-    return int(first.replace(hour=site["contract_hour"], minute=0, second=0).timestamp())
+    return zone.seconds(first.replace(hour=site["contract_hour"], minute=0, second=0))
 
 
 def meter(

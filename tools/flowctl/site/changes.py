@@ -12,6 +12,8 @@ from flowctl.site import loads, rules, syntax, values
 from flowctl.site.mistakes import Mistake, SiteError
 from flowctl.site.reader import Reader
 from flowctl.site.tree import ROOT, Node, Settings, dump, find, is_collection
+from flowctl.text import zone_rules
+from flowctl.text.zones import Zone
 
 
 def device_tables(node: Node, path: str = "") -> Iterator[tuple[str, Node]]:
@@ -80,6 +82,8 @@ def _absent_table(tree: Settings, key: str) -> str | None:
 def applied(tree: Settings, changes: Mapping[str, Any]) -> tuple[Settings, list[str]]:
     """The same for values in SI units."""
     name, wanted = _("the new settings"), merged(tree, changes)
+    if "site.utc_offset" in changes and "time_zone" in wanted["site"]:
+        _require_offset_of_zone(wanted["site"])
     after, warnings, mistakes = _checked(wanted)
     if not mistakes:
         return after, [f"{name}: {each}" for each in warnings]
@@ -101,6 +105,12 @@ def applied(tree: Settings, changes: Mapping[str, Any]) -> tuple[Settings, list[
         *(message.format(mistake=each.text) for each in mistakes),
         *(f"{name}: {each}" for each in warnings if each not in old_warnings),
     ]
+
+
+def _require_offset_of_zone(site: Settings) -> None:
+    if site.get("utc_offset") != Zone.of(site).standard:
+        message = _("site.utc_offset follows from site.time_zone; change that, or remove it")
+        raise InputError(message)
 
 
 def _checked(tree: Settings) -> tuple[Settings, list[str], list[Mistake]]:
@@ -182,6 +192,9 @@ def between(old: Settings, new: Settings) -> dict[str, Any]:
         raise InputError(message.format(what=what))
     before, after = flatten(old), flatten(new)
     changes = {key: after.get(key) for key in before | after if before.get(key) != after.get(key)}
+    zones = [each.get("site.time_zone", "") for each in (before, after)]
+    if all(zones) and zone_rules.alike(zones[0], zones[1]):
+        changes.pop("site.time_zone", None)  # it was made in another year, or of other data
     for key in list(changes):
         parameter = find(new if key in after else old, key)[0]
         if (

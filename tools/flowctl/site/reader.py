@@ -14,6 +14,7 @@ from flowctl.site import values, wiring
 from flowctl.site.mistakes import Mistake, Mistakes, mistakes_of
 from flowctl.site.tree import ROOT, Node, Settings, all_parameters, all_tables, is_collection
 from flowctl.text import textfiles, units
+from flowctl.text.zones import Zone
 
 Member = Parameter | Table
 
@@ -93,10 +94,19 @@ class Reader:
         for key in given:
             if key not in tried | unsure:
                 self._spoil(node, key, _no_use(key, members))
+        if "time_zone" in node.settings:
+            self._take_zone(node, "utc_offset" in given)
         if check := getattr(schema.load(node.table.module), "check", None):
             with self.checking(node.place):
                 check(node.settings)
         return node.settings
+
+    def _take_zone(self, node: Node, with_offset: bool) -> None:
+        """`utc_offset` is then the zone's in winter, for whatever reads only that key."""
+        if with_offset:
+            message = _("utc_offset and time_zone are both given; remove one of them")
+            self._spoil(node, "utc_offset", message)
+        node.settings["utc_offset"] = Zone.of(node.settings).standard
 
     def _known_keys(self, node: Node, written: dict[str, Any], members: list[Member]) -> Settings:
         """`written` under the declared spelling of each key."""

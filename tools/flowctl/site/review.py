@@ -1,5 +1,6 @@
 """All that `flowctl check` says of a valid site file."""
 
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -18,6 +19,7 @@ from flowctl.site.meanings import shown
 from flowctl.site.tree import Settings
 from flowctl.site.warnings import warnings_of
 from flowctl.text import alarm_advice
+from flowctl.text.zones import Zone, local_time
 
 _RECORDS_A_DAY = {"hourly": 24, "daily": 1, "monthly": 12 / 365.25}
 _ARCHIVES = (N_("hourly"), N_("daily"), N_("monthly"), N_("events"), N_("alarms"))
@@ -37,7 +39,7 @@ def review(site: Site) -> Review:
         tables = gases.tables_for(tree)
     except InputError as error:
         raise InputError(f"{site.path}: {error.message}") from None
-    lines, warnings = list(_inputs(tree)), warnings_of(site)
+    lines, warnings = [*_zone(tree), *_inputs(tree)], warnings_of(site)
 
     first_user: dict[bytes, str] = {}
     for name, run in tree["run"].items():
@@ -68,6 +70,17 @@ def review(site: Site) -> Review:
     lines += _archives(tree)
     warnings += pulse_outputs.warnings(tree)
     return Review(lines, site.warnings + [f"{site.path}: {warning}" for warning in warnings])
+
+
+def _zone(tree: Settings) -> Iterator[str]:
+    zone, now = Zone.of(tree["site"]), int(time.time())
+    if zone.setting:
+        yield _("Time zone {name}: now {offset}").format(
+            name=zone.name, offset=zone.local(now).tzname()
+        )
+        for change in zone.changes(now, now + 366 * 86400):
+            old, new = local_time(change, zone.offset_at(change - 1)), zone.local(change)
+            yield f"  {old:%Y-%m-%d %H:%M} -> {new:%H:%M}, {new.tzname()}"
 
 
 def _inputs(tree: Settings) -> Iterator[str]:

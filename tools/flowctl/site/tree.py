@@ -111,6 +111,8 @@ def _written(node: Node) -> Settings:
         for each in node.parameters()
         if each.key in node.settings
     }
+    if "time_zone" in document:
+        document.pop("utc_offset", None)  # it follows from the zone
     for table in node.tables():
         if table.key not in node.settings:
             continue

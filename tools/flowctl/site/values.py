@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Callable
 from typing import Any
 
-from flowcomputer import reasons
+from flowcomputer import reasons, zone
 from flowcomputer.config import schema
 from flowcomputer.config.schema import Parameter
 from flowcomputer.refusal import is_for
@@ -18,7 +18,7 @@ from flowctl.i18n import _, explained
 from flowctl.i18n.refusals import sentence
 from flowctl.site import words
 from flowctl.site.mistakes import Mistake, Mistakes, mistakes_of
-from flowctl.text import units
+from flowctl.text import units, zone_rules
 from flowctl.text.textfiles import suggestion
 
 _FLAGS = dict.fromkeys(("true", "yes", "on", "1", "да"), True)
@@ -67,6 +67,8 @@ def convert(parameter: Parameter, quantity: str | None, written: Any) -> Any:
         value = written
         if parameter.key == "contract_hour":
             value = _single(kind, _hour(written))
+        elif parameter.key == "time_zone":
+            value = zone_rules.setting(_single(kind, written))
         elif parameter.key.endswith("expansion") and isinstance(written, str):
             value = _single(kind, _PER_DEGREE.sub("", written))
         elif kind == schema.CURVE:
@@ -308,6 +310,5 @@ def write(
 
 def _write_single(kind: str, value: Any, with_unit: Callable[[float, str], str]) -> Any:
     if kind == schema.UTC_OFFSET:
-        hours, minutes = divmod(abs(int(value)) // 60, 60)
-        return f"{'-' if value < 0 else '+'}{hours:02}:{minutes:02}"
+        return zone.offset_text(int(value))
     return with_unit(value, kind) if kind in units.UNITS and math.isfinite(value) else value

@@ -9,7 +9,8 @@ from flowctl.i18n import _
 from flowctl.site import Site, runs
 from flowctl.site.meanings import place, shown, span
 from flowctl.site.tree import ROOT, Node, Settings
-from flowctl.text import units
+from flowctl.text import units, zone_rules
+from flowctl.text.zones import Zone
 from flowctl.toolchain import boards
 
 _MOST_HERTZ = 10e3  # for which the pulse inputs are made
@@ -21,7 +22,7 @@ def warnings_of(site: Site, run: str | None = None) -> list[str]:
     """Warnings, each starting with its place. With `run`, those of the other runs are left out."""
     tree = site.tree
     root = Node(ROOT, tree)
-    found = list(_of_load(tree)) if run is None else []
+    found = [*_of_load(tree), *_of_zone(tree)] if run is None else []
     for table in root.tables():
         if table.key == "barometer" and table.key in tree:
             found += _of_signals(root.child(table, tree[table.key]), {}, site)
@@ -40,6 +41,10 @@ def _of_load(tree: Settings) -> Iterator[str]:
             "site.cycle: with {runs} runs at {cycle}, a Pico is sometimes late and misses polls; "
             "use a cycle of 1 s, or a Pico 2"
         ).format(runs=count, cycle=shown(cycle, "time"))
+
+
+def _of_zone(tree: Settings) -> list[str]:
+    return [f"site.time_zone: {each}" for each in zone_rules.outdated(Zone.of(tree["site"]))]
 
 
 def _of_run(name: str, tree: Settings) -> Iterator[str]:

@@ -9,7 +9,6 @@ from flask import abort
 from flowcomputer.records import frames
 from flowctl.billing.records import downloading, exports, window
 from flowctl.billing.records.folder import Folder, is_download
-from flowctl.billing.records.model import local_time
 from flowctl.billing.records.window import Month
 from flowctl.device import session
 from flowctl.errors import FlowctlError, InputError
@@ -93,7 +92,7 @@ def records_until(station: Station) -> datetime | None:
     try:
         folder = archives_of(station)
         ends = folder.timeline(frames.HOURLY).settled if folder else []
-        return local_time(ends[-1] + 1, folder.offset) if folder and ends else None
+        return folder.zone.local(ends[-1] + 1) if folder and ends else None
     except (FlowctlError, OSError):  # its own pages say what is wrong
         return None
 

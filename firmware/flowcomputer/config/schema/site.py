@@ -1,6 +1,6 @@
 """`[site]`"""
 
-from flowcomputer import reasons
+from flowcomputer import features, reasons
 from flowcomputer.config.schema import (
     ENGINEER,
     FLAG,
@@ -25,10 +25,17 @@ PARAMETERS = (
     Parameter(
         "utc_offset",
         UTC_OFFSET,
-        "Periods follow this fixed offset; there is no summer time.",
+        "Periods follow this offset all year.",
         0,
         low=-12 * 3600,
         high=14 * 3600,
+    ),
+    Parameter(
+        "time_zone",
+        TEXT,
+        "In place of `utc_offset`, where there is summer time: a name such as `Europe/Berlin`.",
+        high=255,
+        feature="SUMMER_TIME",
     ),
     Parameter("contract_hour", INTEGER, "The hour at which a day ends.", 0, low=0, high=23),
     Parameter("contract_day", INTEGER, "The day on which a month begins.", 1, low=1, high=28),
@@ -76,6 +83,13 @@ def check(settings: "Settings") -> None:
         raise refusal(reasons.COMBUSTION_TEMPERATURE)
     if settings["utc_offset"] % 900:
         raise refusal(reasons.UTC_OFFSET)
+    if features.SUMMER_TIME and "time_zone" in settings:
+        from flowcomputer.zone import Zone
+
+        try:
+            Zone(settings["time_zone"])
+        except ValueError:
+            raise refusal(reasons.TIME_ZONE)
 
 
 def _is_among(kelvins: float, degrees: "tuple[int, ...]") -> bool:

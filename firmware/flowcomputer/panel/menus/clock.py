@@ -20,7 +20,7 @@ class Correction(Digits):
 
     def draw(self) -> "Rows":
         storage = self.home.station.storage
-        self.above = text.moment(storage.clock.now() + storage.journal.offset)
+        self.above = text.moment(storage.journal.local(storage.clock.now()))
         yield from super().draw()
 
     def _confirm(self, page: Digits, typed: str) -> "Shown":

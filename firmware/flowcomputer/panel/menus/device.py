@@ -64,4 +64,4 @@ def _about(home: "Origin") -> "Items":
     yield item(text.label("seal"), text.label("closed" if station.sealed else "open"))
     yield item(text.label("board"), station.board)
     yield item("", station.settings.get("site", {}).get("name", ""))
-    yield item("", text.moment(station.storage.clock.now() + station.storage.journal.offset))
+    yield item("", text.moment(station.storage.journal.local(station.storage.clock.now())))

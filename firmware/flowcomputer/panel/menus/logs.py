@@ -2,7 +2,7 @@
 
 from binascii import unhexlify
 
-from flowcomputer import alarms
+from flowcomputer import alarms, features
 from flowcomputer.panel import text
 from flowcomputer.panel.menus import amounts, settings
 from flowcomputer.panel.menus.pages import in_groups, item, wrapped
@@ -43,7 +43,10 @@ class Events(Browser):
             yield wrapped(text.label(subject) if code in _WITH_WORDS else subject)
             for mark, value in (("", old), ("→ " if old else "", new)):
                 if code in _WITH_TIMES and value.isdigit():
-                    value = text.moment(int(value) + record.offset)
+                    offset = record.offset
+                    if features.SUMMER_TIME and (zone := self.home.station.storage.journal.zone):
+                        offset = zone.offset_beside(int(value), record.time, offset)
+                    value = text.moment(int(value) + offset)
                 yield item(mark.strip(), value) if value else None
         if who != codes.DEVICE:
             yield item(text.label("by"), nth(codes.WHO_NAMES, who))

@@ -27,7 +27,11 @@ class Periods(Browser):
         home, period = self.home, Period(self.frame)
         shown = home.readout()
         self.title = text.label(frames.ARCHIVES[period.archive] + ".short") + ": " + home.title()
-        self.subtitle = _name(period)
+        start = period.start + period.offset
+        if features.SUMMER_TIME and (zone := home.station.storage.journal.zone):
+            start = period.start + zone.offset_beside(period.start, period.time, period.offset)
+        ends = [text.moment(time)[:16] for time in (start, period.time + period.offset)]
+        self.subtitle = _name(period, *ends)
         wanted = [(run.name, run.kind) for run in shown.runs] if shown else []
         found: list[Entry] = []
         for entry in period.entries(home.station.storage.run_names()):
@@ -61,7 +65,6 @@ class Periods(Browser):
             yield [text.label("reverse_flow")] + self._quantity("mass_kg", grown[kinds.REVERSE])
         for name in alarms.names(period.flags, frames.FLAG_NAMES):
             yield wrapped("⚠ " + text.label(name))
-        ends = [text.moment(time + period.offset)[:16] for time in (period.start, period.time)]
         yield item(text.label("from"), ends[0]) + item(text.label("to"), ends[1])
 
     def _quantities(self, shown: "Readout", title: str, grown: "list[int]", energy: int) -> "Items":
@@ -76,11 +79,9 @@ class Periods(Browser):
         return item(text.symbol(name, title), text.joined(text.fixed(millionths, 3), unit))
 
 
-def _name(period: Period) -> str:
+def _name(period: Period, start: str, end: str) -> str:
     """A period is named by its start, as in a report."""
-    start = text.moment(period.start + period.offset)
     if period.archive == frames.HOURLY:
-        end = text.moment(period.time + period.offset)
         return "%s…%s %s" % (start[:13], end[11:13], text.label("o_clock"))
     if period.archive == frames.DAILY:
         return (start if period.day is None else text.moment(period.day * _DAY))[:10]

@@ -53,3 +53,5 @@ if features.METER_INDEX:
 index_entered=Index entered
 meter_replaced=Meter replaced
 """
+if features.SUMMER_TIME:
+    WORDS += "offset_changed=UTC offset changed\n"

@@ -53,3 +53,5 @@ if features.METER_INDEX:
 index_entered=Ввод показания
 meter_replaced=Замена счётчика
 """
+if features.SUMMER_TIME:
+    WORDS += "offset_changed=Перевод часов\n"

@@ -197,3 +197,7 @@ subtract=subtracted
 duty_runs=Duty runs
 difference_limit=Difference limit
 """
+if features.SUMMER_TIME:
+    WORDS += """\
+time_zone=Time zone
+"""

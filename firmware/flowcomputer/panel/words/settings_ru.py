@@ -200,3 +200,7 @@ subtract=вычитается
 duty_runs=Рабочие линии
 difference_limit=Предел расхождения
 """
+if features.SUMMER_TIME:
+    WORDS += """\
+time_zone=Часовая зона
+"""

@@ -9,7 +9,7 @@ from flowctl.billing.adjustments import corrections, entries, estimates
 from flowctl.billing.adjustments.corrections import Correction
 from flowctl.billing.adjustments.entries import FILE, Adjustment, WrongKey
 from flowctl.billing.records.folder import Folder
-from flowctl.billing.records.model import Period, local_time
+from flowctl.billing.records.model import Period
 from flowctl.billing.records.window import Calendar, Named
 from flowctl.errors import InputError
 from flowctl.gases import analyses
@@ -82,7 +82,7 @@ class Book:
         opening, closing = self._calendar(entry.since), self._calendar(entry.until)
         start, end = opening.start(entry.since), closing.end(entry.until)
         for key, time, calendar in (("from", start, opening), ("to", end, closing)):
-            moment = local_time(time, calendar.offset)
+            moment = calendar.zone.local(time)
             if moment.minute or moment.second:
                 message = _("{key}: {time} is not on the hour; the records are of whole hours")
                 raise WrongKey(key, message.format(key=key, time=f"{moment:%Y-%m-%d %H:%M:%S}"))

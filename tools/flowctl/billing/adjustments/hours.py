@@ -90,4 +90,4 @@ def _divided(folder: Folder, each: Dated, start: int, end: int, silent: bool) ->
 
 
 def hour_start(folder: Folder, time: int) -> int:
-    return time - (time + folder.offset) % HOUR
+    return time - (time + folder.zone.offset_at(time)) % HOUR

@@ -13,6 +13,7 @@ from flowctl.billing.records.window import Calendar, Named
 from flowctl.device.client import Device
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
+from flowctl.text import zone_rules
 
 Connect = Callable[[], AbstractContextManager[Device]]
 
@@ -53,6 +54,7 @@ def download(
         fetcher = fetching.Fetcher(folder, progress, since, until)
         fetcher.outcome.warnings += warnings
         _fetch(fetcher, connect, wait, progress)
+        fetcher.outcome.warnings += zone_rules.outdated(folder.zone)
         trust.learn_retirements(folder)
         exports.write(folder, formats, fetcher.outcome.window)
     if finished := getattr(progress, "finished", None):

@@ -13,13 +13,17 @@ from flowctl import site
 from flowctl.billing.records import crashes
 from flowctl.billing.records.model import Event, exact
 from flowctl.site.tree import ROOT, Settings, all_parameters, all_tables, is_collection
+from flowctl.text.zones import Zone
 
 _KEY_DIGITS = 128
 _TIMES = (codes.OUTAGE, codes.CLOCK_SET, codes.TOTALS_RESTORED)
 
 
 def values(
-    event: Event, trees: Iterable[Settings], crash_sources: Mapping[str, str] | None = None
+    event: Event,
+    trees: Iterable[Settings],
+    crash_sources: Mapping[str, str] | None = None,
+    zone: Zone | None = None,
 ) -> tuple[str | datetime, str | datetime]:
     """The old and the new value. `trees` are configurations that may know a parameter.
 
@@ -28,7 +32,8 @@ def values(
     if event.code == codes.EXCEPTION:
         return event.old, crashes.readable(event.new, crash_sources or {})
     for_old, for_new = tee(trees)
-    return _value(event, event.old, for_old), _value(event, event.new, for_new)
+    zone = zone or Zone(event.offset)
+    return _value(event, event.old, for_old, zone), _value(event, event.new, for_new, zone)
 
 
 def declaration(key: str) -> tuple[schema.Parameter, str | None]:
@@ -46,10 +51,10 @@ def declaration(key: str) -> tuple[schema.Parameter, str | None]:
             return {each.key: each for each in all_parameters(table)}[name], quantity
 
 
-def _value(event: Event, text: str, trees: Iterable[Settings]) -> str | datetime:
+def _value(event: Event, text: str, trees: Iterable[Settings], zone: Zone) -> str | datetime:
     with contextlib.suppress(ValueError, OverflowError, OSError):
         if event.code in _TIMES:
-            return event.local(int(text))
+            return zone.beside(int(text), event.time, event.offset)
         if event.code == codes.SIGNING_KEY and len(text) == _KEY_DIGITS:
             return signing.fingerprint(bytes.fromhex(text))
         if event.code == codes.RUN_REMOVED:

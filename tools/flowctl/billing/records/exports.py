@@ -176,6 +176,8 @@ def _recipe(folder: Folder, archive: int, numbers: list[int]) -> int:
         if archive == frames.EVENTS
         else []
     )
+    if folder.zone.setting:  # it gives the offset of a period's start, and of an event's times
+        wording.append(folder.zone.setting)
     columns = tables.stream(folder, archive, []).columns
     held = folder.records[archive].within(range(numbers[-1] if numbers else 0))
     parts = folder.exports.formats[0], columns, wording, len(held), len(numbers), sum(numbers)

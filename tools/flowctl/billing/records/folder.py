@@ -23,6 +23,7 @@ from flowctl.billing.records.window import Calendar
 from flowctl.errors import InputError
 from flowctl.i18n import _
 from flowctl.site.tree import Settings
+from flowctl.text.zones import Zone
 
 FORMAT = 2
 LAYOUT = 2  # of the readable files; layout 1 has only the columns of the first release
@@ -63,7 +64,7 @@ class Folder:
         """Finds the records and configurations; `read_index` reads the rest."""
         self.path = path
         self.identity: dict[str, str] = {}
-        self.offset = 0  # the site's, from UTC
+        self.offset = 0  # the site's, from UTC, at the last download
         self.statement: Statement | None = None
         self.witnesses: list[Statement] = []
         self.absent: list[dict[int, str]] = [{} for _ in frames.ARCHIVES]
@@ -156,7 +157,18 @@ class Folder:
 
     def local(self, seconds: int) -> datetime:
         """By the site's clock at the last download."""
-        return model.local_time(seconds, self.calendar().offset)
+        return self.zone.local(seconds)
+
+    @property
+    def zone(self) -> Zone:
+        """The site's at the last download."""
+        return self.calendar().zone
+
+    def local_in(self, record: Record, seconds: int) -> datetime:
+        """A time that a record names, such as its start, with the offset that was then in force."""
+        digest = record.configuration if isinstance(record, Period) else ""
+        zone = Zone.of(self.settings(digest).get("site", {}))
+        return zone.beside(seconds, record.time, record.offset)
 
     @property
     def _now(self) -> int:

@@ -4,7 +4,7 @@ import copy
 import struct
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, timedelta, timezone
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from flowcomputer import alarms
@@ -12,6 +12,7 @@ from flowcomputer.fluids import table_spec
 from flowcomputer.records import codes, entries, fields, frames, kinds, reading, statement
 from flowctl.billing.records.findings import Text
 from flowctl.i18n import N_
+from flowctl.text.zones import local_time as local_time
 
 # More than any archive reaches in a device's life. Beyond it a number is taken for damage.
 MOST_RECORDS = 2_000_000
@@ -311,10 +312,6 @@ def span_text(first: int, last: int) -> str:
     if first == last:
         return Text(N_("record {number}"), number=first)
     return Text(N_("records {first} to {last}"), first=first, last=last)
-
-
-def local_time(seconds: int, offset: int) -> datetime:
-    return datetime.fromtimestamp(seconds, timezone(timedelta(seconds=offset)))
 
 
 def exact(value: int, decimals: int = kinds.QUANTITY_DECIMALS) -> Decimal:

@@ -98,7 +98,7 @@ def _period_rows(folder: Folder, period: Period) -> Iterator[Row]:
     reference = period.reference_temperature
     shared: Row = {
         "end": period.moment,
-        "start": period.local(period.start),
+        "start": folder.local_in(period, period.start),
         "flags": " ".join(period.flags),
         "configuration": period.configuration,
         "record": period.number,
@@ -115,7 +115,7 @@ def _event_row(folder: Folder, event: Event) -> list[Cell]:
         yield folder.settings()
         yield from folder.configurations.values()
 
-    texts = event_texts.values(event, trees(), folder.crash_sources)
+    texts = event_texts.values(event, trees(), folder.crash_sources, folder.zone)
     return [event.moment, event.name, event.who, event.subject, *texts, event.number]
 
 

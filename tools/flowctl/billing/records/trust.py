@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from flowctl.billing.records import known_devices, model
+from flowctl.billing.records import known_devices
 from flowctl.billing.records.chains import Chains
 from flowctl.billing.records.findings import Text
 from flowctl.billing.records.folder import Folder
@@ -61,7 +61,7 @@ def learn_retirements(folder: Folder, chains: Chains | None = None) -> None:
 def _of_retired(folder: Folder, found: str, until: int) -> Standing:
     assert folder.statement
     times = [time for shelf in folder.records for time in shelf.times.values()]
-    values = {"found": found, "time": model.local_time(until, folder.offset).isoformat()}
+    values = {"found": found, "time": folder.zone.local(until).isoformat()}
     if max([folder.statement.time, *times]) > until:
         text = N_(
             "the folder is signed with the key {found}, and goes on after {time}, when the device "

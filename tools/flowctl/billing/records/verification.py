@@ -209,7 +209,7 @@ class _Checker:
         self.chains = Chains(folder, trust.confirmed_keys(self.statement.serial))
         self.verdict = Verdict(
             fingerprint=self.chains.signer,
-            as_of=model.local_time(self.statement.time, folder.offset).isoformat(),
+            as_of=folder.zone.local(self.statement.time).isoformat(),
             earlier_keys=list(self.chains.retired),
         )
         self._folder = folder

@@ -2,11 +2,12 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta, timezone
+from datetime import date, datetime, timedelta
 
-from flowctl.billing.records.model import Month, Period, Record, local_time
+from flowctl.billing.records.model import Month, Period, Record
 from flowctl.i18n import _
 from flowctl.site.tree import Settings
+from flowctl.text.zones import Zone, as_zone
 
 __all__ = ["Calendar", "Month", "Named", "Window", "parse"]
 
@@ -36,19 +37,22 @@ class Window:
 Named = Month | date | datetime
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Calendar:
     """A contract day or month is named for the date on which it begins."""
 
-    offset: int = 0
+    zone: Zone
     hour: int = 0
     day: int = 1
+
+    def __init__(self, zone: Zone | int = 0, hour: int = 0, day: int = 1) -> None:
+        vars(self).update(zone=as_zone(zone), hour=hour, day=day)
 
     @classmethod
     def of(cls, settings: Settings, offset: int) -> "Calendar":
         """`offset` serves a device that has no configuration."""
         if site := settings.get("site"):
-            return cls(site["utc_offset"], site["contract_hour"], site["contract_day"])
+            return cls(Zone.of(site), site["contract_hour"], site["contract_day"])
         return cls(offset)
 
     def start(self, named: Named) -> int:
@@ -56,8 +60,7 @@ class Calendar:
             named = date(named.year, named.month, self.day)
         if not isinstance(named, datetime):
             named = datetime(named.year, named.month, named.day, self.hour)
-        zone = named.tzinfo or timezone(timedelta(seconds=self.offset))
-        return int(named.replace(tzinfo=zone).timestamp())
+        return self.zone.seconds(named)
 
     def end(self, named: Named) -> int:
         if isinstance(named, Month):
@@ -70,7 +73,8 @@ class Calendar:
         )
 
     def day_at(self, seconds: int) -> date:
-        return local_time(seconds - 3600 * self.hour, self.offset).date()
+        day = (self.zone.local(seconds) - timedelta(hours=self.hour)).date()
+        return day + timedelta(seconds >= self.end(day))  # the clocks went back over its end
 
     def month_at(self, seconds: int) -> Month:
         return self.month_of(self.day_at(seconds))

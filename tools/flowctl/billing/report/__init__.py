@@ -160,7 +160,7 @@ def _set_out(act: Act, t: Locale) -> Document:
     blocks = [*front.blocks(act, t), *adjusted.blocks(act, t)]
     for account in (*(each for each in act.fluids if each.members), *act.accounts):
         if account.rows or account.has_rest:
-            blocks += sheets.Page(account, chosen.by_hours, t).blocks()
+            blocks += sheets.Page(account, chosen.by_hours, t, act.zone).blocks()
     blocks += [*analyses.blocks(act, t), *terms.blocks(act, t), *journal.blocks(act, t)]
     return Document(title, f"{act.station}, {front.period(act, t)}", blocks, t, t._("Act"))
 

@@ -19,6 +19,7 @@ from flowctl.billing.report.fluids import by_fluid as by_fluid
 from flowctl.errors import InputError
 from flowctl.i18n import _
 from flowctl.site.tree import Settings
+from flowctl.text.zones import Zone
 
 
 @dataclass(frozen=True)
@@ -130,8 +131,12 @@ class Act:
         """On which the period's last second falls."""
         return self.local(self.selection.end - 1).date()
 
+    @property
+    def zone(self) -> Zone:
+        return Zone.of(self.site, self.folder.offset)
+
     def local(self, seconds: int) -> datetime:
-        return model.local_time(seconds, self.site.get("utc_offset", self.folder.offset))
+        return self.zone.local(seconds)
 
     def share(self, account: Account, part: conditions.Part) -> Figures:
         """What an account has under these conditions."""
@@ -298,7 +303,7 @@ def _no_records(folder: Folder, by_hours: bool) -> str:
     times = folder.records[frames.HOURLY if by_hours else frames.DAILY].times
     if not times:
         return _("{path}: has no records of that time").format(path=folder.path)
-    first, last = (model.local_time(times[x(times)], folder.offset).date() for x in (min, max))
+    first, last = (folder.zone.local(times[x(times)]).date() for x in (min, max))
     message = (
         _("{path}: has no records of that time; its hourly ones end from {first} to {last}")
         if by_hours

@@ -63,7 +63,8 @@ def blocks(act: Act, t: Locale) -> Iterator[Block]:
 
 def period(act: Act, t: Locale) -> str:
     start, end = act.local(act.selection.start), act.local(act.selection.end)
-    return f"{t.moment(start)} – {t.moment(end)} ({start.tzname()})"
+    offsets = " – ".join(dict.fromkeys(str(each.tzname()) for each in (start, end)))
+    return f"{t.moment(start)} – {t.moment(end)} ({offsets})"
 
 
 def _headline(act: Act, account: Account, part: Part, t: Locale) -> Headline:

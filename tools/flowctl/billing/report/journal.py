@@ -67,11 +67,7 @@ def blocks(act: Act, t: Locale) -> Iterator[Block]:
         (t._("Configuration changes"), True),
         (t._("Other events"), False),
     ):
-        rows = [
-            _entry(each, t, act.folder.crash_sources)
-            for each in _shown(act)
-            if (each.code in _CHANGES) == wanted
-        ]
+        rows = [_entry(each, act, t) for each in _shown(act) if (each.code in _CHANGES) == wanted]
         yield from _log(title, Grid(headings, rows, (0, 1, 2, 3, 4), (1, 3, 4)), events_whole, t)
     problems = [*act.verdict.problems, *act.verdict.file_problems]
     if problems or act.verdict.notes:
@@ -117,7 +113,7 @@ def _log(title: str, grid: Grid, whole: bool, t: Locale) -> Iterator[Block]:
         yield Paragraph(f"{text}: {left}", NOTE)
 
 
-def _entry(event: Event, t: Locale, crash_sources: dict[str, str]) -> list[str]:
+def _entry(event: Event, act: Act, t: Locale) -> list[str]:
     if event.code == codes.PARAMETER_CHANGED:
         what = parameters.path(event.subject, t)
         values = [setting(event.subject, text, t) for text in (event.old, event.new)]
@@ -127,7 +123,7 @@ def _entry(event: Event, t: Locale, crash_sources: dict[str, str]) -> list[str]:
         with i18n.speaking(t.language):
             values = [
                 f"{t.moment(each)}:{each:%S}" if isinstance(each, datetime) else each
-                for each in event_texts.values(event, [], crash_sources)
+                for each in event_texts.values(event, [], act.folder.crash_sources, act.zone)
             ]
             if event.code == codes.ANALYSIS_REJECTED:
                 values = ["", Refusal(event.new, event.old).explanation]

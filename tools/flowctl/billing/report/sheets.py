@@ -17,8 +17,10 @@ from flowctl.documents import charts
 from flowctl.documents.blocks import NOTE, Bars, Block, Grid, Heading, Number, Paragraph
 from flowctl.text.locales import Locale
 from flowctl.text.numbers import Figure
+from flowctl.text.zones import Zone
 
 _DECIMALS = 3
+_NEAR_CHANGE_S = 3600
 _MEAN_DECIMALS = {"p_MPa": 4, "t_C": 2, "dp_kPa": 3, "relative_humidity": 1, "dew_point_C": 1}
 _CAUSES = (
     "pressure_failed_s",
@@ -52,7 +54,7 @@ def of(
     for each in found:
         each.take_settings(folder.settings())
     sums = [each for each in fluids.by_fluid(found) if each.members]
-    return [Page(each, not monthly, t).sheet() for each in (*sums, *found)]
+    return [Page(each, not monthly, t, folder.zone).sheet() for each in (*sums, *found)]
 
 
 def name_of(account: Account, t: Locale) -> str:
@@ -95,7 +97,10 @@ def causes(account: Account, t: Locale) -> list[tuple[str, str]]:
 
 
 class Page:
-    def __init__(self, account: Account, by_hours: bool, t: Locale) -> None:
+    def __init__(
+        self, account: Account, by_hours: bool, t: Locale, zone: Zone | None = None
+    ) -> None:
+        self._zone = zone or Zone()
         self._account, self._by_hours, self._t = account, by_hours, t
         self._quantities = account.quantities
         self._reverse = [REVERSE] * bool(account.total[REVERSE])
@@ -160,10 +165,16 @@ class Page:
 
     def _label(self, row: Row) -> str:
         first, last = row.periods[0], row.periods[-1]
-        period = first.period
         if self._by_hours:
-            return f"{period.local(period.start):%H:%M}–{period.moment:%H:%M}"
+            return self._hour(first.period)
         return self._t.date(first.day) + " …" * last.is_gap
+
+    def _hour(self, period: Period) -> str:
+        """By the offset in force within it. Near a change of the clocks, that is named."""
+        start = self._zone.beside(period.start, period.time, period.offset)
+        near = self._zone.changes(period.start - _NEAR_CHANGE_S, period.time + _NEAR_CHANGE_S)
+        label = f"{start:%H:%M}–{period.moment.astimezone(start.tzinfo):%H:%M}"
+        return f"{label} {start.tzname()}" if near else label
 
     def _headings(self) -> list[str]:
         t = self._t

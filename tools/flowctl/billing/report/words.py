@@ -69,6 +69,7 @@ _NAMES = {
     "format_changed": N_("Format of the records"),
     "index_entered": N_("Meter's index entered"),
     "meter_replaced": N_("Meter replaced"),
+    "offset_changed": N_("Offset from UTC changed"),
     # Who, and the causes of an outage.
     "device": N_("device"),
     "operator": N_("operator"),

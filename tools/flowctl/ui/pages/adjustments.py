@@ -11,12 +11,13 @@ from werkzeug.wrappers import Response
 from flowcomputer.records import frames, kinds
 from flowctl.billing.adjustments import editing, entries
 from flowctl.billing.records.folder import Folder
-from flowctl.billing.records.timeline import DAY
+from flowctl.billing.records.timeline import DAY, HOUR
 from flowctl.billing.report import entry_texts, words
 from flowctl.errors import InputError
 from flowctl.fleet.stations import Station
 from flowctl.i18n import _
 from flowctl.text.locales import spoken
+from flowctl.text.zones import Zone
 from flowctl.ui import history
 from flowctl.ui.jobs import Job
 from flowctl.ui.pages.gas import Passport
@@ -53,7 +54,7 @@ def show() -> str:
             words.duration(each.seconds),
             {
                 "since": f"{folder.local(each.start):{_TIME}}",
-                "until": f"{folder.local(each.end):{_TIME}}",
+                "until": _until(folder.zone, each.end),
             },
         )
         for each in editing.uncounted(folder, end - _OFFERED_FOR, end)
@@ -61,6 +62,12 @@ def show() -> str:
     return render_template(
         "adjustments.html", folder=folder, listed=listed[::-1], stretches=stretches[::-1]
     )
+
+
+def _until(zone: Zone, end: int) -> str:
+    """The form's times have no offset, so the second of a repeated hour is named by its end."""
+    repeated = zone.seconds(zone.local(end).replace(tzinfo=None)) < end
+    return f"{zone.local(end + HOUR * repeated):{_TIME}}"
 
 
 @pages.get("/adjustments/new/<kind>")

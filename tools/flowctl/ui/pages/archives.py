@@ -46,7 +46,7 @@ def show() -> str:
     account = accounts.get(run or "")
     blocks: list[Block]
     if account:
-        page = sheets.Page(account, act.selection.by_hours, spoken())
+        page = sheets.Page(account, act.selection.by_hours, spoken(), act.zone)
         blocks = [each for each in page.blocks() if not isinstance(each, Bars | Heading)]
     else:
         blocks = list(journal.blocks(act, spoken()))[1:]
