@@ -3,7 +3,7 @@
 import board
 from micropython import const
 
-from flowcomputer import files, heap
+from flowcomputer import features, files, heap
 from flowcomputer.panel.task import Panel
 from flowcomputer.ports.host import HostPorts
 from flowcomputer.scheduler import Scheduler
@@ -37,6 +37,10 @@ class Application:
             cycle = self._cycle_with_outputs
         elif station.storage.ledger.notes.pulses:
             station.storage.ledger.amend().pulses = None  # an output that returns owes nothing
+        if features.BENCH_TEST and station.storage.ledger.notes.bench:
+            from flowcomputer.ports.bench import Bench
+
+            Bench(station)
         heap.settle()
         scheduler.start(cycle, station.health.report, station.inputs.ready, _FIRST_READINGS_MS)
 

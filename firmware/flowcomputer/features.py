@@ -12,6 +12,7 @@ IN_TOTAL = const(1)  # runs that are subtracted from the total, or left out of i
 HOT_WATER = const(1)  # circuits with one meter, and their limits
 SAMPLING = const(1)  # conversions between cycles
 SUMMER_TIME = const(1)  # `site.time_zone`
+BENCH_TEST = const(1)
 
 MODULES: "dict[str, tuple[str, ...]]" = {
     "METER_INDEX": (
@@ -26,4 +27,5 @@ MODULES: "dict[str, tuple[str, ...]]" = {
     "HOT_WATER": ("runs.hot_water",),
     "SAMPLING": (),
     "SUMMER_TIME": ("zone", "records.summer_time"),
+    "BENCH_TEST": ("ports.bench",),
 }

@@ -60,6 +60,9 @@ class Keys(Protocol):
     def pop(self) -> int | None:
         """The oldest press: up, down, OK and back are 0 to 3."""
 
+    def last_moved(self) -> list[int]:
+        """For each key, the ticks at which it was last pressed or let go."""
+
 
 class Link(Protocol):
     """A serial line. No method waits."""

@@ -10,6 +10,7 @@ from time import ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
+from flowcomputer import features
 from flowcomputer.records import kinds
 
 TYPE_CHECKING = False
@@ -29,6 +30,9 @@ if TYPE_CHECKING:
         totalizers: list[Totalizer]
         health: Health
         storage: Storage
+
+        @property
+        def bench(self) -> object: ...
 
         def run_named(self, name: str) -> BaseRun: ...
 
@@ -66,6 +70,8 @@ class Outputs:
 
     def follow(self) -> bool:
         """Call after each cycle. True if the task has pulses to give."""
+        if features.BENCH_TEST and self._station.bench:
+            return False
         for output, runs in self._alarms:
             alarms = self._station.health.alarms
             for run in runs:

@@ -77,6 +77,7 @@ NOT_REMOVABLE = reason(42, "cannot be removed")
 ADDING_NEEDS_OPEN_SEAL = reason(43, "can be added or removed only while the seal is open")
 FLASHING_ONLY = reason(44, "can be changed only by flashing")
 SEALED = reason(45, "is protected by the seal")
+BENCH_TEST_ROLE = reason(190, "only the engineer can begin a bench test")
 ENGINEER_ONLY = reason(46, "can be changed only by the engineer")
 
 # One value.

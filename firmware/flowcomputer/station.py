@@ -20,6 +20,8 @@ from flowcomputer.runs.gases import Gases
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from flowcomputer.config.schema import Settings
     from flowcomputer.hardware import Board, Budgets
     from flowcomputer.runs.base import BaseRun
@@ -31,6 +33,8 @@ _MS_PER_ENTRY = const(200)  # of the cycle's period, for each alarm that it may 
 
 class Station:
     """With no sound configuration it has no runs, and still keeps its records and answers."""
+
+    bench: "Any" = None  # a bench test that is under way: see `ports.bench`
 
     def __init__(
         self, carrier: "Board", scheduler: "Scheduler", board: "Budgets", digest: bytes
@@ -94,7 +98,7 @@ class Station:
         self.settings = {key: tree[key] for key in tree if key != "run"}
         site = tree["site"]
         self.reference_temperature = site["reference_temperature"]
-        self.maintenance = site["maintenance"]
+        self.maintenance = site["maintenance"] or bool(features.BENCH_TEST and self.bench)
         self.storage.periods.use_reference(self.reference_temperature)
         self.storage.periods.configure(site, self.storage.ledger.seconds)
         self.gases.configure(site)

@@ -33,6 +33,9 @@ class Keys:
         self._tail = (self._tail + 1) & 7
         return key
 
+    def last_moved(self) -> "list[int]":
+        return self._moved
+
     def _edge(self, pin: "Pin") -> None:
         """A press is the first edge of a key that had settled open. Must not allocate."""
         key = self._pins.index(pin)

@@ -5,7 +5,7 @@ from time import ticks_diff, ticks_ms
 
 from micropython import const
 
-from flowcomputer import reasons
+from flowcomputer import features, reasons
 from flowcomputer.config import access
 from flowcomputer.ports import operations
 from flowcomputer.ports.operations import unpack
@@ -107,6 +107,12 @@ class Commands:
             access.set_secret(station, role, salt + self._session.unmask(salt, masked), who)
         elif code == operations.ACKNOWLEDGE:
             self._acknowledge(unpack(">I", payload)[0], who)
+        elif features.BENCH_TEST and code == operations.BENCH:
+            from flowcomputer.ports import bench
+
+            if who != codes.ENGINEER:
+                raise refusal(reasons.BENCH_TEST_ROLE)
+            bench.begin(station, unpack(">I", payload)[0], who)
         elif code == operations.CAPTURE:
             self._capture(*unpack(">BB", payload[:2]), action=payload[2:].decode())
         elif code == operations.LOG_OUT:

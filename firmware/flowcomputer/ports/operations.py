@@ -49,6 +49,7 @@ PUBLIC_KEY = const(12)  # -> x and y; WORKING while a new device makes its key
 SIGN = const(13)  # begin to sign a statement of what the archives hold -> a ticket I
 SIGNED_STATEMENT = const(14)  # ticket I -> as `records.statement`; WORKING until it is signed
 REASON = const(15)  # the CRC-32 of a refusal's text I -> its code, as in `refusal`, or nothing
+BENCH_STEP = const(16)  # BENCH_ORDER -> JSON, as `bench.answer`; an order only with its token
 
 # Operations that need the USB port and an open seal.
 SERVICE = const(32)  # restart to the REPL
@@ -67,6 +68,7 @@ PASSWORD = const(66)  # role B, salt, masked key
 ACKNOWLEDGE = const(67)  # the last event that has been downloaded I
 LOG_OUT = const(68)
 CAPTURE = const(69)  # run B, a master meter's run B or 255, an action of `proving.Capture.order`
+BENCH = const(70)  # a token I: maintenance, until BENCH_STEP ends it or is not heard
 
 # In a key of SET, "runs.0,2" in place of "run.NAME" stands for each of the runs of those indexes.
 SEVERAL_RUNS = "runs."
@@ -75,6 +77,9 @@ RECORD = ">BI"  # archive, number
 POSITION = ">IH"  # segment, offset
 EXTENT = ">BIHH"  # archive, segment, offset, size
 CONDITIONS = ">Bff"  # run, pressure, temperature
+BENCH_ORDER = ">IBB"  # token, run, and a bit for each closed output or else BENCH_END
+BENCH_END = const(255)
+BENCH_SILENCE_S = const(120)
 CALCULATED = ">6fI"  # as `BaseRun.calculate`
 
 

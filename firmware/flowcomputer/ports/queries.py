@@ -18,11 +18,12 @@ if TYPE_CHECKING:
     from flowcomputer.config.schema import Settings
     from flowcomputer.hardware import Board
     from flowcomputer.inputs.bank import Inputs
+    from flowcomputer.ports.bench import Tested
     from flowcomputer.records.storage import Storage
     from flowcomputer.runs.base import BaseRun
     from flowcomputer.runs.gases import Gases
 
-    class Queried(Protocol):
+    class Queried(Tested, Protocol):
         """What the queries ask of the station."""
 
         board: str
@@ -40,6 +41,10 @@ def answer(station: "Queried", code: int, payload: bytes) -> bytes:
     """Raises ValueError with the cause of a refusal."""
     if operations.LOCATE <= code <= operations.PENDING:
         return fetching.answer(station.storage, code, payload)
+    if features.BENCH_TEST and code == operations.BENCH_STEP:
+        from flowcomputer.ports import bench
+
+        return bench.answer(station, payload)
     if code not in _QUERIES:
         raise refusal(reasons.UNKNOWN_OPERATION)
     try:
@@ -80,6 +85,8 @@ def _identify(station: "Queried", payload: bytes) -> bytes:
     }
     if features.SUMMER_TIME and notes.zone:
         identity["time_zone"] = notes.zone
+    if features.BENCH_TEST:
+        identity["bench_test"] = True
     return json.dumps(identity).encode()
 
 

@@ -35,6 +35,7 @@ FORMAT_CHANGED = 25  # old, new: the stored formats
 INDEX_ENTERED = 26  # subject: the run; old: the m3 that the device had followed; new: as read
 METER_REPLACED = 27  # the same, each with a space and its meter's serial number
 OFFSET_CHANGED = 28  # as summer time began or ended; old, new: offsets from UTC, such as "+02:00"
+BENCH_TEST = 29  # subject: "began", "ended" or "timed_out"; the time between is maintenance
 
 EVENT_NAMES = (
     "first_start outage parameter_changed configuration_changed firmware_changed clock_set "
@@ -43,10 +44,8 @@ EVENT_NAMES = (
     "composition_normalised analysis_rejected signing_key key_restored configuration_restored "
     "fram_replaced processor_replaced format_changed"
 )
-if features.METER_INDEX:
-    EVENT_NAMES += " index_entered meter_replaced"
-if features.SUMMER_TIME:  # names go by position, so it needs the feature above
-    EVENT_NAMES += " offset_changed"
+if features.METER_INDEX or features.SUMMER_TIME or features.BENCH_TEST:  # names go by position
+    EVENT_NAMES += " index_entered meter_replaced offset_changed bench_test"
 
 DEVICE = 0
 OPERATOR = 1

@@ -126,6 +126,7 @@ class AccessNotes:
 
 class MeteringNotes:
     runs: "Sequence[Row[OfRun]]" = ()  # by slot
+    bench: "int | None" = None  # the token of a bench test that is under way
     memory: "dict[str, float]"  # see `records.memory`
     # For each pulse output: a checksum of its settings, and its number when they came.
     pulses: "dict[str, list[int]] | None" = None

@@ -92,6 +92,10 @@ class Line:
         for key in names.keys() & port.keys():
             setattr(self._link, names[key], port[key][0].upper() if key == "parity" else port[key])
 
+    def now(self) -> float:
+        """In seconds, by the clock that its waits follow."""
+        return self._clock()
+
     def wait(self, seconds: float) -> None:
         """What arrives meanwhile is dropped."""
         end = self._clock() + seconds

@@ -43,6 +43,15 @@ _ADDRESSES = range(1, 248)
 _LIKELY_WAITS = (0.1, 0.3, 1.0)
 _SEARCH_WAITS = (0.02, 0.05)
 
+CHANGED_START, NOT_RUNNING = "start-up file", "not running"
+_TRY_FIRMWARE = """
+import loader
+try:
+    loader.mount()
+except Exception as error:
+    print("flow computer:", error)
+"""
+
 # The pause lets the acknowledgement out. A plain reset would be logged as the watchdog's.
 _RESTART = """
 import machine, time
@@ -231,6 +240,20 @@ class Port:
             }.get(error_number(error))
             cause = cause or _("cannot be opened as a serial port ({cause})").format(cause=error)
             raise FlowctlError(f"{self._name}: {cause}{_other_ports(self._name)}") from error
+
+
+def why_silent(name: str) -> str:
+    """`CHANGED_START` or `NOT_RUNNING`, if a board on that port says so; or else nothing."""
+    try:
+        repl, heard = Port(name, lambda text: None)._try_repl()
+        if repl:
+            with contextlib.closing(repl):
+                heard = repl.exec(_TRY_FIRMWARE)
+    except (FlowctlError, TransportError, OSError):
+        return ""
+    if _COMPLAINT not in heard:
+        return ""
+    return CHANGED_START if CHANGED_START.encode() in heard else NOT_RUNNING
 
 
 def _plain(name: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from flowctl.i18n import _
 from flowctl.sim.chips.instruments import STATES, register_bytes
+from flowctl.site.signals import signal_for
 from flowctl.site.tree import ROOT, Node
 from flowctl.text import textfiles, units
 
@@ -48,12 +49,6 @@ def healthy(signal: Settings, quantity: str) -> float:
         return sum(signal["range"]) / 2
     known = signal.get("substitute", sum(signal.get("operating", [_TYPICAL[quantity]] * 2)) / 2)
     return known - atmosphere
-
-
-def _milliamps(signal: Settings, value: float) -> float:
-    low, high = signal["range"]
-    share = (value - low) / (high - low)
-    return 4 + 16 * (math.sqrt(max(share, 0)) if signal.get("square_root") else share)
 
 
 class Field:
@@ -109,7 +104,7 @@ class Field:
             name, symbol = f"MB{signal['address']}.{signal['register']}", signal["unit"]
             self._add_modbus(name, signal, signal["register"])
         if symbol == "mA":
-            self._values.setdefault(name, _milliamps(signal, value))
+            self._values.setdefault(name, signal_for(signal, value))
         else:
             self._values.setdefault(name, units.unit(symbol, quantity).from_si(value))
 

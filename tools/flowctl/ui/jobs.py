@@ -29,6 +29,13 @@ class Note(NamedTuple):
     text: str
 
 
+class Question(NamedTuple):
+    """What the work waits for: a yes or a no, or else only that the step is done."""
+
+    key: str
+    yes_or_no: bool
+
+
 class Stopped(BaseException):
     """The user has asked to stop. As with Ctrl+C, no handler of errors may take it for one."""
 
@@ -55,6 +62,8 @@ class Job:
         self.failed = False
         self.stopping = False
         self.ended = threading.Event()
+        self.question: Question | None = None
+        self._answer: bool | None = None
 
     def begin(self, step: str, total: float = 0) -> None:
         self.step = step
@@ -64,6 +73,20 @@ class Job:
         if self.stopping:
             raise Stopped
         self.done, self.total = done, total
+
+    def ask(self, step: str, yes_or_no: bool) -> None:
+        self.begin(step)
+        self._answer, self.question = None, Question(secrets.token_hex(4), yes_or_no)
+
+    def reply(self, key: str, answer: bool) -> None:
+        """A second click, or one on an old page, answers nothing."""
+        if self.question and self.question.key == key:
+            self.question, self._answer = None, answer
+
+    def answer(self) -> bool | None:
+        """None until there is one."""
+        self.progress(0, 0)
+        return self._answer
 
     def say(self, text: str, tone: str = "") -> None:
         self.notes.append(Note(tone, text))

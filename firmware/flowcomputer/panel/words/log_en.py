@@ -40,6 +40,7 @@ key_restored=Key restored
 configuration_restored=Settings restored
 fram_replaced=Foreign FRAM replaced
 processor_replaced=Processor replaced
+bench_test=Bench test
 format_changed=Format upgraded
 scada=SCADA
 config=from their copy

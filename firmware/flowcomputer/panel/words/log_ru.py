@@ -40,6 +40,7 @@ key_restored=Ключ восстановлен
 configuration_restored=Настройки восстановлены
 fram_replaced=Чужая FRAM перезаписана
 processor_replaced=Заменён процессор
+bench_test=Проверка на стенде
 format_changed=Обновлён формат
 scada=SCADA
 config=из копии

@@ -66,6 +66,7 @@ _NAMES = {
     "configuration_restored": N_("Settings restored from a copy"),
     "fram_replaced": N_("FRAM replaced"),
     "processor_replaced": N_("Processor replaced"),
+    "bench_test": N_("Bench test"),
     "format_changed": N_("Format of the records"),
     "index_entered": N_("Meter's index entered"),
     "meter_replaced": N_("Meter replaced"),

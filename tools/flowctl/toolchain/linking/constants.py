@@ -78,11 +78,10 @@ class _Inliner(Scoped):
 
     def visit_BoolOp(self, node: ast.BoolOp) -> ast.expr:
         self.generic_visit(node)
+        while len(node.values) > 1 and _is_passed_over(node.values[0], node.op):
+            del node.values[0]
         first = node.values[0]
-        settled = isinstance(first, ast.Constant) and bool(first.value) == isinstance(
-            node.op, ast.Or
-        )
-        return first if settled else node
+        return first if len(node.values) == 1 or isinstance(first, ast.Constant) else node
 
     def _literal(self, module: str, name: str) -> ast.expr | None:
         while name in self._imports.get(module, ()):
@@ -101,6 +100,10 @@ def _constant(node: ast.expr) -> int | str | None:
         case ast.Call(ast.Name("rule"), [ast.Constant(int(code)), ast.Constant(str())]):
             return str(code)
     return _integer(node)
+
+
+def _is_passed_over(value: ast.expr, operator: ast.boolop) -> bool:
+    return isinstance(value, ast.Constant) and bool(value.value) == isinstance(operator, ast.And)
 
 
 def _integer(node: ast.expr) -> int | None:

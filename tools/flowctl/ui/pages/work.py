@@ -1,6 +1,6 @@
 """The progress of long work."""
 
-from flask import Blueprint, abort, redirect, render_template, url_for
+from flask import Blueprint, abort, redirect, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from flowctl.i18n import _
@@ -22,6 +22,12 @@ def show(key: str) -> str:
     ended = job.ended.wait(_GLANCE_S)
     onward = job.onward and f"{job.onward}{'&' if '?' in job.onward else '?'}after={job.key}"
     return render_template("work.html", job=job, ended=ended, onward=onward if ended else None)
+
+
+@pages.post("/answer")
+def answer(key: str) -> Response:
+    _job(key).reply(request.form["question"], request.form["answer"] == "yes")
+    return redirect(url_for(".show", key=key), 303)
 
 
 @pages.post("/stop")
