@@ -14,6 +14,7 @@ from flowctl.gases import steam_sites, water, water_state
 from flowctl.i18n import _
 from flowctl.metrology import levels
 from flowctl.metrology.channels import needed
+from flowctl.site import runs
 from flowctl.site.tree import Settings
 
 _CONFIDENCE = 1.1
@@ -71,6 +72,8 @@ def of(loaded: site.Site, name: str) -> Estimate:
 def _estimate(tree: Settings, name: str) -> Estimate:
     run = tree["run"][name]
     data, circuit = run["metrology"], run["heat"]
+    if runs.by_supply(run):
+        raise ValueError(_("pipe: the error of a closed circuit's M1·(h1 − h2) is not estimated"))
     signs = dict.fromkeys(circuit["supply"], 1) | dict.fromkeys(circuit.get("return", ()), -1)
     if data.get("pipe", {}).keys() != signs.keys():
         message = _("pipe: give one [[run.metrology.pipe]] for each of {names}, and no other")

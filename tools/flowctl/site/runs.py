@@ -43,6 +43,12 @@ def by_supply(run: Settings) -> bool:
     return "return_temperature" in run or run.get("heat", {}).get("mass_from") == "supply"
 
 
+def hot_water_keys(run: Settings) -> list[str]:
+    """Those that the run has."""
+    keys = [f"heat.{key}" for key in ("mass_from", *_WATER_LIMITS) if key in run.get("heat", {})]
+    return [*(key for key in ("return_temperature", "return_pressure") if key in run), *keys]
+
+
 def _check_name(name: str, earlier: Settings) -> None:
     if len(name) > MOST_LETTERS:
         raise ValueError(_("name is longer than {most} letters").format(most=MOST_LETTERS))
@@ -110,9 +116,7 @@ def _heat(circuit: Settings, earlier: Settings) -> None:
 def _hot_water(run: Settings, earlier: Settings) -> None:
     circuit, thermometer = run["heat"], "return_temperature" in run
     back, kind = circuit.get("return", ()), circuit.get("circuit")
-    given: list[str] = [key for key in ("return_temperature", "return_pressure") if key in run]
-    given += [f"heat.{key}" for key in ("mass_from", *_WATER_LIMITS) if key in circuit]
-    if given and not supplies_water(circuit, earlier):
+    if (given := hot_water_keys(run)) and not supplies_water(circuit, earlier):
         raise ValueError(_("{key} is for a supply of water").format(key=given[0]))
     if kind == "closed" and not (thermometer or returns_water(circuit, earlier)):
         raise ValueError(_('heat.circuit = "closed" is for a supply of water with a return pipe'))

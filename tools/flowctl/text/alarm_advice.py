@@ -182,7 +182,7 @@ _ADVICE = {
             "Until this alarm, the water was billed as drawn off. From then on, in a circuit set "
             "to closed, no heat is billed and the time is uncounted. In any other, heat is "
             "counted as disturbed, and is too high if the meter has failed. Each pipe keeps its "
-            "own total."
+            "own total. Where the return's meter is only a check, heat is disturbed, and right."
         ),
         N_(
             "Check the return's meter and its wires. If the water is rightly drawn off, "

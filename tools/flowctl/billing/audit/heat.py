@@ -16,7 +16,7 @@ from flowctl.site.tree import Settings
 
 _HEAT = 0  # among a circuit's three quantities
 _FREEZING = 273.15
-_WATER = WaterMedium({"fluid": {"kind": "water"}})
+WATER = WaterMedium({"fluid": {"kind": "water"}})
 
 
 class _Pipe(NamedTuple):
@@ -59,7 +59,7 @@ def _closed_witness(seen: Witness, pipes: list[_Pipe]) -> Iterator[Check]:
         for flowing in itertools.combinations(flows, count):
             mass, out = sum(x for x, _ in flowing), sum(x * h for x, h in flowing)
             with contextlib.suppress(ArithmeticError, ValueError):
-                back = mass * _WATER.at(seen.drive / mass, seen.differential).enthalpy
+                back = mass * WATER.at(seen.drive / mass, seen.differential).enthalpy
                 errors.append((seen.flow * 1e6 - (out - back)) / (out + back))
     yield compare("witness", min(errors, key=abs, default=1.0))
 
@@ -109,7 +109,7 @@ def _closed_hour(circuit: Entry, supply: list[_Pipe]) -> Iterator[Check]:
         return
 
     def enthalpy(state: Conditions) -> float:
-        return _WATER.at(state.pressure, state.temperature).enthalpy
+        return WATER.at(state.pressure, state.temperature).enthalpy
 
     out = sum(joules for _, _, joules in flowing)
     back = sum(mass for _, mass, _ in flowing) * enthalpy(cooled)

@@ -21,6 +21,10 @@ ADDED_COLUMNS = (
     "mean_time_s reference_temperature_C month"
 )
 COMPOSITION_COLUMNS = {name: f"{name}_percent" for name in table_spec.COMPONENTS.split()}
+# Of a hot-water circuit. Only a site that uses them has them, after all the others.
+LIMIT_COLUMNS = ("low_flow_s", "high_flow_s", "small_difference_s", "imbalance_s")
+RETURN_COLUMNS = {"t_C": "return_t_C", "p_MPa": "return_p_MPa"}
+HOT_WATER_COLUMNS = (*RETURN_COLUMNS.values(), *LIMIT_COLUMNS)
 
 FLOWS = ("vc_m3", "energy_MJ", "mass_kg", "v_m3")  # of a fluid, the billed one first
 MJ_PER_HEAT_UNIT = {unit: Decimal(str(size)) for unit, size in heat.MEGAJOULES.items()}
@@ -54,7 +58,7 @@ def period_columns(archive: int, run_kinds: set[int]) -> list[str]:
         columns += run_cells(RunPeriod("", kind, blank.values[: kinds.COUNTERS], blank))
     if archive == frames.DAILY:
         columns += COMPOSITION_COLUMNS.values()
-    return list(dict.fromkeys(columns))
+    return [name for name in dict.fromkeys(columns) if name not in HOT_WATER_COLUMNS]
 
 
 @functools.cache
@@ -82,6 +86,8 @@ def weights(kind: int) -> dict[str, str]:
     if kind in _FLOWING:
         found |= dict.fromkeys(("weighted_p_MPa", "weighted_t_C", "dp_kPa"), "all_mass_kg")
         found |= dict.fromkeys(("standard_density_kg_m3", "calorific_MJ_m3"), "all_vc_m3")
+    if kind == kinds.HEAT:
+        found |= dict.fromkeys(RETURN_COLUMNS.values(), "all_supplied_kg")
     return found
 
 
@@ -127,6 +133,11 @@ def _second_cells(entry: Entry) -> Cells:
             cells[f"total_{names[counter]}"] = exact(total)
     if entry.values[kinds.UNCONVERTED]:
         cells["unconverted_v_m3"] = exact(entry.values[kinds.UNCONVERTED])
+    if entry.kind == kinds.HEAT:
+        back = entry.weighted_return
+        cells["return_t_C"] = _rounded(back.temperature - 273.15 if back else None, 3)
+        cells["return_p_MPa"] = _rounded(back.pressure / 1e6 if back else None, 5)
+        cells |= zip(LIMIT_COLUMNS, map(Decimal, entry.limit_seconds), strict=True)
     cells["standard_density_kg_m3"] = _rounded(entry.standard_density, 6)
     cells["calorific_MJ_m3"] = _rounded(entry.calorific_value, 5)
     for prefix, state in (

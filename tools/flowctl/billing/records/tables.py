@@ -16,6 +16,7 @@ from flowctl.billing.records.columns import run_cells as run_cells
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.model import Alarm, Event, Period
 from flowctl.billing.records.window import Window
+from flowctl.site import runs
 from flowctl.site.tree import Settings
 
 Cell = str | int | Decimal | date | None
@@ -71,6 +72,8 @@ def stream(folder: Folder, archive: int, numbers: list[int]) -> Table:
     else:
         choose = columns.first_columns if folder.exports.layout == 1 else period_columns
         names = choose(archive, run_kinds(folder))
+        if folder.exports.layout > 1 and _has_hot_water(folder):
+            names += columns.HOT_WATER_COLUMNS
         periods = (each for each in records if isinstance(each, Period))
         rows = (list(map(row.get, names)) for each in periods for row in _period_rows(folder, each))
     return Table(frames.ARCHIVES[archive], names, rows)
@@ -82,6 +85,11 @@ def run_kinds(folder: Folder) -> set[int]:
         found = {run.kind for each in periods if isinstance(each, Period) for run in each.runs}
         folder.exports.kinds = sorted(found)
     return set(folder.exports.kinds)
+
+
+def _has_hot_water(folder: Folder) -> bool:
+    trees = folder.configurations.values() if kinds.HEAT in run_kinds(folder) else ()
+    return any(runs.hot_water_keys(run) for tree in trees for run in tree.get("run", {}).values())
 
 
 def with_offsets(table: Table) -> Table:

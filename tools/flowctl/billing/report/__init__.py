@@ -153,11 +153,20 @@ def _recalculated(act: Act) -> Recalculation:
 
 
 def _set_out(act: Act, t: Locale) -> Document:
-    from flowctl.billing.report import adjusted, analyses, front, journal, sheets, terms, words
+    from flowctl.billing.report import (
+        adjusted,
+        analyses,
+        front,
+        journal,
+        sheets,
+        statement,
+        terms,
+        words,
+    )
 
     chosen = act.selection
     title = f"{act.station}: {words.range_title(chosen.first, chosen.last, t)}"
-    blocks = [*front.blocks(act, t), *adjusted.blocks(act, t)]
+    blocks = [*front.blocks(act, t), *adjusted.blocks(act, t), *statement.blocks(act, t)]
     for account in (*(each for each in act.fluids if each.members), *act.accounts):
         if account.rows or account.has_rest:
             blocks += sheets.Page(account, chosen.by_hours, t, act.zone).blocks()

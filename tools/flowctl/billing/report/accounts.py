@@ -22,7 +22,7 @@ UNCONVERTED = "unconverted_v_m3"
 ADJUSTMENT = "adjustment_"  # before a quantity's name
 
 _NO_TEMPERATURE = Decimal("-273.15")  # as format 1 gives it
-_SUMMED = (*kinds.TIME_NAMES.split(), UNCONVERTED)
+_SUMMED = (*kinds.TIME_NAMES.split(), UNCONVERTED, *columns.LIMIT_COLUMNS)
 
 
 @dataclass

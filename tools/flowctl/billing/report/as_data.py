@@ -248,6 +248,7 @@ def _figures(account: Account, figures: Figures) -> Data:
         | {name: mean if mean is None else mean.quantize(_PLACES) for name, mean in means.items()}
         | {name: figures[name] for name in kinds.TIME_NAMES.split()}
         | {name: figures[name] for name in times.DIVISION}
+        | {name: figures[name] for name in columns.LIMIT_COLUMNS if account.kind == kinds.HEAT}
         | _uncounted(figures)
     )
 

@@ -96,7 +96,7 @@ def _unconverted(account: Account, t: Locale) -> str:
 
 
 def _pipes(act: Act, t: Locale) -> Warnings:
-    found = (x for x in act.faults if x.name in ("return_stopped", "negative_heat"))
+    found = (x for x in act.faults if x.name in ("return_stopped", "negative_heat", "imbalance"))
     if texts := dict.fromkeys(f"{x.run}: {words.name(x.name, t).lower()}" for x in found):
         yield (
             t._("A circuit's meters disagreed."),

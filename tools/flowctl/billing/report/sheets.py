@@ -27,6 +27,7 @@ _CAUSES = (
     "temperature_failed_s",
     "input_failed_s",
     "outside_limits_s",
+    *columns.LIMIT_COLUMNS,
     "maintenance_time_s",
 )
 
@@ -163,7 +164,7 @@ class Page:
     def _amount(self, quantity: str, value: Decimal) -> str:
         return amount(self._account, quantity, value, self._t)
 
-    def _label(self, row: Row) -> str:
+    def label(self, row: Row) -> str:
         first, last = row.periods[0], row.periods[-1]
         if self._by_hours:
             return self._hour(first.period)
@@ -189,7 +190,7 @@ class Page:
         account = self._account
         rows = [
             [
-                self._label(row),
+                self.label(row),
                 *self._cells(row.figures),
                 " ".join(sorted(str(self._flags.index(flag) + 1) for flag in row.flags)),
             ]
@@ -232,7 +233,7 @@ class Page:
         t, rows = self._t, self._account.rows
         form = "%d" if len({row.periods[0].month for row in rows}) < 3 else t._("%m-%d")
         labels = [
-            self._label(row)[:2] if self._by_hours else row.periods[0].day.strftime(form)
+            self.label(row)[:2] if self._by_hours else row.periods[0].day.strftime(form)
             for row in rows
         ]
         if not self._quantities:

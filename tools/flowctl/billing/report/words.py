@@ -29,6 +29,10 @@ _NAMES = {
     "dew_point_C": N_("Dew point, °C"),
     # Times.
     "outside_limits_s": N_("Outside the method's limits"),
+    "low_flow_s": N_("Flow below the meter's least"),
+    "high_flow_s": N_("Flow above the meter's greatest"),
+    "small_difference_s": N_("t1−t2 too small"),
+    "imbalance_s": N_("M1 and M2 differ"),
     "maintenance_time_s": N_("Maintenance"),
     "normal_s": N_("Normal"),
     "disturbed_s": N_("Disturbed"),
