@@ -38,9 +38,9 @@ def start(program, *arguments, heap_kb=16384, **options):
     return interpreter.start(["-c", code], heap_kb, stdout=subprocess.PIPE, **options)
 
 
-def run(program, *arguments):
+def run(program, *arguments, **options):
     """What the program's `main` prints, which is JSON."""
-    process = start(program, *arguments, stderr=subprocess.STDOUT, text=True)
+    process = start(program, *arguments, stderr=subprocess.STDOUT, text=True, **options)
     try:
         output = process.communicate(timeout=_HUNG_S)[0]
     finally:

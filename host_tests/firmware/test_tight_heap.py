@@ -1,0 +1,35 @@
+"""The linked firmware on MicroPython, with no more heap than twelve runs leave on a Pico."""
+
+import json
+
+import pytest
+
+from flowctl import site
+from flowctl.sim.state import State
+from host_tests.support import micropython
+from host_tests.support.nozzle_sites import LEAN
+from host_tests.support.station import FLOW, seconds, site_text
+
+NAMES = [f"line{number}" for number in range(12)]
+PICO_FREE = 45_000
+
+
+def test_every_job_ends_while_twelve_runs_meter_and_a_host_polls(tmp_path):
+    loaded = site.loads(site_text(runs=NAMES))
+    loaded.tree["site"]["board"] = "pico"
+    state = State(tmp_path / "state")
+    state.install(loaded, micropython.linked("tight_heap"))
+    gas = json.dumps(LEAN | {"methane": 96.0, "ethane": 2.3})
+    texts = {f"run.{name}.gas.mole_percent": gas for name in NAMES}
+    now = seconds("2026-01-15T09:59:53")
+    found = micropython.run("tight_heap", str(state.flash), now, PICO_FREE, texts, heap_kb=1200)
+    assert found.pop("least_free") < PICO_FREE - 10_000
+    assert found == {
+        "change": [True, ""],
+        "new_tables": 12,
+        "signed": True,
+        "days": 1,
+        "unanswered": 0,
+        "alarms": [0] * 13,
+        "flow": pytest.approx(FLOW, rel=5e-3),  # the new gas flows 0.3 % faster
+    }
