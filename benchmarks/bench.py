@@ -90,7 +90,7 @@ def _station(board: str, text: str, probe: str = "", full: bool = False) -> Emul
             state = State(Path(folder, "state"), board)
             linked = boards.load(board).linked
             code = (
-                micropython.linked("full_archives", "remote")
+                micropython.linked(*micropython.LONG_RUNNING)
                 if linked
                 else micropython.unlinked(board)
             )

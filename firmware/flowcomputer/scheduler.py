@@ -122,7 +122,7 @@ class Scheduler:
             self._feed()
         except Exception as error:
             self._completed = False
-            self._on_error("cycle", error)
+            self._report("cycle", error)
         heap.after_cycle(ticks_diff(ticks_ms(), started), self.period_ms)
         if heap.littered():
             self._collect()
@@ -145,6 +145,12 @@ class Scheduler:
         started = ticks_ms()
         heap.collect()
         self._worked_ms, self._collection_ms = 0, ticks_diff(ticks_ms(), started)
+
+    def _report(self, name: str, error: Exception) -> None:
+        try:  # noqa: SIM105 (MicroPython has no contextlib)
+            self._on_error(name, error)
+        except MemoryError:
+            pass  # the log has no heap either, which is no reason to stop metering
 
     def _feed(self) -> None:
         self._carrier.feed_watchdog()
@@ -187,7 +193,7 @@ class Scheduler:
                 entry[_BUSY] = not wanted
         except Exception as error:
             wanted = _PAUSE_MS
-            self._on_error(type(entry[_TASK]).__name__, error)
+            self._report(type(entry[_TASK]).__name__, error)
         ended = ticks_ms()
         took = ticks_diff(ended, now)
         self._worked_ms += took

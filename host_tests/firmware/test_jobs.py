@@ -251,7 +251,7 @@ def live_through(folder, scenario, failing=None):
     next(life, None)
     rig.run(2)
     hours = (rig.app.station.uptime_ms - began) / 3.6e6
-    # The solver's new gas flows 0.3 % faster.
+    # The solver's new gas flows 0.2 % slower.
     tolerance = 5e-3 if scenario is a_table else 1e-4
     assert counted(rig) - before == pytest.approx(FLOW * hours, rel=tolerance), failing
     assert (device_alarms(rig), run_alarms(rig), rig.resets) == ([], [], 0), failing

@@ -1,9 +1,12 @@
 """The linked firmware on MicroPython, with no more heap than twelve runs leave on a Pico."""
 
 import json
+import shutil
+import struct
 
 import pytest
 
+from flowcomputer.crc import framed
 from flowctl import site
 from flowctl.sim.state import State
 from host_tests.support import micropython
@@ -12,17 +15,23 @@ from host_tests.support.station import FLOW, seconds, site_text
 
 NAMES = [f"line{number}" for number in range(12)]
 PICO_FREE = 45_000
+SCALE = 2  # of the heap's blocks, and of most objects
+TABLES = 1.012  # the collector's own take so much of a heap
 
 
 def test_every_job_ends_while_twelve_runs_meter_and_a_host_polls(tmp_path):
     loaded = site.loads(site_text(runs=NAMES))
     loaded.tree["site"]["board"] = "pico"
     state = State(tmp_path / "state")
-    state.install(loaded, micropython.linked("tight_heap"))
+    state.install(loaded, micropython.linked(*micropython.LONG_RUNNING))
     gas = json.dumps(LEAN | {"methane": 96.0, "ethane": 2.3})
     texts = {f"run.{name}.gas.mole_percent": gas for name in NAMES}
     now = seconds("2026-01-15T09:59:53")
-    found = micropython.run("tight_heap", str(state.flash), now, PICO_FREE, texts, heap_kb=1200)
+    load = texts, framed(struct.pack(">BBHH", 1, 3, 100, 40))
+    copy = shutil.copy(state.flash, tmp_path / "copy.bin")
+    taken = micropython.run("tight_heap", str(copy), now, SCALE)
+    heap_kb = round((taken + SCALE * PICO_FREE) * TABLES / 1024)
+    found = micropython.run("tight_heap", str(state.flash), now, SCALE, load, heap_kb=heap_kb)
     assert found.pop("least_free") < PICO_FREE - 10_000
     assert found == {
         "change": [True, ""],
@@ -31,5 +40,5 @@ def test_every_job_ends_while_twelve_runs_meter_and_a_host_polls(tmp_path):
         "days": 1,
         "unanswered": 0,
         "alarms": [0] * 13,
-        "flow": pytest.approx(FLOW, rel=5e-3),  # the new gas flows 0.3 % faster
+        "flow": pytest.approx(FLOW, rel=5e-3),  # the new gas flows 0.2 % slower
     }

@@ -1,7 +1,7 @@
 """Every job at once, beside twelve runs and a polling host, on a heap as tight as a Pico's.
 
-Objects on this port are larger, and the chip models share its heap. So the firmware is shown a heap
-that is smaller by `_SCALE`, and ballast takes all but the free bytes that a Pico has.
+Objects on this port are larger, and the chip models share its heap. So a first run, with no `load`,
+measures what is taken, and the firmware is shown a heap that is smaller by `scale`.
 """
 
 import gc
@@ -12,42 +12,44 @@ from sim.fake.pico import Module
 
 from on_micropython.computer import Computer
 
-_SCALE = 1.5  # objects are twice as large, and code is the same
+_SLICE_US = 10_000  # so that cycles and polls fall within the jobs
 
 
-def main(flash_file, seconds, pico_free, texts):
+def main(flash_file, seconds, scale, load=None):
     computer = Computer(flash_file, seconds, in_memory=False)
     sys.modules["gc"] = Module(
         {
-            "mem_free": lambda: int(gc.mem_free() / _SCALE),
-            "threshold": lambda size: gc.threshold(int(size * _SCALE)),
+            "mem_free": lambda: int(gc.mem_free() / scale),
+            "threshold": lambda size: gc.threshold(int(size * scale)),
         },
         gc,
     )
     from carrier import Carrier
 
     from flowcomputer import app, heap
-    from flowcomputer.crc import framed
 
     computer.model.set("AI1", 12), computer.model.set("AI2", 12)
     computer.app = app.started(Carrier(), b"")
     station = computer.station = computer.app.station
     computer.run(5)
-    ballast = _all_but(int(pico_free * _SCALE))
     heap.collect()
+    if not load:
+        return print(gc.mem_alloc())
+    texts, poll = load
+    step = station.runner.step
+    station.runner.step = lambda now: computer.pico.advance(_SLICE_US) or step(now)
 
     def tables():
         return [gas.table.identifier for gas in station.gases.gases.values()]
 
-    old, polls, answers, least = tables(), 0, 0, pico_free
+    old, polls, answers, least = tables(), 0, 0, heap.free
     began, before = station.uptime_ms, computer.total()
     change, ticket = station.editor.submit(1, texts), station.storage.signer.ask()
     while polls < 600 and (polls < 60 or not change.settled() or station.storage.busy()):
-        computer.pico.usb_send(framed(bytes((1, 3, 0, 100, 0, 40))))
+        computer.pico.usb_send(poll)
         computer.run(0.5)
         polls, answers = polls + 1, answers + (len(computer.pico.usb_take()) == 85)
         least = min(least, heap.free)
-    ballast.clear()
     found = {
         "change": [change.settled(), change.error],
         "new_tables": sum(one != other for one, other in zip(old, tables())),
@@ -59,17 +61,3 @@ def main(flash_file, seconds, pico_free, texts):
         "least_free": least,
     }
     print(json.dumps(found))
-
-
-def _all_but(free):
-    """The largest pieces first, so that the small holes stay."""
-    pieces, size = [], 1 << 20
-    gc.collect()
-    while size > 256:
-        try:
-            if gc.mem_free() - size < free:
-                raise MemoryError
-            pieces.append(bytearray(size))
-        except MemoryError:
-            size //= 2
-    return pieces

@@ -10,13 +10,14 @@ from flowctl.sim.state import State
 from flowctl.toolchain import bundle
 
 _TESTS = Path(__file__).parents[1]
+LONG_RUNNING = ("full_archives", "remote", "tight_heap")  # one linked build serves them all
 _HUNG_S = 1800  # far beyond the longest program, so that a hang ends as a failure
 
 
 def installed(folder, site_text, line_numbers=True):
     """Without line numbers the firmware is linked, as on a board, for the programs named here."""
     state = State(Path(folder) / "state")
-    code = unlinked() if line_numbers else linked("full_archives", "remote")
+    code = unlinked() if line_numbers else linked(*LONG_RUNNING)
     state.install(site.loads(site_text), code)
     return state
 
