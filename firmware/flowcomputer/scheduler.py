@@ -147,7 +147,7 @@ class Scheduler:
         self._worked_ms, self._collection_ms = 0, ticks_diff(ticks_ms(), started)
 
     def _report(self, name: str, error: Exception) -> None:
-        try:  # noqa: SIM105 (MicroPython has no contextlib)
+        try:
             self._on_error(name, error)
         except MemoryError:
             pass  # the log has no heap either, which is no reason to stop metering

@@ -223,7 +223,7 @@ def a_menu(rig):
 
 
 def live_through(folder, scenario, failing=None):
-    """Returns the firmware's calls in each step of the job. `failing` is a step and a call in it."""
+    """The firmware's calls in each step of the job. `failing` is a step and a call in it."""
     rig = started(folder, "2026-01-15T09:59:50" if scenario is a_close else "2026-01-15T09:00:00")
     rig.leave_free(TWELVE_RUNS_LEAVE)
     life, steps = scenario(rig), []

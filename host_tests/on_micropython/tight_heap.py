@@ -34,7 +34,8 @@ def main(flash_file, seconds, scale, load=None):
     computer.run(5)
     heap.collect()
     if not load:
-        return print(gc.mem_alloc())
+        print(gc.mem_alloc())
+        return
     texts, poll = load
     step = station.runner.step
     station.runner.step = lambda now: computer.pico.advance(_SLICE_US) or step(now)
