@@ -228,10 +228,10 @@ def live_through(folder, scenario, failing=None):
     rig.leave_free(TWELVE_RUNS_LEAVE)
     life, steps = scenario(rig), []
     job = next(life)
-    step, firmware = job.step, str(paths.FIRMWARE)
+    step = job.step
 
     def trace(frame, *_):
-        if frame.f_code.co_filename.startswith(firmware) and frame.f_code.co_name != "step":
+        if "__runtime__" in frame.f_globals and frame.f_code.co_name != "step":
             steps[-1].append((frame.f_code.co_name, frame.f_lineno))
             if (len(steps) - 1, len(steps[-1]) - 1) == failing:
                 raise MemoryError
