@@ -58,6 +58,12 @@ def test_a_withdrawn_entry_stays_in_the_file_with_what_was_written_around_it(fol
     assert "no entry 1 in force" in refusal("adjust", folder, "--withdraw", 1)
 
 
+def test_an_entry_that_contradicts_another_can_be_withdrawn(folder):
+    (folder / "adjustments.toml").write_text(HEAD + ERROR + HEAD + ERROR.replace("1", "2"), "utf-8")
+    flowctl("adjust", folder, "--withdraw", 2)
+    assert [each["withdrawn"] for each in api.adjustments(folder)] == [False, True]
+
+
 def test_a_laboratorys_file_is_kept_in_the_folder_and_never_overwritten(folder, tmp_path):
     for run, methane in (("line1", 95), ("line2", 93)):
         (tmp_path / "gas.csv").write_text(f"methane;{methane}\nethane;{99 - methane}\nnitrogen;1\n")

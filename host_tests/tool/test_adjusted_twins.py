@@ -10,9 +10,12 @@ from flowctl.billing.audit.checks import TOLERANCE
 from flowctl.billing.audit.media import Model
 from flowctl.billing.records.folder import Folder
 from host_tests.support import every_run, twins
-from host_tests.support.downloads import report_of
+from host_tests.support.downloads import download, report_of
 from host_tests.support.nozzle_sites import LEAN
+from host_tests.support.rig import Rig
+from host_tests.support.station import hurry
 from host_tests.support.twins import DAY, ORDINARY, SWINGING, changed, entry
+from host_tests.tool.test_audit import publish
 
 ACCURACY = 1e-4
 GAS_RUNS = ("nozzle", "plate", "turbine")
@@ -175,3 +178,67 @@ def test_an_adjusted_station_bills_as_its_twin(tmp_path, sound_twin, kind):
         if any(each["run"] == name for each in faults.entries) and name != "oil":
             assert difference(first[name][0], run["hours"][0], "all_") > 3 * ACCURACY, name
     assert not {name: x for name, x in found.items() if x[0] > ACCURACY or x[1] > x[2]}
+
+
+OTHERS = """
+[site]
+name = "Others"
+cycle = "60 s"
+utc_offset = "+03:00"
+[[run]]
+name = "wet"
+type = "linear"
+meter = { measures = "volume", flow = { input = "AI4", range = ["0 m3/h", "900 m3/h"] } }
+fluid = { kind = "saturated_steam" }
+dryness = { value = "97 %" }
+[run.pressure]
+input = "AI6"
+range = ["0 MPa", "1.6 MPa"]
+gauge = true
+operating = ["0.3 MPa", "1.7 MPa"]
+[[run]]
+name = "heat"
+type = "heat"
+heat = { supply = ["wet"] }
+cold_water = { input = "AI9", range = ["0 C", "20 C"] }
+[[run]]
+name = "fuel"
+type = "linear"
+meter = { measures = "volume", flow = { input = "AI5", range = ["0 m3/h", "90 m3/h"] } }
+fluid = { kind = "fuel_oil" }
+pressure = { value = "0.5 MPa" }
+temperature = { input = "AI2", range = ["0 C", "40 C"] }
+density = { input = "AI7", range = ["840 kg/m3", "880 kg/m3"] }
+"""
+
+
+@pytest.mark.exhaustive
+def test_so_do_wet_steam_behind_a_gauge_transmitter_and_oil_with_a_densitometer(
+    tmp_path, sound_twin
+):
+    faults = Faults(OTHERS).setting("wet", "97 %", "100 %", settings={"dryness.value": "97 %"})
+    faults.instrument("AI6", scaled(2), ["wet"], pressure="2 %")
+    faults.instrument("AI2", shifted(3 / 40), ["fuel"], temperature="3 K")
+    first = adjusted(tmp_path, faults)
+    for name, run in twins.runs_of(sound_twin(OTHERS)).items():
+        own, sound = first[name][0], run["hours"][0]
+        assert difference(own, sound) < ACCURACY < difference(own, sound, "all_") / 10, name
+
+
+@pytest.mark.exhaustive
+def test_so_does_a_station_whose_chromatograph_gave_a_wrong_gas(tmp_path):
+    rig = Rig(tmp_path, every_run.site_text(GAS_RUNS, chromatograph=True), f"{DAY}T00:00:30+03:00")
+    rig.set(**dict.fromkeys(twins.INPUTS, 12.0))
+    publish(rig, LEAN | {"methane": LEAN["methane"] - 3, "ethane": LEAN["ethane"] + 3})
+    rig.power_on()
+    rig.doze(1800)
+    hurry(rig, 24 * 3600)
+    download(rig, tmp_path / "out")
+    twins.write(
+        tmp_path / "out", *(entry(x, settings={"gas.mole_percent": dict(LEAN)}) for x in GAS_RUNS)
+    )
+    first = twins.runs_of(tmp_path / "out")
+    twin = twins.metered(tmp_path / "twin", every_run.site_text(GAS_RUNS), twins.history(2))
+    for name, run in twins.runs_of(twin).items():
+        own, sound = first[name]["hours"][5], run["hours"][1]
+        assert difference(own, sound) < ACCURACY < difference(own, sound, "all_") / 10, name

@@ -1,8 +1,10 @@
 """What adjustments bill, and in which act. Expected figures are the entries' own arithmetic."""
 
 import random
+import zipfile
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
@@ -10,11 +12,11 @@ from flowctl import api
 from flowctl.billing import report
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.window import Month
-from flowctl.billing.report import adjusted, front
+from flowctl.billing.report import adjusted, front, terms
 from flowctl.text.locales import Locale
 from host_tests.support import eventful
 from host_tests.support.commands import wired_to
-from host_tests.support.downloads import download, page_of, report_of
+from host_tests.support.downloads import download, report_of
 from host_tests.support.eventful import HOUR
 from host_tests.support.plant import BILLED, CYCLE_S, Plant, rates
 from host_tests.support.rig import Rig
@@ -55,7 +57,7 @@ def act(folder, first=JANUARY, last=None):
 def texts(folder):
     """Of January's page 1 and adjustments, without the time that its charts take."""
     found, t = report.act.draw_up(Folder.existing(folder), JANUARY, JANUARY), Locale()
-    return repr([*front.blocks(found, t), *adjusted.blocks(found, t)])
+    return repr([*front.blocks(found, t), *adjusted.blocks(found, t), *terms.blocks(found, t)])
 
 
 def hours_of(folder, day):
@@ -280,6 +282,7 @@ def test_estimates_fill_every_type_of_run_over_a_replaced_board_and_a_copied_fil
     assert float(turbine["billed_v_m3"]) == pytest.approx(plant.flowed["turbine"] / 36, abs=0.5)
 
 
+@pytest.mark.exhaustive
 def test_a_k_factor_and_a_factor_curve_are_put_right(tmp_path):
     text = PULSES + 'k_factor = 1000\nfactor_curve = [["0 t/h", 1.0], ["720 kg/h", 1.04]]\n'
     rig = Rig(tmp_path, text)
@@ -291,6 +294,14 @@ def test_a_k_factor_and_a_factor_curve_are_put_right(tmp_path):
     hour = report_of(tmp_path / "out", "--day", "2026-01-15")["runs"][0]["hours"][1]
     assert float(hour["all_mass_kg"]) == pytest.approx(360 * 1.02, rel=TRUE_TO)
     assert float(hour["billed_mass_kg"]) == pytest.approx(450 * 1.025, rel=TRUE_TO)
+
+
+def test_hours_of_format_1_are_named_and_stay_as_metered(tmp_path):
+    zipfile.ZipFile(Path(__file__).parents[1] / "data/format-1.zip").extractall(tmp_path)
+    write(tmp_path / "download", entry("line1", "2020-01", "2030-01", settings=WIDER))
+    (found,) = api.adjustments(tmp_path / "download")
+    assert found["adjustment_vc_m3"] == 0
+    assert any("records hold too little" in each["why"] for each in found["not_recalculated"])
 
 
 CONTRACT = """
@@ -314,12 +325,12 @@ def test_the_contract_goes_into_the_folder_and_the_act_has_its_limit_and_instrum
     (tmp_path / "site.toml").write_text(site_text() + CONTRACT)
     write(folder, entry("line1", *SOUND_DAY, estimate={"amount": "1000 m3"}))
     own = report_of(folder, "--month", "2026-01", "--site", tmp_path / "site.toml")
-    terms = own["contract"]
-    assert act(folder)["contract"] == terms  # as the other party makes it
-    assert [each["day"] for each in terms["days_over_limit"]] == ["2026-01-29"]
-    assert float(terms["over_limit_m3"]) == pytest.approx(48 * FLOW + 1000 - 44_000, abs=1)
-    assert [each["expired"] for each in terms["instruments"]] == [False, True]
-    first, _, rest = page_of(folder, "--month", "2026-01").partition("For the supplier")
-    assert "Contract 17/2026" in first and "over it: 1640." in first and "1204" in rest
-    assert "verification has expired. Thermometer, valid until 2026-01-20." in first
+    found = own["contract"]
+    assert act(folder)["contract"] == found  # as the other party makes it
+    assert [each["day"] for each in found["days_over_limit"]] == ["2026-01-29"]
+    assert float(found["over_limit_m3"]) == pytest.approx(48 * FLOW + 1000 - 44_000, abs=1)
+    assert [each["expired"] for each in found["instruments"]] == [False, True]
+    first, _, rest = texts(folder).partition("For the supplier")
+    assert "17/2026" in first and "over it: 1640." in first and "1204" in rest
+    assert "has expired" in first and " Thermometer, valid until 2026-01-20." in first
     assert "the green marks of verification and recalculation cover only what was metered" in first

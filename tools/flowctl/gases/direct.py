@@ -10,6 +10,8 @@ from flowctl.gases.energy import COMBUSTION_K
 
 Settings = dict[str, Any]
 
+_MOST_STATES = 4096  # that are remembered: a month's hours, which the audit and adjustments share
+
 
 class State(NamedTuple):
     """In SI units. The first four are in the order of a table's properties."""
@@ -43,6 +45,7 @@ class DirectGas:
 
             fluid, c_star, constants = pure.source(spec)
             self._sample = gas_table.sampler(spec, fluid, c_star)
+        self._states: dict[tuple[float, float], State] = {}
         self._viscosity = gas.get("viscosity")
         self.molar_mass = constants[table_spec.MOLAR_MASS]  # kg/mol
         self.specific_constant = table_spec.GAS_CONSTANT / self.molar_mass
@@ -65,9 +68,13 @@ class DirectGas:
 
     def at(self, pressure: float, temperature: float) -> State:
         """Raises ValueError where the gas has no single phase. C* is of a stagnation state."""
-        z, kappa, viscosity, c_star = finish(self._sample(pressure, temperature))
-        density = pressure / (z * self.specific_constant * temperature)
-        return State(z, kappa, self._viscosity or viscosity, c_star, density)
+        if (key := (pressure, temperature)) not in self._states:
+            if len(self._states) >= _MOST_STATES:
+                self._states.clear()
+            z, kappa, viscosity, c_star = finish(self._sample(*key))
+            density = pressure / (z * self.specific_constant * temperature)
+            self._states[key] = State(z, kappa, self._viscosity or viscosity, c_star, density)
+        return self._states[key]
 
     def locate(self, pressure: float, temperature: float) -> bool:
         self._located = self.at(pressure, temperature)

@@ -1,7 +1,7 @@
 """A folder's entries, checked against its records and against each other."""
 
 from collections.abc import Mapping
-from itertools import combinations
+from itertools import combinations, groupby
 from pathlib import Path
 
 from flowcomputer.records import frames
@@ -27,6 +27,15 @@ def text_of(path: Path) -> str:
     return textfiles.read_text(path, MOST_BYTES) if path.exists() else ""
 
 
+def read(folder: Folder, unsaved: Mapping[Path, bytes] | None = None) -> list[Adjustment]:
+    """Those of every board's file, numbered on. Raises SiteError."""
+    found: list[Adjustment] = []
+    for path in dict.fromkeys(each.path / FILE for each in folder.boards):
+        text = unsaved[path].decode() if unsaved and path in unsaved else text_of(path)
+        found += entries.parse(text, path, len(found) + 1)
+    return found
+
+
 class Book:
     """Raises SiteError for any mistake in any entry, so that no bill is made from part of them.
 
@@ -40,9 +49,8 @@ class Book:
         self.analyses: dict[Adjustment, analyses.Analysis] = {}
         self.trees: dict[Adjustment, list[Settings]] = {}  # that had its run, in its time
         self._corrections: dict[tuple[Adjustment, int], Correction] = {}
-        for path in dict.fromkeys(each.path / FILE for each in folder.boards):
-            text = self._unsaved[path].decode() if path in self._unsaved else text_of(path)
-            self._take(entries.parse(text, path, len(self.entries) + 1))
+        for _path, found in groupby(read(folder, self._unsaved), key=lambda each: each.path):
+            self._take(list(found))
         self.in_force = [each for each in self.entries if self._counts(each)]
         self._require_agreement()
 

@@ -101,9 +101,8 @@ def adding(
 
 def withdrawing(folder: Folder, number: int, note: str) -> Proposal:
     """The entry stays in the file, marked with the `note`. Raises InputError."""
-    before = Book(folder)
-    entry = next((each for each in before.in_force if each.number == number), None)
-    if not entry:
+    entry = next((each for each in book.read(folder) if each.number == number), None)
+    if not entry or entry.withdrawn:
         message = _("there is no entry {number} in force; `flowctl adjust DIR` lists them")
         raise InputError(message.format(number=number))
     old = book.text_of(entry.path)
@@ -112,10 +111,15 @@ def withdrawing(folder: Folder, number: int, note: str) -> Proposal:
     mark = f"withdrawn = {_toml(note.strip() or True)}"
     lines[own] = [mark, *(line for line in lines[own] if not _WITHDRAWN.match(line))]
     unsaved = {entry.path: "\n".join(lines).encode(errors="replace")}
+    after = Book(folder, unsaved)
+    try:
+        before = Book(folder)
+    except SiteError:  # this entry is the mistake, so no act has had it
+        entry = after.entries[number - 1]
+        return Proposal([Outcome(entry, *after.spans[entry])], {}, [], unsaved, old)
+    entry = before.entries[number - 1]
     (outcome,) = Adjuster(before).outcomes({entry: before.spans[entry]})
-    return Proposal(
-        [outcome], _difference(before, Book(folder, unsaved), outcome), [], unsaved, old
-    )
+    return Proposal([outcome], _difference(before, after, outcome), [], unsaved, old)
 
 
 def listed(folder: Folder) -> list[Outcome]:

@@ -1,7 +1,7 @@
 """A folder's time as hours, each with the day and the month in whose report it is."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
@@ -29,6 +29,7 @@ class Hour:
     day: date
     month: Month
     silent: bool = False
+    _cells: dict[str, columns.Cells] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def period(self) -> Period:
@@ -42,7 +43,9 @@ class Hour:
         return next((each for each in self.period.runs if each.name == name), None)
 
     def metered(self, run: RunPeriod, prefix: str = "all_") -> Amounts:
-        cells = {} if self.silent else columns.run_cells(run)
+        if run.name not in self._cells:
+            self._cells[run.name] = {} if self.silent else columns.run_cells(run)
+        cells = self._cells[run.name]
         return {name: float(cells.get(prefix + name) or 0) for name in columns.quantities(run.kind)}
 
     def flowed(self, run: RunPeriod) -> bool:

@@ -18,7 +18,7 @@ from flowctl.billing.adjustments import readings
 from flowctl.billing.adjustments.corrections import Correction
 from flowctl.billing.adjustments.entries import Measure
 from flowctl.billing.audit import checks
-from flowctl.billing.audit.media import Model
+from flowctl.billing.audit.media import Model, Models
 from flowctl.i18n import N_, speaking
 from flowctl.site.laws import Law, Unknown
 from flowctl.site.tree import Settings
@@ -80,10 +80,10 @@ class Case:
 
 
 class Calculator:
-    """Keeps the equations of state that it has set up."""
+    """Remembers the last flows, since each entry of an hour divides by the same one."""
 
-    def __init__(self) -> None:
-        self._models: dict[str, Model] = {}
+    def __init__(self, models: Models) -> None:
+        self._models = models
         self._law = functools.lru_cache(64)(Model.law)
         self._at = functools.lru_cache(64)(_flow_and_density)
 
@@ -112,14 +112,8 @@ class Calculator:
         density = case.entry.standard_density or 0.0
         if right:
             density = _true_standard_density(case, density)
-        model = self.model(run, site, case.composition)
+        model = self._models.get(run, site, case.composition)
         return self._law(model, density, case.entry.calorific_value or 0.0)
-
-    def model(self, run: Settings, site: Settings, mean: dict[str, float] | None) -> Model:
-        key = Model.key(run, site, mean)
-        if key not in self._models:
-            self._models[key] = Model(run, site, mean)
-        return self._models[key]
 
     def _by_ratio(self, case: Case) -> Factors:
         meter = _meter_factor(case)

@@ -12,6 +12,7 @@ from flowctl.billing.adjustments.entries import Adjustment, WrongKey
 from flowctl.billing.adjustments.hours import Amounts, Hour
 from flowctl.billing.adjustments.ratio import Case, Factors
 from flowctl.billing.audit.context import Context, entries_of
+from flowctl.billing.audit.media import Models
 from flowctl.billing.records import logs, reading
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.model import RunPeriod
@@ -33,7 +34,8 @@ class Recalculator:
     ) -> None:
         self._folder, self._correction = folder, correction
         self._context = Context(folder)
-        self._calculator = ratio.Calculator()
+        self._models = Models.of(folder)
+        self._calculator = ratio.Calculator(self._models)
         self._rights: dict[object, tuple[Correction, Settings]] = {}
 
     def totals(self, hour: Hour, run: RunPeriod, applied: Sequence[Adjustment]) -> Amounts:
@@ -81,7 +83,7 @@ class Recalculator:
     def medium(self, run: Settings, site: Settings) -> Medium:
         """A run's gas as its settings give it."""
         entered = {key: x for key, x in run["gas"].items() if key != "chromatograph"}
-        return self._calculator.model(run | {"gas": entered}, site, None).law(0.0, 0.0).medium
+        return self._models.get(run | {"gas": entered}, site, None).law(0.0, 0.0).medium
 
     def _factors(self, cases: list[Case]) -> Factors:
         entry = cases[0].entry

@@ -11,6 +11,7 @@ from flowctl.billing.audit import checks, flows
 from flowctl.billing.audit.checks import Check
 from flowctl.billing.audit.context import Context
 from flowctl.billing.audit.hours import Hour, Judge, Verdict
+from flowctl.billing.audit.media import Models
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.model import Period
 from flowctl.i18n import _
@@ -81,7 +82,7 @@ def audit(
     else:
         chosen = shelf.within(numbers)
 
-    result, context, judge = Audit(), Context(folder), Judge()
+    result, context, judge = Audit(), Context(folder), Judge(Models.of(folder))
     days = _Days(context, judge)
     for done, number in enumerate(chosen):
         if progress:

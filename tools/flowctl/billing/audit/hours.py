@@ -9,7 +9,7 @@ from flowcomputer.records import kinds
 from flowcomputer.records.entries import Entry
 from flowctl.billing.audit import flows, heat
 from flowctl.billing.audit.checks import MASS, Check, total
-from flowctl.billing.audit.media import Model
+from flowctl.billing.audit.media import Model, Models
 from flowctl.i18n import _
 from flowctl.site.laws import Unknown
 from flowctl.site.tree import Settings
@@ -42,8 +42,8 @@ class Verdict:
 
 
 class Judge:
-    def __init__(self) -> None:
-        self._models: dict[str, Model] = {}
+    def __init__(self, models: Models | None = None) -> None:
+        self._models = models or Models()
 
     def run(self, hour: Hour, name: str) -> Verdict:
         entry = hour.entries[name]
@@ -88,14 +88,7 @@ class Judge:
         return verdict
 
     def models(self, hour: Hour, name: str, trees: Sequence[Settings]) -> Iterator[Model]:
-        for tree in trees:
-            arguments = tree["run"][name], tree["site"], hour.means.get(name)
-            key = Model.key(*arguments)
-            if key not in self._models:
-                if len(self._models) > 100:
-                    self._models.clear()
-                self._models[key] = Model(*arguments)
-            yield self._models[key]
+        return (self._models.get(x["run"][name], x["site"], hour.means.get(name)) for x in trees)
 
 
 def _fluid(run: Settings) -> str:

@@ -2,10 +2,13 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from typing import ClassVar
+from weakref import WeakKeyDictionary
 
 from flowcomputer.config.schema.fluid import OILS
 from flowcomputer.records.entries import Witness
 from flowctl.billing.audit.compositions import Fitter
+from flowctl.billing.records.folder import Folder
 from flowctl.gases.direct import DirectGas
 from flowctl.i18n import _
 from flowctl.site.laws import GasMedium, Law, OilMedium, Unknown, WaterMedium, law_of
@@ -17,6 +20,7 @@ _SITE_KEYS = (
     "combustion_temperature",
     "atmospheric_pressure",
 )
+_MOST_MODELS = 100
 _SAME_GAS = 1.5e-5  # a recorded composition is rounded
 
 
@@ -82,3 +86,25 @@ class Model:
     def mean_gas(self) -> DirectGas | None:
         """That of a chromatograph's whole day."""
         return self._gas if self._fitter and self.has_day else None
+
+
+class Models:
+    """Sets up each model once."""
+
+    _of_folders: ClassVar["WeakKeyDictionary[Folder, Models]"] = WeakKeyDictionary()
+
+    def __init__(self) -> None:
+        self._made: dict[str, Model] = {}
+
+    @classmethod
+    def of(cls, folder: Folder) -> "Models":
+        """Those that all the work on one open folder shares."""
+        return cls._of_folders.setdefault(folder, cls())
+
+    def get(self, run: Settings, site: Settings, mean: Mapping[str, float] | None) -> Model:
+        key = Model.key(run, site, mean)
+        if key not in self._made:
+            if len(self._made) > _MOST_MODELS:
+                self._made.clear()
+            self._made[key] = Model(run, site, mean)
+        return self._made[key]
