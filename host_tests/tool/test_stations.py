@@ -1,6 +1,7 @@
 """The list of stations, and the messages of `flowctl collect`, to a server on loopback."""
 
 import json
+import re
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -17,6 +18,7 @@ from flowctl.fleet import links
 from flowctl.site import capacity
 from host_tests.support.commands import flowctl, refusal, wired_to
 from host_tests.support.downloads import with_history
+from host_tests.support.pages import Visitor
 from host_tests.support.station import logged_in
 
 NAME = 'O\'Hara <b>*gate*</b> & "Co"'
@@ -82,6 +84,7 @@ def test_an_alarm_is_told_once_and_again_when_it_clears(company):
     name, line = company.once().splitlines()
     assert name == NAME and line.startswith("Alarm at") and "line1: pressure_failed" in line
     assert "pressure_failed" in flowctl("station", "list", "--folder", company.home).stdout
+    assert re.search(r"usb 2026-01-1\d \d\d:\d\d line1: Press", Visitor(company.home).reads("/"))
     pressure(company.rig, 12)
     assert company.once().splitlines()[1].startswith("Cleared at")
     pressure(company.rig, 0)

@@ -16,7 +16,7 @@ from flowctl.api.devices import (
     settings,
     status,
 )
-from flowctl.api.fleet import collect, stations
+from flowctl.api.fleet import collect, stations, summary
 from flowctl.api.folders import (
     Downloaded,
     Report,
@@ -63,6 +63,7 @@ __all__ = [
     "simulate",
     "stations",
     "status",
+    "summary",
     "template",
     "verify",
 ]

@@ -70,8 +70,8 @@ def download(
         Path(folder),
         partial(device.connect, port, **link),
         formats=_formats(formats),
-        since=_named(since),
-        until=_named(until),
+        since=named(since),
+        until=named(until),
         wait=wait,
         progress=progress,
     )
@@ -91,7 +91,7 @@ def records(
     """The rows of a CSV file, from the records themselves. They are not verified."""
     require_among(archive, frames.ARCHIVES)
     opened = Folder.existing(Path(folder))
-    period = opened.calendar().window(_named(since), _named(until))
+    period = opened.calendar().window(named(since), named(until))
     table = tables.table(opened, frames.ARCHIVES.index(archive), period)
     return [dict(zip(table.columns, row, strict=True)) for row in table.rows]
 
@@ -115,9 +115,9 @@ def audit(
     """Calculate each hour again from the equations of state. `beyond` lists those that differ."""
     from flowctl.billing.audit import audit
 
-    downloading.require_order(_named(since), _named(until))
+    downloading.require_order(named(since), named(until))
     opened = Folder.existing(Path(folder))
-    period = opened.calendar().window(_named(since), _named(until))
+    period = opened.calendar().window(named(since), named(until))
     return audit(opened, period.since, period.until, progress=progress)
 
 
@@ -142,7 +142,7 @@ def report(
     from flowctl.billing.report import period_of, prepare
 
     joined = _joined(folder)
-    first, last = period_of(joined, _named(month), _named(day), _named(since), _named(until))
+    first, last = period_of(joined, named(month), named(day), named(since), named(until))
     if site_file and not contract.keep(joined, site.load(site_file).tree):
         raise InputError(_("{path}: has no table [contract]").format(path=site_file))
     keys = tuple(map(Path, key_files))
@@ -179,7 +179,7 @@ def _joined(folder: File | Sequence[File]) -> Folder:
     return succession.joined([Folder.existing(Path(each)) for each in paths])
 
 
-def _named(when: When) -> window.Named | None:
+def named(when: When) -> window.Named | None:
     try:
         return when if when is None or isinstance(when, date | window.Month) else window.parse(when)
     except ValueError as error:

@@ -45,7 +45,7 @@ def of_contact(
     if error and not last:
         found["silent"] = _("The station has never been read: {cause}").format(cause=error)
     elif error and now - last >= limits.silent_hours * _HOUR_S:
-        when = local_time(last, folder.offset if folder else 0).isoformat(" ", "minutes")
+        when = (folder.local(last) if folder else local_time(last, 0)).isoformat(" ", "minutes")
         message = _("The station has not been read since {time}: {cause}")
         found["silent"] = message.format(time=when, cause=error)
     elif error:

@@ -25,6 +25,10 @@ class Contact:
     acknowledged: int = 0
     alarms: list[list[str]] = field(default_factory=list)
 
+    @property
+    def moment(self) -> datetime:
+        return datetime.fromtimestamp(self.time, UTC).astimezone()
+
 
 def last(station: Station) -> Contact | None:
     contact = read_note(station.folder / _NOTE, Contact)
@@ -34,9 +38,8 @@ def last(station: Station) -> Contact | None:
 def described(station: Station) -> dict[str, Any]:
     """`last_contact` and `alarms`, as JSON has them."""
     contact = last(station) or Contact()
-    moment = datetime.fromtimestamp(contact.time, UTC)
     return {
-        "last_contact": moment.astimezone().isoformat() if contact.time else None,
+        "last_contact": contact.moment.isoformat() if contact.time else None,
         "alarms": [{"run": run, "alarm": name} for run, name in contact.alarms],
     }
 

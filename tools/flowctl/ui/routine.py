@@ -9,10 +9,12 @@ from flask import abort
 from flowcomputer.records import frames
 from flowctl.billing.records import downloading, exports, window
 from flowctl.billing.records.folder import Folder, is_download
+from flowctl.billing.records.selection import Name
 from flowctl.billing.records.window import Month
 from flowctl.device import session
 from flowctl.errors import FlowctlError, InputError
-from flowctl.fleet import contact, links
+from flowctl.fleet import contact, history, links
+from flowctl.fleet.history import archives_of as archives_of
 from flowctl.fleet.stations import Connection, Station, write_whole
 from flowctl.i18n import _, language, ngettext
 from flowctl.ui import words
@@ -84,8 +86,8 @@ def adopt(station: Station, connection: Connection, serial: str, name: str, job:
     return successor
 
 
-def archives_of(station: Station) -> Folder | None:
-    return Folder.existing(station.archives) if is_download(station.archives) else None
+def history_of(station: Station, first: Name | None = None) -> Folder | None:
+    return history.of(workspace().stations, station, first)
 
 
 def records_until(station: Station) -> datetime | None:

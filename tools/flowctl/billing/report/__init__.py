@@ -107,11 +107,15 @@ def as_json(act: Act) -> dict[str, Any]:
 def document(act: Act, form: str, language: str | None = None) -> bytes:
     """In one of `FORMATS`; by default in the site's language."""
     if form == "json":
-        return _indented(as_json(act)).encode() + b"\n"
+        return json_file(as_json(act))
     spoken = act.folder.settings().get("site", {}).get("language")
     t = Locale(language or (spoken if spoken in i18n.LANGUAGES else "en"))
     with i18n.speaking(t.language):
         return documents.render(_set_out(act, t), form)
+
+
+def json_file(data: dict[str, Any]) -> bytes:
+    return _indented(data).encode() + b"\n"
 
 
 def format_of(path: Path) -> str:

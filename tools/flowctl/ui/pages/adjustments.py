@@ -18,7 +18,7 @@ from flowctl.fleet.stations import Station
 from flowctl.i18n import _
 from flowctl.text.locales import spoken
 from flowctl.text.zones import Zone
-from flowctl.ui import history
+from flowctl.ui import routine
 from flowctl.ui.jobs import Job
 from flowctl.ui.pages.gas import Passport
 from flowctl.ui.workspace import result, start, station_pages
@@ -43,7 +43,7 @@ def show() -> str:
     if shown := result(Previewed, key):
         blocks = list(entry_texts.preview(shown.folder, shown.proposal, t))
         return render_template("adjustment_preview.html", shown=shown, blocks=blocks, key=key)
-    if not (folder := history.of(g.station)):
+    if not (folder := routine.history_of(g.station)):
         return render_template("adjustments.html", folder=None)
     listed = [(x.entry, entry_texts.described(folder, x, t)) for x in editing.listed(folder)]
     end = max(folder.timeline(frames.HOURLY).settled, default=0) + 1
@@ -151,7 +151,7 @@ def save() -> Response:
 
 
 def _history(station: Station) -> Folder:
-    if folder := history.of(station):
+    if folder := routine.history_of(station):
         return folder
     raise InputError(
         _("This PC has no whole day of this station yet. Download its archives first.")

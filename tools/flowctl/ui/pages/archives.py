@@ -18,7 +18,7 @@ from flowctl.documents.blocks import Bars, Block, Heading
 from flowctl.errors import InputError
 from flowctl.i18n import _
 from flowctl.text.locales import spoken
-from flowctl.ui import history, routine, words
+from flowctl.ui import routine, words
 from flowctl.ui.charts import Chart, Point
 from flowctl.ui.jobs import Job
 from flowctl.ui.workspace import start, station_pages
@@ -28,7 +28,7 @@ pages = station_pages("archives")
 
 @pages.get("/archives")
 def show() -> str:
-    folder = history.of(g.station)
+    folder = routine.history_of(g.station)
     if not folder or not routine.records_until(g.station):
         return render_template("archives.html", period=None)
     asked = request.args.get("period")

@@ -54,6 +54,12 @@ def save() -> Response:
     return start(_("Connecting"), work)
 
 
+@pages.post("/inlet")
+def mark() -> Response:
+    g.station.changed(inlet="inlet" in request.form)
+    return redirect(url_for("home.show"), 303)
+
+
 @pages.post("/forget")
 def forget() -> Response:
     g.station.forget()

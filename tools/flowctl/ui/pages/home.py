@@ -8,7 +8,8 @@ from werkzeug.wrappers import Response
 
 from flowctl import i18n
 from flowctl.errors import FlowctlError
-from flowctl.fleet import links
+from flowctl.fleet import contact, links
+from flowctl.fleet.contact import Contact
 from flowctl.fleet.stations import Station
 from flowctl.i18n import _
 from flowctl.ui import routine, words
@@ -25,13 +26,14 @@ class Row:
     station: Station
     usb_port: str | None
     records_until: datetime | None
+    contact: Contact | None
 
 
 @pages.get("/")
 def show() -> str:
     ports = links.found_ports()
     rows = [
-        Row(each, links.usb_port(each, ports), routine.records_until(each))
+        Row(each, links.usb_port(each, ports), routine.records_until(each), contact.last(each))
         for each in workspace().every_station()
     ]
     known = {row.usb_port for row in rows}

@@ -17,7 +17,7 @@ from flowctl.errors import FlowctlError, InputError
 from flowctl.fleet.stations import Station
 from flowctl.i18n import _
 from flowctl.text.locales import spoken
-from flowctl.ui import history, routine
+from flowctl.ui import routine
 from flowctl.ui.jobs import Job, explained
 from flowctl.ui.workspace import result, start, station_pages
 
@@ -48,7 +48,7 @@ def show() -> str:
         shown = marks.of(made.act)
         shown = shown._replace(signatures=marks.FAILED) if made.problems else shown
         return render_template("report_made.html", made=made, blocks=list(blocks), marks=shown)
-    folder = history.of(g.station)
+    folder = routine.history_of(g.station)
     months = report.months(folder)[::-1] if folder else []
     files = [each.name for each in g.station.reports.glob("*") if _FILE.fullmatch(each.name)]
     return render_template("report.html", months=months, files=sorted(files))
@@ -96,7 +96,7 @@ def file(name: str) -> Response:
 
 
 def _history(station: Station, first: Name | None = None) -> Folder:
-    return history.of(station, first) or Folder.existing(station.archives)
+    return routine.history_of(station, first) or Folder.existing(station.archives)
 
 
 def _last_closed(folder: Folder) -> Name:
