@@ -83,8 +83,9 @@ FAILURES = {
 _FLOW_INPUTS = {"AI3": ("plate",), "AI4": ("turbine",), "AI5": ("supply", "back", "heat")}
 
 
-def site_text(names):
-    head = f'[site]\nname = "Plant"\ncycle = "{CYCLE_S} s"\nutc_offset = "+03:00"\n'
+def site_text(names, zone=None):
+    head = f'[site]\nname = "Plant"\ncycle = "{CYCLE_S} s"\n'
+    head += f'board = "pico2"\ntime_zone = "{zone}"\n' if zone else 'utc_offset = "+03:00"\n'
     heat = {"heat": _RUNS["heat"].format(**names)}
     runs = (f'[[run]]\nname = "{names[x]}"\n{text}' for x, text in (_RUNS | heat).items())
     return head + "contract_hour = 10\n" + "".join(runs)
@@ -114,7 +115,8 @@ def rates():
 class Plant:
     """By line, in seconds: how long it has `flowed`, been `blind`, and been `substituted`."""
 
-    def __init__(self, folder, start="2026-01-31T05:20:00"):
+    def __init__(self, folder, start="2026-01-31T05:20:00", zone=None):
+        self.zone = zone
         self.names = {line: line for line in LINES}
         self.aliases = {line: [line] for line in LINES}
         self.flowed, self.blind, self.substituted = Counter(), Counter(), Counter()
@@ -156,7 +158,7 @@ class Plant:
     def rename(self, line):
         self.names[line] = f"{line}{len(self.aliases[line])}"
         self.aliases[line].append(self.names[line])
-        self.outage(40, lambda: self.rig.install(site_text(self.names)))
+        self.outage(40, lambda: self.rig.install(site_text(self.names, self.zone)))
 
     def wrap(self, archive):
         """Until that log has lost all that it has now."""
@@ -205,7 +207,8 @@ class Plant:
         place = self._folder / f"board{len(self.folders)}"
         place.mkdir()
         self.now = int(self.now)
-        rig = Rig(place, site_text(self.names), datetime.fromtimestamp(self.now, UTC).isoformat())
+        start = datetime.fromtimestamp(self.now, UTC).isoformat()
+        rig = Rig(place, site_text(self.names, self.zone), start)
         rig.pico.unique_id = b"BOARD%03d" % len(self.folders)
         rig.set(**dict.fromkeys(FAILURES, 12))
         self.folders.append(place / "archives")

@@ -18,6 +18,7 @@ from host_tests.support.downloads import (
     report_of,
 )
 from host_tests.support.station import FLOW, hurry, logged_in, restart, started
+from host_tests.support.zones import unix, zoned
 
 HOUR, DAY, YEAR = 3600, 86400, 365 * 86400
 
@@ -213,11 +214,11 @@ def test_totals_that_were_lost_do_not_make_a_negative_bill(tmp_path):
 class Troubles:
     """What can happen to a station, at random."""
 
-    def __init__(self, tmp_path, seed):
+    def __init__(self, tmp_path, seed, start="2026-01-30T20:00:00", **site):
         self.random = random.Random(seed)
-        self.rig = metering(tmp_path, "2026-01-30T20:00:00", 1)
+        self.rig = metering(tmp_path, start, 1, **site)
         self.out = tmp_path / "out"
-        self.site = {}
+        self.site = site
         self.error = 0
 
     def something(self):
@@ -292,3 +293,29 @@ def test_the_months_add_up_to_the_closing_total_whatever_happens(tmp_path, seed)
     months = assert_reconciled(troubles.out)
     assert [each["problems"] for each in months] == [[]] * len(months)
     assert all(one["end"] == other["start"] for one, other in pairwise(months))
+
+
+# With a time, a few hours before each one's clocks change.
+ZONES = {
+    "Europe/Berlin": "2026-03-29T01:00:00",
+    "Australia/Lord_Howe": "2026-04-04T15:00:00",
+    "America/Santiago": "2026-04-05T03:00:00",
+    "Pacific/Chatham": "2026-04-04T14:00:00",
+}
+
+
+@pytest.mark.parametrize(
+    "seed", [n if n == 3 else pytest.param(n, marks=pytest.mark.exhaustive) for n in range(4)]
+)
+def test_so_they_do_with_summer_time_and_when_the_zone_is_changed(tmp_path, seed):
+    name, start = list(ZONES.items())[seed % len(ZONES)]
+    troubles = Troubles(tmp_path, seed, start, **zoned(name))
+    for count in range(12):
+        troubles.something()
+        if count == 7:
+            troubles.site |= zoned(troubles.random.choice(list(ZONES)))
+            reflash(troubles.rig, **troubles.site)
+    download(troubles.rig, troubles.out)
+    months = assert_reconciled(troubles.out)
+    assert [each["problems"] for each in months] == [[]] * len(months)
+    assert all(unix(one["end"]) == unix(other["start"]) for one, other in pairwise(months))

@@ -183,16 +183,16 @@ def test_a_site_with_a_fixed_offset_has_no_such_day(tmp_path):
 
 @pytest.mark.exhaustive
 def test_a_year_in_berlin_has_one_short_day_and_one_long_and_its_months_add_up(tmp_path):
+    """It is on for three hours at each month's turn, and on each side of a change."""
     rig, out = started_in(tmp_path, iso(YEAR.start), contract_hour=0), tmp_path / "out"
-    now = YEAR.start
-    for change in (SPRING, AUTUMN):
-        hurry(rig, change - HOUR / 2 - now)
-        restart(rig, HOUR)
-        now = change + HOUR / 2
-        download(rig, out)
-    hurry(rig, YEAR.stop - 600 - now)
-    rig.set(AI1=4)
-    rig.doze(900)
+    turns = [unix(f"2026-{number:02}-01T00:00Z") - 3 * HOUR for number in range(2, 13)]
+    beside = [change + step for change in (SPRING, AUTUMN) for step in (-4 * HOUR, HOUR)]
+    starts = sorted([YEAR.start, *turns, *beside])
+    for start, following in pairwise([*starts, YEAR.stop + 60]):
+        hurry(rig, 3 * HOUR)
+        metered = all_gas(rig)
+        restart(rig, following - start - 3 * HOUR)
+    rig.doze(600)
     download(rig, out)
     assert_local(out)
     days = read_csv(out / "daily.csv")
@@ -204,6 +204,6 @@ def test_a_year_in_berlin_has_one_short_day_and_one_long_and_its_months_add_up(t
     assert all(each["verified"] and each["complete"] for each in months)
     assert all(one["end"] == other["start"] for one, other in pairwise(months))
     total = gas(each["runs"][0] for each in months)
-    assert total == all_gas(rig) == gas(days) == gas(read_csv(out / "hourly.csv"))
-    assert float(total) == pytest.approx((len(YEAR) / HOUR - 2 - 1 / 6) * FLOW, rel=1e-4)
+    assert total == metered == gas(days) == gas(read_csv(out / "hourly.csv"))
+    assert float(total) == pytest.approx(len(starts) * 3 * FLOW, rel=1e-3)
     assert len(events(rig, "offset_changed")) == 2

@@ -31,13 +31,23 @@ def incidents(plant, chance):
     return chance.sample(kinds, chance.randint(3, len(kinds)))
 
 
-def assert_true(plant):
+def troubled(plant, seed):
+    chance = random.Random(seed)
+    plant.run(2 * HOUR)
+    for incident in incidents(plant, chance):
+        incident()
+        plant.run(chance.randrange(100, 4 * HOUR))
+    plant.finish()
+    return plant
+
+
+def assert_true(plant, months=MONTHS):
     first, *others = plant.folders
-    report = report_of(first, *others, *MONTHS)
+    report = report_of(first, *others, *months)
     assert report["verified"] and report["key_confirmed"]
     assert datetime.fromisoformat(report["end"]).timestamp() == plant.now
     slack = 2 * CYCLE_S * plant.incidents + 1  # the device keeps an outage in whole seconds
-    page = page_of(first, *others, *MONTHS).partition("For the supplier")[0]
+    page = page_of(first, *others, *months).partition("For the supplier")[0]
     for line, quantity in BILLED.items():
         runs = [run for run in report["runs"] if run["name"] in plant.aliases[line]]
         total, normal, disturbed, uncounted = (
@@ -80,10 +90,14 @@ def test_a_sound_station_counts_all_its_time_and_is_true_to_a_hundredth_of_a_per
     [n if n in (0, 2, 17) else pytest.param(n, marks=pytest.mark.exhaustive) for n in range(40)],
 )
 def test_the_total_is_true_or_page_1_names_the_time_in_which_it_is_not(tmp_path, seed):
-    plant, chance = Plant(tmp_path), random.Random(seed)
-    plant.run(2 * HOUR)
-    for incident in incidents(plant, chance):
-        incident()
-        plant.run(chance.randrange(100, 4 * HOUR))
-    plant.finish()
-    assert_true(plant)
+    assert_true(troubled(Plant(tmp_path), seed))
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("seed", [0, 1])
+def test_so_it_is_while_summer_time_begins_or_ends(tmp_path, seed):
+    """The clocks change at 04:00 by the offset of `start`, among the incidents."""
+    day, months = [("03-29", ("03", "04")), ("10-25", ("10", "11"))][seed % 2]
+    plant = troubled(Plant(tmp_path, f"2026-{day}T01:20:00", "Europe/Berlin"), seed)
+    report = assert_true(plant, ("--from", f"2026-{months[0]}", "--to", f"2026-{months[1]}"))
+    assert {report["start"][-6:], report["end"][-6:]} == {"+01:00", "+02:00"}
