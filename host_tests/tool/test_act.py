@@ -172,6 +172,8 @@ def test_the_template_with_a_standby_of_sixteen_megapascals(run):
     text = changed(
         '["0.2 MPa"', '["1.5 MPa"', '"1.2 MPa"', '"2 MPa"', text=starters.text("natural-gas")
     )
+    text = text[: text.index("[[run.metrology.loop]]")]
+    text += '[[run.metrology.loop]]\nname = "input"\nsignal = "current"\nelectrical = 0.008\n'
     # By (13.10), (13.20) and, for 0.008 of 16 mA, (13.7); in percent of the span.
     basic, ambient = math.hypot(0.075 / 2, 0.05 / 2), 0.02 / 3**0.5 * 1.5
     narrow, wide = (span / 1.5 * math.hypot(basic, ambient) for span in (2.5, 16))
@@ -198,6 +200,13 @@ def test_the_calculation_gives_the_limit_of_back_pressure_and_all_of_its_data(ru
     ends = re.search(rf"Largest p2/p0 \(8.2.3\) ([\d.]+)[ …\d.]*; {said}", page)
     assert float(ends[1]) == pytest.approx((2 / 2.3) ** (1.3 / 0.3), abs=0.003)  # (8.2)
     assert "methane 0.1 mole % (k = 2)" in page and "any other component 3 % of it" in page
+
+
+def test_the_act_warns_of_each_loop_that_has_no_calibration(run):
+    assert "no calibration of AI1, AI2; an uncalibrated input can be 0.04 mA" in run("act", SITE)
+    text = SITE + "[calibration.AI1]\ngain = 1.0011\n[calibration.AI2]\n"
+    assert "no calibration of AI2;" in run("act", text)
+    assert "no calibration" not in run("act", text + "offset = 0.002\n")
 
 
 def test_a_link_may_belong_to_one_transmitter(run):

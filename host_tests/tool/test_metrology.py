@@ -10,6 +10,7 @@ from flowctl import site
 from flowctl.metrology import levels
 from flowctl.site import starters
 from host_tests.support import nozzle_reference as reference
+from host_tests.support.budgets import expanded, factor, template_channels, through
 from host_tests.support.commands import flowctl, refusal
 from host_tests.support.nozzle_sites import LEAN
 
@@ -31,37 +32,8 @@ def calculated(tmp_path, text, status=0):
     )
 
 
-def factor(percent):
-    return ureal(1, percent / 100)
-
-
-def through(function, inputs):
-    """`function` of plain floats, applied to uncertain numbers by central differences."""
-    values = [each.x for each in inputs]
-    results = list(function(*values))
-    for at, each in enumerate(inputs):
-        step = each.u / 10
-        above, below = (
-            function(*values[:at], values[at] + side * step, *values[at + 1 :]) for side in (1, -1)
-        )
-        for index in range(len(results)):
-            results[index] += (above[index] - below[index]) / (2 * step) * (each - each.x)
-    return results
-
-
-def template_channels(p, t):
-    """The template's instruments: a basic error over 2, an additional one over the root of 3."""
-    pressure = p + ureal(0, 0.075e-2 * 2.5e6 / 2) + ureal(0, 0.008 / 16 * 2.5e6 / 2)
-    pressure += ureal(0, type_b.uniform(0.02e-2 * 2.5e6) * 0.5 * (35 - 5) / 10)
-    return pressure, t + ureal(0, (0.15 + 0.002 * abs(t - 273.15)) / 2) + ureal(0, 0.15 / 2)
-
-
 def nozzle_factor():
     return (factor(type_b.uniform(100 * 0.005 / 10.012))) ** 2 * factor(0.15) * factor(0.025)
-
-
-def expanded(number):
-    return 200 * number.u / number.x
 
 
 def test_natural_gas_agrees_with_gtc_over_the_map(tmp_path):
@@ -91,7 +63,7 @@ def test_natural_gas_agrees_with_gtc_over_the_map(tmp_path):
     worst = found["standard_volume"]
     assert worst["worst_point"]["p_MPa"] == pytest.approx(0.2)
     assert worst["expanded_percent"] >= max(point["standard_volume"] for point in found["map"])
-    assert (worst["stated_percent"], worst["level"], found["meets_limit"]) == (1.3, "V", True)
+    assert (worst["stated_percent"], worst["level"], found["meets_limit"]) == (1.8, "G", True)
 
 
 def budget(found, result="mass"):
@@ -102,7 +74,7 @@ def test_a_gauge_transmitter_adds_the_entered_atmosphere(tmp_path):
     text = NITROGEN.replace("gauge = false", "gauge = true")
     assert "metrology.atmosphere is missing" in refusal("uncertainty", written(tmp_path, text))
     text = text.replace("[run.metrology]", '[run.metrology]\natmosphere = ["99 kPa", "103.65 kPa"]')
-    pressure = template_channels(0.2e6, 300)[0] + ureal(0, type_b.uniform(2325))
+    pressure = template_channels(0.2e6 - 101325, 300)[0] + ureal(101325, type_b.uniform(2325))
     found = budget(calculated(tmp_path, text))["pressure"]["u_percent"]
     assert found == pytest.approx(expanded(pressure) / 2, rel=1e-9)
 
@@ -151,7 +123,7 @@ def test_rounding_never_meets_a_level_that_the_figure_misses(exact, shown, level
     assert (levels.stated(exact), levels.level_met(exact).latin) == (shown, level)
 
 
-@pytest.mark.parametrize(("language", "figure"), [("en", "<td>1.3 %"), ("ru", "<td>1,3 %")])
+@pytest.mark.parametrize(("language", "figure"), [("en", "<td>1.8 %"), ("ru", "<td>1,8 %")])
 def test_the_act_has_the_figure_the_instruments_and_the_calculation(tmp_path, language, figure):
     text = NITROGEN.replace('name = "thermometer"', 'name = "thermometer"\nserial = "A-17"')
     path = written(tmp_path, text + '[act]\norganisation = "<b>Gas & Co</b>"\n')

@@ -13,13 +13,23 @@ from flowctl.errors import FlowctlError
 from flowctl.i18n import _, pgettext
 from flowctl.metrology import levels, survey
 from flowctl.metrology.budget import RESULTS, Budget
+from flowctl.metrology.phrases import amount
 from flowctl.metrology.words import heat_source_name, part_name, result_name, source_name
 from flowctl.text.locales import Locale, spoken
+
+# By the quantity of a load: its key in JSON, and the factor from SI units.
+_LOADS = {
+    "pressure_difference": ("dp_kPa", 1e-3),
+    "volume_flow": ("qv_m3_h", 3600),
+    "mass_flow": ("qm_kg_h", 3600),
+}
 
 
 @click.command()
 @click.argument("site_path", metavar="SITE", type=click.Path(path_type=Path))
-@click.option("--run", "name", metavar="NAME", help="The run; the first nozzle run by default.")
+@click.option(
+    "--run", "name", metavar="NAME", help="The run; the first that has the table by default."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option(
     "--out",
@@ -30,7 +40,7 @@ from flowctl.text.locales import Locale, spoken
 def command(
     site_path: Path, name: str | None, as_json: bool, out: Path | None, language: str | None
 ) -> None:
-    """Calculate a nozzle run's uncertainty by section 13, from its [run.metrology].
+    """Calculate a run's uncertainty, from its [run.metrology].
 
     For a heat circuit it estimates the error of the heat. The exit status is 1 if the run misses
     the limit given there, or if the method does not hold over its whole operating range.
@@ -51,6 +61,8 @@ def command(
         _documents.save(out, calculation.document(found, Locale(language)))
     if breaches := found.breaches():
         title = _("the method does not hold over the whole operating range, so no level is met:")
+        if not found.has_levels:
+            title = _("the method does not hold over the whole operating range:")
         raise FlowctlError("\n  ".join([title, *breaches]))
     if found.meets_limit is False:
         message = _("U' is {value:g} %, above the limit of {limit:g} %")
@@ -81,19 +93,23 @@ def _heat(loaded: site.Site, name: str, as_json: bool, out: Path | None, languag
         raise FlowctlError(message.format(value=found.stated, limit=found.limit))
 
 
-def _point(at: Budget) -> dict[str, float]:
-    return {"p_MPa": at.pressure / 1e6, "t_C": round(at.temperature - 273.15, 9)}
+def _point(at: Budget, load_quantity: str) -> dict[str, float]:
+    point = {"p_MPa": at.pressure / 1e6, "t_C": round(at.temperature - 273.15, 9)}
+    if load_quantity:
+        column, scale = _LOADS[load_quantity]
+        point[column] = round(at.load * scale, 9)
+    return point
 
 
 def _data(found: survey.Survey) -> dict[str, Any]:
-    results = {}
+    results, load = {}, found.model.load_quantity
     for result, at in found.worst.items():
         level = found.level(result)
         results[RESULTS[result]] = {
             "expanded_percent": found.expanded(result),
             "stated_percent": found.stated(result),
             "level": level and level.latin,
-            "worst_point": _point(at),
+            "worst_point": _point(at, load),
             "budget": [
                 {
                     "source": term.source,
@@ -104,21 +120,24 @@ def _data(found: survey.Survey) -> dict[str, Any]:
                 for term in at.terms
             ],
         }
-    grid = [
-        _point(at) | {RESULTS[result]: at.expanded(result) for result in found.worst}
-        for row in found.grid
-        for at in row
-    ]
+
+    def entry(at: Budget) -> dict[str, float]:
+        return _point(at, load) | {RESULTS[result]: at.expanded(result) for result in found.worst}
+
+    grid = [entry(at) for row in found.grid for at in row]
     data = {"run": found.model.name, "meets_limit": found.meets_limit, **results, "map": grid}
+    if load:
+        data["by_flow"] = [entry(at) for at in found.by_load()]
     breaches = found.breaches()
     return data | {"method_holds": not breaches, "breaches": breaches, "warnings": found.warnings()}
 
 
 def _lines(found: survey.Survey) -> Iterator[str]:
-    t = spoken()
+    t, load = spoken(), found.model.load_quantity
 
     def where(at: Budget) -> str:
-        return _("{p:.4g} MPa, {t:.4g} C").format(p=at.pressure / 1e6, t=at.temperature - 273.15)
+        text = _("{p:.4g} MPa, {t:.4g} C").format(p=at.pressure / 1e6, t=at.temperature - 273.15)
+        return f"{text}, {amount(at.load, load)}" if load else text
 
     title = _('Run "{name}": expanded uncertainty (k = 2) at the worst point')
     yield title.format(name=found.model.name)
@@ -129,6 +148,8 @@ def _lines(found: survey.Survey) -> Iterator[str]:
             letter = level.letter(t.language)
             met = _("level {level} ({limit:g} %)").format(level=letter, limit=level.limit)
         line = _("{value:#.2g} % at {point}: {level}")
+        if not found.has_levels:
+            line = _("{value:#.2g} % at {point}")
         text = line.format(value=found.stated(result), point=where(at), level=met)
         yield f"  {names[result]:{max(map(len, names)) + 1}} {text}"
 
@@ -143,6 +164,12 @@ def _lines(found: survey.Survey) -> Iterator[str]:
         yield f"  {name:40}{term.uncertainty:9.4f}{term.sensitivities[main]:13.4f}{share:10.1f}"
         for (link, cause), part in (term.parts or {}).items():
             yield f"    {part_name(link, cause, t):38}{part:9.4f}"
+
+    if load:
+        yield "\n" + _("U' of {result} by flow, %").format(result=title)
+        for at in found.by_load():
+            stated = levels.stated(at.expanded(main), found.limit)
+            yield f"  {amount(at.load, load):>14}{stated:#9.2g}"
 
     yield "\n" + _("U' of {result} over the operating range, %").format(result=title)
     yield f"  {'':10}" + "".join(f"{at.temperature - 273.15:7.4g} C" for at in found.grid[0])

@@ -115,6 +115,7 @@ NAMES = {
     "flowcomputer.station": {"Station.books": "storage", "Station.tallies": "totalizers"},
     "flowctl.toolchain.boards": {"doubts": "flowctl.site.fitting:check"},
     "flowctl.upkeep.docgen": {"table": "flowctl.text.markdown:table"},
+    "flowctl.metrology.budget": {"Model": "flowctl.metrology.nozzle_budget:NozzleModel"},
     "flowctl.metrology.method": {"condensation": "flowctl.site.condensation:warnings"},
     "flowctl.sim.fake.pico": {
         name: f"flowctl.sim.fake.processor:{name}"

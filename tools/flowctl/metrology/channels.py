@@ -15,6 +15,9 @@ Parts = dict[tuple[str, str], float]
 # Which transmitters serve: as the site says, with a standby at its worst; the first; the worst.
 Serving = Literal["set", "first", "worst"]
 
+FLOWS = ("volume_flow", "mass_flow")  # the channels of a linear meter's flow signal
+_PAST_SWITCH = 1 + 1e-9
+
 
 def needed(data: Settings, key: str, why: str) -> Any:
     if key not in data:
@@ -26,6 +29,25 @@ def members(signal: Settings) -> list[Settings]:
     """A link's `transmitter` counts these from 1."""
     extra = signal.get("extra", {})
     return [signal, *(extra[key] for key in sorted(extra))]
+
+
+def signal_of(tree: Settings, run: Settings, key: str) -> Settings:
+    """The signal that the links of `[[run.metrology.KEY]]` describe; empty if there is none."""
+    if key in FLOWS:
+        meter = run.get("meter", {})
+        return meter.get("flow", {}) if key == f"{meter.get('measures')}_flow" else {}
+    return (tree if key == "barometer" else run).get(key, {})
+
+
+def is_loop(transmitter: Settings) -> bool:
+    """Whether it is on one of the board's own 4-20 mA inputs."""
+    return transmitter.get("input", "").startswith("AI")
+
+
+def switches(signal: Settings, low: float, high: float) -> list[float]:
+    """A point just past each switch to a wider transmitter, where uncertainty jumps."""
+    tops = [each["up_to"] * _PAST_SWITCH for each in members(signal) if "up_to" in each]
+    return [top for top in tops if low < top < high]
 
 
 class Channels:
@@ -41,7 +63,7 @@ class Channels:
         return {part: 100 * found[part] / value for part in found}
 
     def _absolute(self, key: str, value: float, serving: Serving) -> Parts:
-        signal = self._tree["barometer"] if key == "barometer" else self._run.get(key, {})
+        signal = signal_of(self._tree, self._run, key)
         why = _("describe each link of the channel in [[run.metrology.{key}]]").format(key=key)
         links, every = needed(self._data, key, why), members(signal)
         for name, link in links.items():
@@ -71,7 +93,11 @@ class Channels:
         gauge = transmitter.get("gauge", False)
         curve = functools.partial(_ohms, transmitter["sensor"]) if "sensor" in transmitter else None
         reading = instruments.Reading(
-            value - self._atmosphere * gauge, transmitter.get("range"), key == "temperature", curve
+            value - self._atmosphere * gauge,
+            transmitter.get("range"),
+            key == "temperature",
+            curve,
+            transmitter.get("square_root", False),
         )
         # An input of the first transmitter's kind is no link of one that is wired otherwise.
         lacks = {"current": reading.ends is None, "resistance": curve is None}
@@ -84,6 +110,8 @@ class Channels:
         if not own:
             message = _("{key} has no link for transmitter {number}")
             raise ValueError(message.format(key=key, number=number))
+        if is_loop(transmitter):
+            own |= {name: x for name, x in self._data.get("loop", {}).items() if name not in own}
         try:
             parts = instruments.channel(own, reading)
         except ValueError as error:

@@ -21,13 +21,15 @@ _SLOPE_STEP_K = 0.01
 class Reading:
     """What a channel reads: gauge pressure for a gauge transmitter, and kelvins for temperature.
 
-    `ends` are the readings at 4 and 20 mA, and `ohms` is a thermometer's curve.
+    `ends` are the readings at 4 and 20 mA, and `ohms` is a thermometer's curve. With
+    `square_root` the current follows the root of the reading.
     """
 
     value: float
     ends: tuple[float, float] | None = None
     is_temperature: bool = False
     ohms: Callable[[float], float] | None = None
+    square_root: bool = False
 
 
 def _signal(link: Settings, reading: Reading) -> tuple[float, float]:
@@ -36,6 +38,9 @@ def _signal(link: Settings, reading: Reading) -> tuple[float, float]:
         if reading.ends is None:
             raise ValueError(_('signal = "current", but this channel is not a 4-20 mA loop'))
         per_milliamp = (reading.ends[1] - reading.ends[0]) / _SPAN_MA
+        if reading.square_root:
+            root = math.sqrt(reading.value / reading.ends[1])
+            return _LIVE_ZERO_MA + _SPAN_MA * root, 2 * root * per_milliamp
         return _LIVE_ZERO_MA + (reading.value - reading.ends[0]) / per_milliamp, per_milliamp
     if link["signal"] == "resistance":
         if reading.ohms is None:
@@ -54,6 +59,8 @@ def error_limit(limit: Settings, link: Settings, reading: Reading) -> float:
         span = link.get("span") or (reading.ends and abs(reading.ends[1] - reading.ends[0]))
         if not span:
             raise ValueError(_("span is missing; of_span needs it where the input has no range"))
+        if link["signal"] == "current" and "span" not in link:
+            span = _SPAN_MA * abs(scale)  # which a square root makes differ along the range
         error += limit["of_span"] / 100 * span
     if "per_degree" in limit:
         if not reading.is_temperature:

@@ -1,16 +1,23 @@
-"""A nozzle run's instruments and their error limits, as its documents list them."""
+"""A run's instruments and their error limits, as its documents list them."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from flowcomputer import VERSION
-from flowctl.metrology.budget import Model
-from flowctl.metrology.channels import members
-from flowctl.metrology.words import CHANNELS, source_name
+from flowctl.metrology.budget import RunModel
+from flowctl.metrology.channels import FLOWS, members, signal_of
+from flowctl.metrology.words import ALL_CHANNELS, CHANNELS, source_name
 from flowctl.site.tree import Settings
 from flowctl.text.locales import Locale
 
-_QUANTITIES = {"pressure": "pressure", "temperature": "temperature", "barometer": "pressure"}
+# By channel: the quantities of its reading and of its error.
+_QUANTITIES = {
+    "pressure": ("pressure", "pressure_difference"),
+    "barometer": ("pressure", "pressure_difference"),
+    "temperature": ("temperature", "temperature_difference"),
+    "differential_pressure": ("pressure_difference",) * 2,
+} | {key: (key, key) for key in FLOWS}
+_EXPANDED = " (k = 2)"
 
 
 class Instrument(NamedTuple):
@@ -20,8 +27,8 @@ class Instrument(NamedTuple):
     certificate: str = ""
 
 
-def instruments(model: Model, t: Locale) -> list[Instrument]:
-    """The nozzle comes first. What the site file does not describe has a row to fill in."""
+def instruments(model: RunModel, t: Locale) -> list[Instrument]:
+    """Of a nozzle run, with the nozzle first. What the site file omits has a row to fill in."""
     run, data = model.run, model.data
     shapes = {
         "toroidal": t.pgettext("nozzle", "toroidal"),
@@ -34,8 +41,8 @@ def instruments(model: Model, t: Locale) -> list[Instrument]:
 
     nozzle = f"{shapes[throat]}, d = {diameter}"
     found = [Instrument(t._("Critical nozzle"), nozzle, *papers("nozzle"))]
-    for key in CHANNELS:
-        every = members(_signal(model, key))
+    for key in (*CHANNELS, "loop"):
+        every = members(signal_of(model.tree, run, key))
         for name, link in data.get(key, {}).items():
             title = ", ".join(filter(None, (name, link.get("model"))))
             own = link.get("serial", ""), link.get("certificate", "")
@@ -54,26 +61,40 @@ def instruments(model: Model, t: Locale) -> list[Instrument]:
     return [*found, Instrument(t._("Flow computer"), software, *papers("computer"))]
 
 
-def _signal(model: Model, key: str) -> Settings:
-    return (model.tree if key == "barometer" else model.run).get(key, {})
-
-
-def limits(model: Model, t: Locale) -> Iterator[tuple[str, str, str]]:
-    """The channel, the link or influence, and its limit as the site file gives it."""
-    data, expanded = model.data, " (k = 2)"
-    for key, quantity in (("diameter_error", "length"), ("diameter_error_relative", "percent")):
-        if key in data:
-            gauge = t._("gauge of the diameter")
-            yield source_name("area", t), gauge, t.quantity(data[key], quantity)
-    if "calibration" in model.run["nozzle"]:
-        limit = t.quantity(data["calibration_uncertainty"], "percent") + expanded
+def _meter_limits(model: RunModel, t: Locale) -> Iterator[tuple[str, str, str]]:
+    data, run = model.data, model.run
+    bore = "area" if "nozzle" in run else "bore"
+    for source, size in ((bore, "diameter_error"), ("pipe", "pipe_diameter_error")):
+        for key, quantity in ((size, "length"), (f"{size}_relative", "percent")):
+            if key in data:
+                gauge = t._("gauge of the diameter")
+                yield source_name(source, t), gauge, t.quantity(data[key], quantity)
+    if "calibration" in run.get("nozzle", ()):
+        limit = t.quantity(data["calibration_uncertainty"], "percent") + _EXPANDED
         yield source_name("cd", t), t._("calibration"), limit
-    for key in CHANNELS:
-        quantity = _QUANTITIES.get(key, "density")
-        spans = [each["range"] for each in members(_signal(model, key)) if "range" in each]
+    for source, key, of in (
+        ("cd", "discharge_uncertainty", ""),
+        ("expansibility", "expansibility_uncertainty", ""),
+        ("edge_factor", "correction_uncertainty", t._("of the correction")),
+        ("roughness_factor", "correction_uncertainty", t._("of the correction")),
+    ):
+        if key in data:
+            yield source_name(source, t), of, t.quantity(data[key], "percent") + _EXPANDED
+    for band in data.get("band", {}).values():
+        ends = (t.quantity(x, model.load_quantity, digits=4) for x in band[model.load_quantity])
+        yield source_name("meter", t), " … ".join(ends), t.quantity(band["error"], "percent")
+
+
+def limits(model: RunModel, t: Locale) -> Iterator[tuple[str, str, str]]:
+    """The channel, the link or influence, and its limit as the site file gives it."""
+    data, expanded = model.data, _EXPANDED
+    yield from _meter_limits(model, t)
+    for key in (*ALL_CHANNELS, "loop"):
+        quantity, difference = _QUANTITIES.get(key, ("density", "density"))
+        every = members(signal_of(model.tree, model.run, key))
+        spans = [each["range"] for each in every if "range" in each]
         ranges = [" … ".join(t.quantity(end, quantity, digits=4) for end in x) for x in spans]
         channel = source_name(key, t) + f" ({'; '.join(ranges)})" * bool(ranges)
-        difference = quantity + "_difference" * (key in _QUANTITIES)
         for name, link in model.data.get(key, {}).items():
             yield channel, name, _limit(link, link, difference, t)
             for cause, influence in link.get("influence", {}).items():
@@ -85,7 +106,8 @@ def limits(model: Model, t: Locale) -> Iterator[tuple[str, str, str]]:
     for key in ("pressure", "temperature") if "density" in model.run else ():
         offset = t.quantity(model.data.get(f"densitometer_{key}", 0.0), f"{key}_difference")
         yield source_name("densitometer_place", t), source_name(key, t).lower(), offset
-    yield source_name("viscosity", t), "", t.quantity(model.viscosity_limit, "percent")
+    if "meter" not in model.run:
+        yield source_name("viscosity", t), "", t.quantity(model.viscosity_limit, "percent")
     if not model.composition:
         return
     channel, listed = t._("Composition"), data.get("composition", {})

@@ -5,7 +5,7 @@ one. A warning is a doubt that figures alone cannot settle. Both are in the lang
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from flowcomputer.fluids import annex_v
@@ -154,26 +154,27 @@ class Conditions:
             signal = self._run[key]
             if "value" in signal:
                 yield _("{name} is entered, and must be measured (table 3)").format(name=name)
-            elif not self._is_covered(signal):
+            elif not is_covered(signal, signal["operating"], self._atmosphere):
                 message = _("{name}: no transmitter reads all of the operating range (9.2.1)")
                 yield message.format(name=name)
-
-    def _is_covered(self, signal: Settings) -> bool:
-        """Whether the transmitters together reach from one end of the range to the other."""
-        spans = []
-        for each in (signal, *signal.get("extra", {}).values()):
-            if "range" not in each:
-                return True  # a digital instrument's range is not known
-            low, high = sorted(end + self._atmosphere * each["gauge"] for end in each["range"])
-            spans.append((low - _RANGE_SLACK * (high - low), high + _RANGE_SLACK * (high - low)))
-        reached, wanted = signal["operating"]
-        for low, high in sorted(spans):
-            reached = max(reached, high) if low <= reached else reached
-        return reached >= wanted
 
     def condensation(self) -> list[str]:
         """Of natural gas in the throat (8.2.2). A pure gas that would condense is no valid site."""
         return dew.warnings(self._tree, self._name)
+
+
+def is_covered(signal: Settings, ends: Sequence[float], atmosphere: float) -> bool:
+    """Whether the transmitters together reach from one end of a range to the other."""
+    spans = []
+    for each in (signal, *signal.get("extra", {}).values()):
+        if "range" not in each:
+            return True  # a digital instrument's range is not known
+        low, high = sorted(end + atmosphere * each["gauge"] for end in each["range"])
+        spans.append((low - _RANGE_SLACK * (high - low), high + _RANGE_SLACK * (high - low)))
+    reached, wanted = ends
+    for low, high in sorted(spans):
+        reached = max(reached, high) if low <= reached else reached
+    return reached >= wanted
 
 
 def _axis(signal: Settings, count: int) -> list[float]:

@@ -6,6 +6,7 @@ from flowctl.site import key_names
 from flowctl.text.locales import Locale
 
 CHANNELS = ("pressure", "temperature", "barometer", "standard_density", "density")
+ALL_CHANNELS = ("differential_pressure", "volume_flow", "mass_flow", *CHANNELS)
 
 # The sources of a heat circuit's error, each with the quantity of its limit.
 HEAT_LIMITS = {
@@ -33,6 +34,16 @@ _SOURCES = {
     "area": N_("Throat area"),
     "cd": N_("Discharge coefficient"),
     "cd_area": N_("Calibrated Cd·A"),
+    "bore": N_("Diameter of the bore"),
+    "pipe": N_("Diameter of the pipe"),
+    "expansibility": N_("Expansibility ε"),
+    "edge_factor": N_("Blunt edge, Kп"),
+    "roughness_factor": N_("Rough pipe, Kш"),
+    "meter": N_("Meter's own error"),
+    "volume_flow": N_("Flow signal"),
+    "mass_flow": N_("Flow signal"),
+    "loop": N_("Each 4–20 mA loop"),
+    "density_equation": N_("Equation of density"),
     "c_star": N_("Critical flow function"),
     "pressure": N_("Pressure"),
     "temperature": N_("Temperature"),

@@ -135,6 +135,20 @@ TABLES = (
     ),
     Table(
         "metrology",
+        "flowctl.metrology.schema.differential",
+        "For `flowctl uncertainty`.",
+        when=_DIFFERENTIAL,
+        pc_only=True,
+    ),
+    Table(
+        "metrology",
+        "flowctl.metrology.schema.linear",
+        "For `flowctl uncertainty`.",
+        when=_LINEAR,
+        pc_only=True,
+    ),
+    Table(
+        "metrology",
         "flowctl.metrology.schema.heat",
         "For `flowctl uncertainty`.",
         when=_HEAT,

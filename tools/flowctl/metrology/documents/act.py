@@ -16,8 +16,9 @@ from flowctl.documents.blocks import (
     Together,
 )
 from flowctl.metrology import listing
-from flowctl.metrology.budget import Model
+from flowctl.metrology.budget import RunModel
 from flowctl.metrology.documents import calculation, parts
+from flowctl.metrology.nozzle_budget import NozzleModel
 from flowctl.metrology.survey import Survey
 from flowctl.metrology.words import result_name
 from flowctl.text.locales import Locale
@@ -43,7 +44,7 @@ def document(survey: Survey, t: Locale) -> Document:
 _Sections = Iterator[tuple[str, list[Block]]]  # each with its heading
 
 
-def _head(model: Model, t: Locale) -> Iterator[Block]:
+def _head(model: RunModel, t: Locale) -> Iterator[Block]:
     act = model.tree.get("act", {})
     yield Blank(t._("name of the legal entity"), act.get("organisation", ""))
     subject = t._(
@@ -57,7 +58,7 @@ def _head(model: Model, t: Locale) -> Iterator[Block]:
     yield Blank(text=f"{t._('Grounds')}: {act.get('grounds', '')}")
 
 
-def _instruments(model: Model, t: Locale) -> _Sections:
+def _instruments(model: RunModel, t: Locale) -> _Sections:
     """Sections 1 to 4."""
     listed = [(t.number(at), x) for at, x in enumerate(listing.instruments(model, t), 1)]
     number, instrument = t._("No."), t._("Instrument")
@@ -95,6 +96,7 @@ def _instruments(model: Model, t: Locale) -> _Sections:
 def _measurement(survey: Survey, breaches: list[str], warnings: list[str], t: Locale) -> _Sections:
     """Sections 5 and 6."""
     model, main = survey.model, survey.main
+    assert isinstance(model, NozzleModel)
     result, formula = result_name(main, t), model.final_formula(main)
     if main:
         formula += f", {t._('which follows from')} {model.formula(main)}"

@@ -1,6 +1,5 @@
-"""The calculation of a nozzle run's uncertainty, by section 13 of GOST R 8.972-2019."""
+"""The calculation of a run's uncertainty: results, data, budget and map."""
 
-import math
 from collections.abc import Iterator
 
 from matplotlib.axes import Axes
@@ -25,8 +24,9 @@ from flowctl.documents.blocks import (
     Together,
 )
 from flowctl.metrology import levels, listing
-from flowctl.metrology.budget import Budget, Model
-from flowctl.metrology.documents import parts
+from flowctl.metrology.budget import Budget, RunModel
+from flowctl.metrology.documents import basis, parts
+from flowctl.metrology.nozzle_budget import NozzleModel
 from flowctl.metrology.survey import Survey
 from flowctl.metrology.words import part_name, result_name, source_name
 from flowctl.text.locales import Locale
@@ -37,7 +37,7 @@ def document(survey: Survey, t: Locale) -> Document:
     return Document(title, subject(survey.model), list(blocks(survey, t)), t)
 
 
-def subject(model: Model) -> str:
+def subject(model: RunModel) -> str:
     return f"{model.tree['site']['name']}, {model.name}"
 
 
@@ -45,114 +45,60 @@ def blocks(survey: Survey, t: Locale, attached: bool = False) -> Iterator[Block]
     model = survey.model
     with i18n.speaking(t.language):
         breaches, warnings = survey.breaches(), survey.warnings()
-    yield Title(t._("Uncertainty by GOST R 8.972-2019, section 13"), new_page=attached)
+    yield Title(basis.title(model, t), new_page=attached)
     meaning = t._(
         "U′ is the relative expanded uncertainty, with k = 2, at the worst point of the operating "
         "range."
     )
     yield Paragraph(f"{subject(model)}. {meaning}")
-    yield _results(survey, bool(breaches), t)
+    if isinstance(model, NozzleModel):
+        yield _levels(survey, model, bool(breaches), t)
+    else:
+        yield _results(survey, t)
     yield from parts.verdict(survey, breaches, t)
     yield from parts.warnings(warnings, t)
     yield Heading(t._("What the calculation leaves out"))
-    yield Items(list(_left_out(model, t)))
+    yield Items(list(basis.left_out(model, t)))
     yield Heading(t._("Data"))
-    yield Facts.of(list(_data(survey, t)))
+    yield Facts.of(list(basis.data(survey, t)))
     headings = [t._("Channel"), t._("Link, or influence"), t._("Error limit")]
     yield Grid(headings, [list(row) for row in listing.limits(model, t)], (0, 1, 2), (0, 1, 2))
     yield from _budget(survey, t)
-    yield Together([*_map(survey, t), Signatures([t._("Calculated by (14.1.4)")])])
+    if model.load_quantity:
+        yield Together(list(_by_load(survey, t)))
+    author = t._("Calculated by (14.1.4)") if survey.has_levels else t._("Calculated by")
+    yield Together([*_map(survey, t), Signatures([author])])
 
 
-def _state(at: Budget, t: Locale) -> str:
-    pressure = t.quantity(at.pressure, "pressure", digits=4)
-    return f"{pressure}; {t.quantity(at.temperature, 'temperature', digits=4)}"
+def _state(at: Budget, t: Locale, load_quantity: str = "") -> str:
+    values = {"pressure": at.pressure, "temperature": at.temperature, load_quantity: at.load}
+    return "; ".join(
+        t.quantity(x, quantity, digits=4) for quantity, x in values.items() if quantity
+    )
 
 
-def _results(survey: Survey, breached: bool, t: Locale) -> Grid:
+def _results(survey: Survey, t: Locale) -> Grid:
+    rows: list[list[str]] = []
+    for result, at in survey.worst.items():
+        cells = [result_name(result, t), t.significant(survey.stated(result), 2)]
+        cells.append(_state(at, t, survey.model.load_quantity))
+        rows.append([Styled(cell, STRONG * (result == survey.main)) for cell in cells])
+    return Grid([t._("Result"), "U′, %", t._("Worst point")], rows, (0, 2), (0,))
+
+
+def _levels(survey: Survey, model: NozzleModel, breached: bool, t: Locale) -> Grid:
+    """A nozzle's results, each with its formula and its level."""
     rows = []
     for result, at in survey.worst.items():
         style = STRONG * (result == survey.main)
         met = Styled(t._("not granted") if breached else t.pgettext("accuracy level", "none"), BAD)
         if level := survey.level(result):
             met = Styled(parts.level_name(level, t), style)
-        cells = [result_name(result, t), survey.model.final_formula(result)]
+        cells = [result_name(result, t), model.final_formula(result)]
         cells += [t.significant(survey.stated(result), 2), _state(at, t)]
         rows.append([*(Styled(cell, style) for cell in cells), met])
     headings = [t._("Result"), t._("Formula"), "U′, %", t._("Worst point")]
     return Grid([*headings, t._("Level met")], [list(row) for row in rows], (0, 1, 3, 4), (0,))
-
-
-def _left_out(model: Model, t: Locale) -> Iterator[str]:
-    yield t._(
-        "The installation, and the nozzle's shape and finish (9.3 to 9.5): they are taken to meet "
-        "the standard."
-    )
-    yield t._(
-        "Gas that is counted as disturbed, on substitute values or outside a limit of the method."
-    )
-    if model.composition:
-        yield t._(
-            "The water dew point and hydrates (8.2.2), and any change of the composition from the "
-            "one below."
-        )
-    if model.run["gas"]["kind"] == "atmospheric_air":
-        yield t._(
-            "The humidity of the air, for which section 13 has no term, and its dew point in the "
-            "throat (8.2.2)."
-        )
-
-
-def _data(survey: Survey, t: Locale) -> Iterator[tuple[str, str | Paragraph]]:
-    model, conditions = survey.model, survey.conditions
-    nozzle = model.run["nozzle"]
-    cd = t._("by its calibration") if "calibration" in nozzle else t._("by (9.6)")
-    yield t._("Nozzle"), f"{listing.instruments(model, t)[0].name}; Cd {cd}"
-    inlet = t._("a large vessel")
-    if "pipe_diameter" in nozzle:
-        diameter = t.quantity(nozzle["pipe_diameter"], "length")
-        inlet = f"D = {diameter}; β = {t.number(conditions.beta, 4)}"
-    yield t._("Inlet"), inlet
-    spans = (parts.span(model.run[x]["operating"], x, t) for x in ("pressure", "temperature"))
-    yield t._("Absolute pressure; temperature"), "; ".join(spans)
-    yield "Re", " … ".join(t.significant(end, 3) for end in conditions.reynolds)
-    yield t._("Largest p2/p0 (8.2.3)"), _back_pressure(survey, t)
-    yield from _gas(model, t)
-    if survey.main:
-        base = t.quantity(model.tree["site"]["reference_temperature"], "temperature", digits=4)
-        yield t._("Standard conditions"), f"{base}; {t.quantity(101325, 'pressure')}"
-
-
-def _back_pressure(survey: Survey, t: Locale) -> Paragraph:
-    run = survey.model.run
-    ratios = (t.number(math.floor(x * 1000) / 1000, 3) for x in survey.conditions.back_pressure)
-    text = " … ".join(dict.fromkeys(ratios))
-    if "tested_pressure_ratio" in run["nozzle"]:
-        text += t._(", with the test of Annex A")
-    behind = run.get("downstream_pressure", {})
-    if not behind:
-        return Paragraph("", BAD, f"{text}; {t._('not checked')}")
-    if "value" not in behind:
-        return Paragraph(f"{text}; {t._('p2 is measured, and judged in every cycle (9.4.7)')}")
-    known = t.quantity(behind["value"], "pressure")
-    return Paragraph(f"{text}; p2 = {known}, {t._('taken as known (9.4.8)')}")
-
-
-def _gas(model: Model, t: Locale) -> Iterator[tuple[str, str]]:
-    gas = model.run["gas"]
-    annex = t._("Annex V") if model.composition else t._("Annex B")
-    if gas["method"] == "eos":
-        annex = t._("Annex G")
-    yield t._("Gas"), f"{source_name(gas['kind'], t)}; {annex}"
-    label = t._("Composition, mole %")
-    if passport := gas.get("passport"):
-        label = t._("Estimated composition, mole %")
-        density = t.quantity(passport["standard_density"], "density")
-        n2, co2 = (t.quantity(passport[x], "percent") for x in ("nitrogen", "carbon_dioxide"))
-        yield t._("Passport"), f"{density}; N₂ {n2}; CO₂ {co2}"
-    if model.composition:
-        shares = [(source_name(name, t).lower(), x) for name, x in model.composition.items() if x]
-        yield label, "; ".join(f"{name}\xa0{t.short(share, 5)}" for name, share in shares)
 
 
 def _budget(survey: Survey, t: Locale) -> Iterator[Block]:
@@ -166,7 +112,9 @@ def _budget(survey: Survey, t: Locale) -> Iterator[Block]:
             cells = ["\u2003" + part_name(link, cause, t), t.number(part, 4), *[""] * len(shares)]
             rows.append([Styled(cell, NOTE) for cell in cells])
     sums = [cell for each in results for cell in ("", t.number(worst.expanded(each), 4))]
-    yield Heading(t._("Budget at {state}").format(state=_state(worst, t)))
+    yield Heading(
+        t._("Budget at {state}").format(state=_state(worst, t, survey.model.load_quantity))
+    )
     yield Grid(
         [t.pgettext("budget", "Source"), "u′,\xa0%", *["ϑ", "|ϑ|·u′,\xa0%"] * len(results)],
         rows,
@@ -182,15 +130,30 @@ def _budget(survey: Survey, t: Locale) -> Iterator[Block]:
         yield Paragraph(text, NOTE)
 
 
+def _stated(at: Budget, survey: Survey, t: Locale) -> str:
+    value, limit = at.expanded(survey.main), survey.limit
+    stated = t.significant(levels.stated(value, limit), 2)
+    return Styled(stated, BAD if limit and value > limit else "")
+
+
+def _by_load(survey: Survey, t: Locale) -> Iterator[Block]:
+    quantity = survey.model.load_quantity
+    rows = [
+        [t.quantity(at.load, quantity, digits=4), _stated(at, survey, t), _state(at, t)]
+        for at in survey.by_load()
+    ]
+    yield Heading(f"{result_name(survey.main, t)}: {t._('U′ by flow')}")
+    load = "Δp" if "element" in survey.model.run else t._("Flow")
+    yield Grid([load, "U′, %", t._("Worst point")], rows)
+
+
 def _map(survey: Survey, t: Locale) -> Iterator[Block]:
     """U′ over the operating range, as a table and as a chart."""
     limit = survey.limit
     temperatures = [t.quantity(at.temperature, "temperature", digits=4) for at in survey.grid[0]]
 
     def cell(at: Budget) -> str:
-        value = at.expanded(survey.main)
-        stated = t.significant(levels.stated(value, limit), 2)
-        return Styled(stated, BAD if limit and value > limit else "")
+        return _stated(at, survey, t)
 
     def draw(axes: Axes) -> None:
         pressures = [row[0].pressure / 1e6 for row in survey.grid]
@@ -205,4 +168,6 @@ def _map(survey: Survey, t: Locale) -> Iterator[Block]:
     yield Heading(f"{result_name(survey.main, t)}: {t._('U′ over the operating range, %')}")
     rows = [[t.quantity(x[0].pressure, "pressure", "MPa", 3), *map(cell, x)] for x in survey.grid]
     yield Grid(["", *temperatures], rows)
+    if survey.model.load_quantity:
+        yield Paragraph(t._("Each figure is that of the worst flow."), NOTE)
     yield Plot(t._("Uncertainty by pressure"), draw)

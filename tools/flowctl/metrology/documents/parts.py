@@ -22,12 +22,17 @@ def verdict(survey: Survey, breaches: list[str], t: Locale) -> Iterator[Block]:
             "The method does not hold over the whole operating range. No accuracy level is "
             "granted, and U′ does not bound the error there:"
         )
+        if not survey.has_levels:
+            text = t._(
+                "The method does not hold over the whole operating range, and U′ does not bound "
+                "the error there:"
+            )
         yield from (Paragraph("", BAD, text), Items(breaches))
         return
     if level := survey.level(survey.main):
         text = t._("Accuracy level {level}.")
         yield Paragraph(text.format(level=level_name(level, t)))
-    else:
+    elif survey.has_levels:
         yield Paragraph("", BAD, t._("No accuracy level of table 2 is reached."))
     if survey.limit is not None:
         met = t._("The limit of {limit} is met.")
