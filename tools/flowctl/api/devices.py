@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, Unpack
 
 from flowctl import device
 from flowctl.api.arguments import File, Link, require_among
 from flowctl.billing.records import crashes
-from flowctl.device import clock, live, session
+from flowctl.device import clock, live, meter_index, session
 from flowctl.device import selftest as testing
 from flowctl.device import settings as stored
 from flowctl.site import changes
@@ -20,10 +20,14 @@ Password = str | Callable[[device.Device], str]  # a function is called only if 
 
 @dataclass(frozen=True)
 class Changed:
-    """`values` has the old and the new text of each key that differed."""
+    """`values` has the old and the new text of each key that differed.
+
+    `missed` has, by run, the m3 by which an entered index was ahead of the device's.
+    """
 
     values: dict[str, tuple[str, str]]
     warnings: list[str]
+    missed: dict[str, float] = field(default_factory=dict)
 
 
 def status(port: str, **link: Unpack[Link]) -> dict[str, Any]:
@@ -69,7 +73,7 @@ def change(
         old = stored.read(computer)
         if isinstance(wanted, Mapping):
             new, warnings = changes.edited(old, wanted)
-            warnings = changes.fresh(old, warnings)
+            warnings = changes.fresh(old, warnings) + meter_index.check_typed(old, new, wanted)
         elif file:
             new, warnings = file.tree, file.warnings
         values = changes.between(old, new)
@@ -77,10 +81,11 @@ def change(
         if values and not dry_run:
             with _logged_in(computer, role, password) as entered:
                 later = send(entered, old, values, bool(file), waiting).warnings
+            missed = {} if file else meter_index.missed(computer, old, new, values)
         else:
-            later = changes.unused_densities(new, values)
+            later, missed = changes.unused_densities(new, values), {}
     warn(later)
-    return _changed(old, new, warnings + later)
+    return replace(_changed(old, new, warnings + later), missed=missed)
 
 
 def enter_gas(

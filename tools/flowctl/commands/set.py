@@ -12,7 +12,7 @@ from flowcomputer.fluids import table_spec
 from flowctl import api
 from flowctl.commands._login import logged_in, login_options, password_of
 from flowctl.commands._port import port_options
-from flowctl.device import connect
+from flowctl.device import connect, meter_index
 from flowctl.errors import InputError
 from flowctl.i18n import _
 
@@ -90,7 +90,7 @@ def command(
         raise InputError(_("give KEY=VALUE or --unset KEY, or else --from SITE"))
     password = partial(password_of, role=role, password_file=password_file)
     wanted = site_file or typed
-    values = api.change(
+    changed = api.change(
         wanted=wanted,
         password=password,
         role=role,
@@ -98,10 +98,12 @@ def command(
         waiting=_say_waiting,
         warn=_warn,
         **port,
-    ).values
-    for key, (old, new) in values.items():
+    )
+    for key, (old, new) in changed.values.items():
         click.echo(f"{key}: {old} -> {new}")
-    if not values:
+    for run, volume in changed.missed.items():
+        click.echo(meter_index.verdict(run, volume))
+    if not changed.values:
         click.echo(_("The device has those settings already"), err=True)
 
 

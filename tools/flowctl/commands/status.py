@@ -35,11 +35,13 @@ def _text(status: dict[str, Any]) -> str:
         lines += ["", f"{run['name']}: {_state(run['state'])}"]
         lines += [f"  {line}" for line in _run(run)]
     nozzles = [run["name"] for run in status["runs"] if run["type"] == "nozzle"]
+    parts = {run["name"]: run.get("in_total") for run in status["runs"]}
+    nozzles = [name for name in nozzles if parts[name] != "none"]
     sums = [each for each in status.get("fluids", ()) if len(each["runs"]) > 1]
     if len(nozzles) > 1 and nozzles not in [each["runs"] for each in sums]:
         sums.insert(0, status["station"] | {"runs": nozzles})
     for each in sums:
-        names = ", ".join(each["runs"])
+        names = ", ".join("-" * (parts[name] == "subtract") + name for name in each["runs"])
         lines += ["", _("Station") if each["runs"] == nozzles else f"{_('Station')}: {names}"]
         lines += [f"  {line}" for line in _table(each, kinds.NOZZLE)]
     return "\n".join(lines)
@@ -79,6 +81,13 @@ def _run(run: dict[str, Any]) -> Iterator[str]:
     kind = kinds.TYPES.index(run["type"])
     yield _alarms(run["alarms"])
     yield "  ".join(f"{mean[0]} {run[mean[0]]:g}" for mean in kinds.MEANS[kind])
+    if "index_m3" in run:
+        line = _("meter's index {index_m3:.2f} m3; missed at its last entry: {missed_m3:.2f} m3")
+        yield line.format(**run)
+    if run.get("in_total") == "subtract":
+        yield _("Subtracted from the total")
+    elif run.get("in_total") == "none":
+        yield _("Not in the total")
     yield from _table(run, kind)
     properties = [
         f"{name} {run[name]:.5g}"

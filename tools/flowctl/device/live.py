@@ -12,6 +12,7 @@ from flowctl.device.client import Device
 from flowctl.text.zones import Zone
 
 _GROUPS = ("total", "disturbed", "maintenance")
+_IN_TOTAL = ("add", "subtract", "none")
 _RATES = {"mass_kg": "qm_kg_h", "vc_m3": "qc_m3_h", "v_m3": "qv_m3_h"}
 _COMPOSITION = " ".join(f"{name}:f" for name in table_spec.COMPONENTS.split())
 _BILLED = {
@@ -49,7 +50,9 @@ def read(device: Device) -> dict[str, Any]:
     status["station"] = _quantities(station)
     if "protocol" in identity:
         for number, run in enumerate(status["runs"], 1):
-            run |= _billing(device, number * registers.BLOCK, run)
+            block = device.block(registers.BILLING_OFFSET + number * registers.BLOCK, BILLING)
+            run |= _billing(block, run) | {"in_total": _IN_TOTAL[block["in_total"]]}
+            run |= _index(block) if block["has_index"] else {}
             if run["fluid"] == "natural_gas":
                 run["mole_percent"] = composition(device, number)
         status["fluids"] = _fluids(device, status["runs"])
@@ -71,6 +74,18 @@ def composition(device: Device, number: int) -> dict[str, float]:
     return {name: round(percent, 5) for name, percent in block.items() if percent}
 
 
+def meter_of(device: Device, number: int) -> dict[str, float | None]:
+    """The index of that run's meter, and what its last entry showed to be missed."""
+    return _index(device.block(registers.BILLING_OFFSET + number * registers.BLOCK, BILLING))
+
+
+def _index(block: dict[str, Any]) -> dict[str, float | None]:
+    scale = 10**kinds.QUANTITY_DECIMALS
+    return {
+        f"{x}_m3": block[x] / scale if block["has_index"] else None for x in ("index", "missed")
+    }
+
+
 def rate_name(quantity: str) -> str:
     return _RATES.get(quantity, quantity + "_h")
 
@@ -81,16 +96,19 @@ def _fluids(device: Device, runs: list[dict[str, Any]]) -> list[dict[str, Any]]:
         address = registers.FLUIDS + index * registers.BLOCK
         block = device.block(address, registers.RUN)
         quantities = _quantities(block)
-        billing = _billing(device, address, quantities)
+        block = device.block(address + registers.BILLING_OFFSET, BILLING)
+        billing = _billing(block, quantities)
         sums = {key: billing[key] for key in billing if key not in readout.PROPERTIES.split()}
-        members = [run["name"] for run in runs if run["fluid"] == name]
+        members = [run["name"] for at, run in enumerate(runs) if block["members"] >> at & 1]
+        for run in runs:  # a Pico tells only so that a return pipe is left out
+            if run["fluid"] == name and run["name"] not in members:
+                run["in_total"] = "none"
         found.append({"fluid": name, "runs": members, **quantities, **sums})
     return found
 
 
-def _billing(device: Device, address: int, quantities: dict[str, Any]) -> dict[str, Any]:
+def _billing(block: dict[str, Any], quantities: dict[str, Any]) -> dict[str, Any]:
     """The sums are made from `quantities`, so that they are of the same cycle as their parts."""
-    block = device.block(address + registers.BILLING_OFFSET, BILLING)
     names = [name for name in " ".join(kinds.QUANTITY_NAMES).split() if name in quantities]
     sums = {name: quantities[name] + quantities[f"disturbed_{name}"] for name in names}
     floats = ["energy_MJ_h", "reverse_kg_h", *readout.PROPERTIES.split()]

@@ -17,6 +17,8 @@ def check(name: str, tree: Settings) -> None:
     _check_name(name, earlier)
     if run["type"] in ("linear", "differential"):
         _linear(run)
+    if run.get("in_total", "add") != "add":
+        _outside_the_total(name, tree["run"])
     if run["type"] == "heat":
         _heat(run["heat"], earlier)
         _hot_water(run, earlier)
@@ -98,6 +100,26 @@ def _linear(run: Settings) -> None:
         raise ValueError(_("dryness.value must be 70 to 100 %"))
     if "prover" in run and "input" not in run["meter"]:
         raise ValueError(_("prover needs a meter with a pulse input"))
+    if "prover" in run and "debounce" in run["meter"]:
+        raise ValueError(_("prover needs fast pulses, and meter.debounce is for a reed contact"))
+
+
+def _outside_the_total(name: str, runs: Settings) -> None:
+    run = runs[name]
+    returning = {pipe for each in runs.values() for pipe in each.get("heat", {}).get("return", ())}
+    if name in returning:
+        raise ValueError(_("in_total: a return pipe is in no total anyway; leave the key out"))
+    others = {x: runs[x] for x in runs if x != name and _fluid(runs[x]) == _fluid(run)}
+    if all(each.get("in_total", "add") != "add" for each in others.values()):
+        raise ValueError(_("in_total: no other run of this fluid is added, so there is no total"))
+    for duty in run.get("duty_runs", ()):
+        if duty not in others:
+            message = _('duty_runs: "{name}" is not another run of this fluid; there is {names}')
+            raise ValueError(message.format(name=duty, names=", ".join(others)))
+
+
+def _fluid(run: Settings) -> str:
+    return (run.get("gas") or run.get("fluid") or {}).get("kind", "").removeprefix("saturated_")
 
 
 def _heat(circuit: Settings, earlier: Settings) -> None:

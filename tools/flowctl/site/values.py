@@ -277,7 +277,8 @@ def format_value(parameter: Parameter, quantity: str | None, value: Any) -> str:
             return str(item).lower()
         return f"{item:.7g}" if isinstance(item, float) else str(item)
 
-    written = write(parameter, quantity, value, units.format)
+    exact = parameter.key == "index"  # of which the device keeps every digit
+    written = write(parameter, quantity, value, units.format_exactly if exact else units.format)
     if parameter.kind == schema.MAPPING:
         return "; ".join(f"{name}={text(amount)}" for name, amount in written.items())
     if parameter.kind == schema.NAMES:

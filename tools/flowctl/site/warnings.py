@@ -14,6 +14,7 @@ from flowctl.text.zones import Zone
 from flowctl.toolchain import boards
 
 _MOST_HERTZ = 10e3  # for which the pulse inputs are made
+_MOST_REED_PULSES = 100  # per m3
 _USUAL_AGE_S = 10  # with a cycle, a digital reading's `max_age` if it has none
 _PICO_RUNS_A_SECOND = 32  # eight runs at the shortest cycle
 
@@ -109,6 +110,11 @@ def _of_meter(name: str, tree: Settings) -> Iterator[str]:
     if first != name:
         yield _('meter.input: run "{other}" counts the pulses of {input} too').format(
             other=first, input=meter["input"]
+        )
+    if "index" in meter and "debounce" not in meter and meter["k_factor"] <= _MOST_REED_PULSES:
+        yield _(
+            "meter.debounce is not given, so a reed contact's bounce is counted as pulses; "
+            'write "20 ms"'
         )
     hertz = meter.get("capacity", 0) * meter["k_factor"]
     if hertz > _MOST_HERTZ:

@@ -37,6 +37,8 @@ _STATES = {
 }
 # By the name of its column: what it is, its unit, and the decimals worth showing.
 _QUANTITIES = {
+    "index_m3": (N_("Meter's index"), "m3", 2),
+    "missed_m3": (N_("Missed at the last entry"), "m3", 2),
     "qc_m3_h": (N_("Standard flow"), "m3/h", 1),
     "qm_kg_h": (N_("Mass flow"), "kg/h", 1),
     "heat_MJ_h": (N_("Heat flow"), "MJ/h", 1),

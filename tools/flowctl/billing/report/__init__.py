@@ -160,6 +160,7 @@ def _set_out(act: Act, t: Locale) -> Document:
     from flowctl.billing.report import (
         adjusted,
         analyses,
+        check_meters,
         front,
         journal,
         sheets,
@@ -174,6 +175,7 @@ def _set_out(act: Act, t: Locale) -> Document:
     for account in (*(each for each in act.fluids if each.members), *act.accounts):
         if account.rows or account.has_rest:
             blocks += sheets.Page(account, chosen.by_hours, t, act.zone).blocks()
+    blocks += check_meters.blocks(act, t)
     blocks += [*analyses.blocks(act, t), *terms.blocks(act, t), *journal.blocks(act, t)]
     return Document(title, f"{act.station}, {front.period(act, t)}", blocks, t, t._("Act"))
 

@@ -50,6 +50,11 @@ class Figures:
             if amount is not None:
                 self.sums[name] = self[name] + sign * amount
 
+    def signed(self, sign: int) -> "Figures":
+        """Its amounts as a total takes them. Times are never subtracted."""
+        kept = (*times.NAMES, *kinds.TIME_NAMES.split())
+        return Figures({name: x if name in kept else sign * x for name, x in self.sums.items()})
+
     def __getitem__(self, name: str) -> Decimal:
         return self.sums.get(name, ZERO)
 
@@ -105,9 +110,11 @@ class Account:
     pieces: list["Account"] = field(default_factory=list)  # of which it is the sum
     effects: list[Effect] = field(default_factory=list)  # of adjustments, which its figures have
     only: set[tuple[int, int]] | None = None  # its records, if the run has others of another fluid
+    sign: int = 1  # in its fluid's total
 
     def take_settings(self, tree: Settings) -> None:
         self.settings = run = tree.get("run", {}).get(self.name, {})
+        self.sign = conditions.sign_of(run)
         unknown = "gas" if self.kind == kinds.NOZZLE else ""
         self.fluid = conditions.fluid_of(run) or unknown
 
@@ -190,13 +197,14 @@ def combined(accounts: list[Account]) -> Account:
     result.settings = {key: x for key, x in accounts[-1].settings.items() if key == "heat"}
     rows: dict[int, Row] = {}
     for each in accounts:
-        _merge(result.rest, each.rest)
+        _merge(result.rest, each.rest.signed(each.sign))
         for row in each.rows:
             first = row.periods[0]
             key = first.number if row.is_hour else first.day.toordinal()
-            _merge(rows.setdefault(key, replace(row, figures=Figures())).figures, row.figures)
+            whole = rows.setdefault(key, replace(row, figures=Figures())).figures
+            _merge(whole, row.figures.signed(each.sign))
         for quantity, reading in each.closing.items():
-            result.closing[quantity] = result.closing.get(quantity, ZERO) + reading
+            result.closing[quantity] = result.closing.get(quantity, ZERO) + each.sign * reading
     result.rows = [rows[key] for key in sorted(rows)]
     for part in (result.rest, *(row.figures for row in result.rows)):
         result.total.add(part.sums)

@@ -57,6 +57,7 @@ class Act:
     bill: Bill = field(default_factory=Bill)
     contract: Contract = field(default_factory=Contract)
     over_limit: dict[date, tuple[Decimal, Decimal]] | None = None  # None if it is not judged
+    some_runs: bool = False  # whether others were left out on request
 
     @property
     def site(self) -> Settings:
@@ -82,6 +83,12 @@ class Act:
         return [each for each in self.accounts if each.kind != kinds.PSYCHROMETER]
 
     @property
+    def in_total(self) -> list[Account]:
+        """Those, but for check meters. If there are only check meters, they are the total."""
+        checks = {x.name for x in self.pieces} - {x.name for x in self.pieces if x.sign}
+        return [each for each in self.billed if each.name not in checks] or self.billed
+
+    @property
     def untimed_outage(self) -> bool:
         """Whether the device was off while its clock stood still, and that was never made up."""
         flagged = ({"outage", "clock_failed"} <= {*x.period.flags} for x in self.selection.basis)
@@ -91,7 +98,7 @@ class Act:
 
     @property
     def all_counted(self) -> bool:
-        return not (self.untimed_outage or any(x.total[times.UNCOUNTED] for x in self.billed))
+        return not (self.untimed_outage or any(x.total[times.UNCOUNTED] for x in self.in_total))
 
     @property
     def in_maintenance(self) -> list[Account]:
@@ -142,6 +149,11 @@ class Act:
         """What an account has under these conditions."""
         if len(self.parts) == 1:
             return account.total
+        if account.pieces:
+            found = Figures()
+            for piece in account.pieces:
+                found.add(self.share(piece, part).signed(piece.sign).sums)
+            return found
         found = Figures.of(x for each in self.parts[part] for x in fluids.entries_of(account, each))
         found.add(posting.share(account, part, list(self.parts), self.folder))
         return found
@@ -279,6 +291,7 @@ def draw_up(folder: Folder, first: Name, last: Name, runs: tuple[str, ...] = ())
         outage_s=off + keeper.outside()[times.OUTAGE],
         bill=bill,
         contract=terms,
+        some_runs=len(found) < len(known),
         over_limit=None if runs else posting.over_the_limit(totals, terms.daily_limit),
     )
 

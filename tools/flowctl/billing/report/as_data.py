@@ -14,7 +14,7 @@ from flowctl.billing.adjustments.effects import Effect, Outcome
 from flowctl.billing.contract import Contract
 from flowctl.billing.records import columns, times
 from flowctl.billing.records.folder import Folder
-from flowctl.billing.report import posting
+from flowctl.billing.report import check_meters, conditions, indexes, posting
 from flowctl.billing.report.accounts import (
     ADJUSTMENT,
     DISTURBED,
@@ -72,6 +72,7 @@ def of(act: Act) -> Data:
             {"fluid": x.fluid, "runs": x.members or [x.name], **_sums(x, x.total)}
             | _uncounted(x.total)
             | {"conditions": _conditions(act, x)}
+            | {"subtracted": [piece.name for piece in x.pieces if piece.sign < 0]}
             for x in act.fluids
         ],
         "runs": [_run(act, each) for each in act.accounts],
@@ -85,6 +86,7 @@ def of(act: Act) -> Data:
         "serials": [each.identity["serial"] for each in act.folder.boards],
         "adjustments": [adjustment(act.folder, x, act.bill.has) for x in act.bill.outcomes],
         "contract": _contract(act),
+        "check_meters": [_comparison(each) for each in check_meters.comparisons(act)],
     }
 
 
@@ -185,6 +187,51 @@ def _run(act: Act, account: Account) -> Data:
             _row(act, account, x) for x in account.rows
         ],
         "not_itemised": _sums(account, account.rest) if account.has_rest else None,
+        "in_total": next(word for word, sign in conditions.SIGNS.items() if sign == account.sign),
+        **_meters(act, indexes.meters(act, account)),
+    }
+
+
+def _meters(act: Act, meters: list[indexes.Meter]) -> Data:
+    return {
+        "opening_index_m3": meters[0].opening if meters else None,
+        "closing_index_m3": meters[-1].closing if meters else None,
+        "meters": [
+            {
+                "serial": meter.serial or None,
+                "from": meter.fitted and act.local(meter.fitted).isoformat(),
+                "opening_index_m3": meter.opening,
+                "closing_index_m3": meter.closing,
+                "passed_m3": meter.passed,
+                "missed_m3": meter.missed,
+                "entries": [
+                    {
+                        "time": act.local(x.time).isoformat(),
+                        "index_m3": x.index,
+                        "missed_m3": x.missed,
+                    }
+                    for x in meter.entries
+                ],
+            }
+            for meter in meters
+        ],
+    }
+
+
+def _comparison(found: check_meters.Comparison) -> Data:
+    def figures(each: check_meters.Difference) -> Data:
+        return {"duty": each.duty, "check": each.check, "difference_percent": each.percent}
+
+    return {
+        "run": found.check.name,
+        "duty_runs": found.duty_runs,
+        "quantity": found.quantity,
+        "limit_percent": found.limit,
+        **figures(found.whole),
+        "days": [
+            {"day": day.isoformat(), **figures(each), "beyond_limit": each.beyond(found.limit)}
+            for day, each in found.days.items()
+        ],
     }
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from flowcomputer.records import codes, frames
 from flowctl.billing.records import times
 from flowctl.billing.records.succession import Succession
-from flowctl.billing.report import adjusted, fluids, terms, words
+from flowctl.billing.report import adjusted, check_meters, fluids, indexes, terms, words
 from flowctl.billing.report.accounts import DISTURBED, UNCONVERTED, Account
 from flowctl.billing.report.act import Act
 from flowctl.documents.blocks import Number
@@ -16,7 +16,15 @@ Warnings = Iterator[tuple[str, str]]  # each has a lead, and the rest
 
 
 def warnings(act: Act, t: Locale) -> Warnings:
-    own = _maintenance, _pipes, _incomplete, _boards, _changes
+    own = (
+        indexes.warnings,
+        check_meters.warnings,
+        _maintenance,
+        _pipes,
+        _incomplete,
+        _boards,
+        _changes,
+    )
     for kind in (_uncounted, adjusted.warnings, terms.warnings, *own):
         yield from kind(act, t)
 
@@ -30,7 +38,7 @@ def _uncounted(act: Act, t: Locale) -> Warnings:
     if act.all_counted:
         return
     runs: dict[str, list[str]] = {}
-    for each in act.billed:
+    for each in act.in_total:
         # The device gives an outage that it cannot time one second.
         if each.total[times.UNCOUNTED] > act.untimed_outage:
             runs.setdefault(uncounted_time(each, t), []).append(each.name)
@@ -42,7 +50,7 @@ def _uncounted(act: Act, t: Locale) -> Warnings:
         t._("Uncounted, h:min:s: ")
         + "; ".join(texts)
         + _remedy(act, t)
-        + "".join(_unconverted(each, t) for each in act.billed)
+        + "".join(_unconverted(each, t) for each in act.in_total)
         + act.selection.lacking
         * t._(
             " Where records are absent, the total has what the readings show, and their time "
@@ -152,8 +160,9 @@ def _boards(act: Act, t: Locale) -> Warnings:
 
 def _changes(act: Act, t: Locale) -> Warnings:
     chosen = act.selection
-    pieces = (piece for each in act.fluids for piece in each.pieces or [each])
-    if changed := ", ".join(dict.fromkeys(each.name for each in pieces if each.only is not None)):
+    carried = {(each.name, each.kind): each.fluid for each in act.accounts}
+    names = (each.name for each in act.pieces if each.fluid != carried[each.name, each.kind])
+    if changed := ", ".join(dict.fromkeys(names)):
         mixed = any(fluids.MIXED in each.fluid for each in act.fluids)
         yield (
             t._("The fluid changed: {runs}.").format(runs=changed),

@@ -1,4 +1,5 @@
-"""What a reflash can change in mid-period: the standard conditions, and a run's fluid.
+"""What a reflash can change in mid-period: the standard conditions, a run's fluid, and whether
+it is in the total.
 
 Quantities from before and after such a change cannot be added, so the records are sorted by them.
 """
@@ -18,6 +19,8 @@ from flowctl.site.tree import Settings
 
 _DEFAULTS = {each.key: each.default for each in schema.PARAMETERS}
 _FLUID_KEY = re.compile(r"run\.(.+)\.(?:gas|fluid)\.kind")
+_SIGN_KEY = re.compile(r"run\.[^.]+\.in_total")
+SIGNS = {"add": 1, "subtract": -1, "none": 0}  # by `in_total`
 _START_S = 120  # what was flashed is adopted within this time of a start
 
 
@@ -54,6 +57,10 @@ def fluid_of(run: Settings) -> str:
     return _fluid((run.get("gas") or run.get("fluid") or {}).get("kind", ""))
 
 
+def sign_of(run: Settings) -> int:
+    return SIGNS[run.get("in_total", "add")]
+
+
 def parts(folder: Folder, chosen: Selection, events: list[Event]) -> dict[Part, list[Dated]]:
     return by_part(folder, chosen, stretches(folder, chosen, events))
 
@@ -78,6 +85,9 @@ def stretches(folder: Folder, chosen: Selection, events: list[Event]) -> list[St
         and x.old
         and (x.subject in keys or _FLUID_KEY.fullmatch(x.subject))
     ]
+    roles = [
+        x.time for x in events if x.code == codes.PARAMETER_CHANGED and _SIGN_KEY.match(x.subject)
+    ]
     outages = [times_of(each) for each in events if each.code == codes.OUTAGE]
 
     def divide(each: Dated) -> Iterator[Stretch]:
@@ -97,6 +107,8 @@ def stretches(folder: Folder, chosen: Selection, events: list[Event]) -> list[St
         changed = old != new or any(x.subject in keys for x in logged)
         changed = changed or any(len(names) > 1 for names in fluids.values())
         changed = changed or _runs(folder, earlier).keys() != _runs(folder, period).keys()
+        changed = changed or _signs(folder, earlier) != _signs(folder, period)
+        changed = changed or any(period.start <= time < period.time for time in roles)
         if changed and (finer := selection.finer(folder, chosen, each)):
             for one in finer:
                 yield from divide(one)
@@ -126,6 +138,10 @@ def _fluids(
 
 def _runs(folder: Folder, period: Period) -> Settings:
     return folder.settings(period.configuration).get("run", {})
+
+
+def _signs(folder: Folder, period: Period) -> dict[str, int]:
+    return {name: sign_of(run) for name, run in _runs(folder, period).items()}
 
 
 def _fluid(kind: str) -> str:

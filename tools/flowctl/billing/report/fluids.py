@@ -1,12 +1,14 @@
 """One total for each fluid, over every run that carried it, and only for as long as it did."""
 
+from dataclasses import replace
+
 from flowcomputer.records import frames, kinds
 from flowctl.billing.records import times
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.model import RunPeriod
 from flowctl.billing.records.selection import Dated, Selection
 from flowctl.billing.records.times import Timekeeper, Times
-from flowctl.billing.report import accounts
+from flowctl.billing.report import accounts, conditions
 from flowctl.billing.report.accounts import Account, Figures
 from flowctl.billing.report.conditions import Stretch
 
@@ -22,24 +24,36 @@ def by_fluid(found: list[Account]) -> list[Account]:
     for each in found:
         if each.kind != kinds.PSYCHROMETER and each.name not in returning:
             groups.setdefault(each.fluid or _circuit(each, found), []).append(each)
-    return [accounts.combined(group) if len(group) > 1 else group[0] for group in groups.values()]
+    return [_total(group) for group in groups.values()]
+
+
+def _total(group: list[Account]) -> Account:
+    """A report of a check meter or a sub-consumer alone has that run's own total."""
+    if all(each.sign < 1 for each in group):
+        group = [replace(each, sign=1) for each in group]
+    group = [each for each in group if each.sign]
+    return accounts.combined(group) if len(group) > 1 else group[0]
 
 
 def pieces(
     whole: Account, found: list[Stretch], folder: Folder, chosen: Selection, keeper: Timekeeper
 ) -> list[Account]:
-    """A run's account, or one for each fluid if it has carried several."""
+    """A run's account, or one for each fluid that it has carried and each part it has had in the
+    total. The hour in which that part changed has the new one.
+    """
     run = whole.name, whole.kind
-    records: dict[str, list[Dated]] = {}
+    records: dict[tuple[str, int], list[Dated]] = {}
     for each in found:
         if accounts.entries([each.dated], run):
             fluid = MIXED.join(each.fluids[whole.name]) or whole.fluid
-            records.setdefault(fluid, []).append(each.dated)
-    if records.keys() <= {whole.fluid}:
+            settings = folder.settings(each.dated.period.configuration).get("run", {})
+            sign = conditions.sign_of(settings.get(whole.name, whole.settings))
+            records.setdefault((fluid, sign), []).append(each.dated)
+    if records.keys() <= {(whole.fluid, whole.sign)}:
         return [whole]
     result = [
-        Account(*run, [], accounts.figures(own, run, keeper), Figures(), fluid=fluid)
-        for fluid, own in records.items()
+        Account(*run, [], accounts.figures(own, run, keeper), Figures(), fluid=fluid, sign=sign)
+        for (fluid, sign), own in records.items()
     ]
     rest = Figures(dict(whole.total.sums))  # what only the readings show
     for piece in result:

@@ -9,6 +9,8 @@ from flowctl.billing.report import (
     adjusted,
     analyses,
     cautions,
+    check_meters,
+    indexes,
     marks,
     parameters,
     sheets,
@@ -50,6 +52,7 @@ def blocks(act: Act, t: Locale) -> Iterator[Block]:
         headings += [t._("Closing reading"), t._("In the period")]
         headings += [t._("of which disturbed")]
         yield Grid(headings, rows, (0, 1), (0, 1), strong=4)
+    yield from indexes.blocks(act, t)
     if rows := list(_times(act, t)):
         headings = [
             t._("Time, h:min:s"),
@@ -143,6 +146,7 @@ def _facts(act: Act, t: Locale) -> Iterator[tuple[str, Paragraph]]:
             t._("; then ").join(_conditions(act, each, t) for each in conditions),
         ),
         *analyses.facts(act, t),
+        *check_meters.facts(act, t),
         (t._("Outages, h:min:s"), _outages(act, t)),
         (t._("Faults, h:min:s"), _faults(act, t)),
         (t._("Maintenance, not included"), _maintenance(act, t)),

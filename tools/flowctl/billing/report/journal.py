@@ -145,6 +145,8 @@ def setting(key: str, text: str, t: Locale) -> str:
             shares = stored.items() if isinstance(stored, dict) else [("", stored)]
             texts = (f"{parameters.word(name, t)} {_value(kind, x, t)}\xa0%" for name, x in shares)
             return "; ".join(text.lstrip() for text in texts)
+        if parameter.key == "index":
+            return f"{t.number(stored, 2)}\xa0{t.unit('m3')}"
         if kind == schema.CURVE:
             both = [schema.resolve(each, quantity) for each in parameter.units]
             points = stored if isinstance(stored[0], list) else [stored]

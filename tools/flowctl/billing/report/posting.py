@@ -24,9 +24,10 @@ def post(
             whole.take_settings(tree)
             found.append(whole)
             pieces.append(whole)
-        fluid = conditions.fluid_of(tree.get("run", {}).get(effect.run, {}))
+        run = tree.get("run", {}).get(effect.run, {})
+        then = conditions.fluid_of(run), conditions.sign_of(run)
         own = [each for each in pieces if _is_of(effect, each)]
-        piece = next((each for each in own if each.fluid == fluid), own[-1])
+        piece = next((each for each in own if (each.fluid, each.sign) == then), own[-1])
         amounts = named([effect])
         for account in [whole] if piece is whole else [whole, piece]:
             row = next((each for each in account.rows if _holds(each, effect)), None)
@@ -42,9 +43,8 @@ def add_parts(parts: dict[Part, list[Dated]], effects: list[Effect], folder: Fol
 
 
 def share(account: Account, part: Part, parts: list[Part], folder: Folder) -> dict[str, Decimal]:
-    """An account's adjustments under these standard conditions."""
-    own = (effect for piece in account.pieces or [account] for effect in piece.effects)
-    return named(each for each in own if _part_of(each, parts, folder) == part)
+    """One run's adjustments under these standard conditions."""
+    return named(each for each in account.effects if _part_of(each, parts, folder) == part)
 
 
 def named(effects: Iterable[Effect]) -> dict[str, Decimal]:

@@ -66,7 +66,7 @@ def _figures(run: dict[str, Any]) -> list[str]:
     """The columns to show large, the run's own rate first."""
     by_mass = run.get("fluid") in ("water", "steam") or (run.get("mass_kg") and not run["vc_m3"])
     rates = ("qm_kg_h" if by_mass else "qc_m3_h", "heat_MJ_h")
-    always = [column for column in (*rates, "p_MPa", "t_C") if column in run]
+    always = [column for column in (*rates, "p_MPa", "t_C", "index_m3") if column in run]
     return always + [column for column in _OPTIONAL if run.get(column)]
 
 
