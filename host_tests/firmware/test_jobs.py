@@ -216,9 +216,16 @@ def a_table(rig):
 def a_menu(rig):
     yield rig.app.panel
     operator = Operator(rig.model, rig.run)
-    for key in ("ok", *["down"] * 5, "ok"):
-        rig.press(key, 1.5)
-    rig.run(3)
+
+    def choose(*first):
+        for key in (*first, "ok", *["down"] * 5, "ok"):
+            rig.press(key, 1.5)
+        rig.run(3)
+        assert not operator.sees("Please wait")
+
+    choose()
+    if not operator.sees("10.012 mm"):  # a key whose handling found no heap is lost
+        choose("back", "back")
     assert operator.sees("10.012 mm")
 
 

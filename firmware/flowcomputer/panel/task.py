@@ -145,8 +145,9 @@ class Panel:
         self._refresh_ms = 0
 
     def _show(self, page: "Shown") -> None:
-        menu, home = self._menu, self._home
-        if (page is home) != (self._page is home):
+        menu, home, before = self._menu, self._home, self._page
+        self._page = page
+        if (page is home) != (before is home):
             menu.is_open = page is not home
             if menu.is_open:
                 heap.hold(home, "")
@@ -154,7 +155,6 @@ class Panel:
                 menu.stop()
                 text.put_away()
             self._station.wake_jobs()
-        self._page = page
 
     def _rows(self) -> "Rows":
         menu = self._menu
