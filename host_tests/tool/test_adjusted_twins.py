@@ -1,16 +1,20 @@
 """A station with a fault, once adjusted, bills what its sound twin does on the same plant."""
 
 import functools
+from datetime import date
 
 import pytest
 
 from flowcomputer.records import frames
+from flowctl.billing import report
 from flowctl.billing.audit import bounds
 from flowctl.billing.audit.checks import TOLERANCE
 from flowctl.billing.audit.media import Model
 from flowctl.billing.records.folder import Folder
+from flowctl.billing.report import adjusted as section
+from flowctl.text.locales import Locale
 from host_tests.support import every_run, twins
-from host_tests.support.downloads import download, report_of
+from host_tests.support.downloads import download
 from host_tests.support.nozzle_sites import LEAN
 from host_tests.support.rig import Rig
 from host_tests.support.station import hurry
@@ -140,9 +144,11 @@ def adjusted(tmp_path, faults):
     rows = "".join(f"{name};{share}\n" for name, share in LEAN.items())
     (folder / "passport.csv").write_text("component;mol %\n" + rows)
     twins.write(folder, *faults.entries)
-    report = report_of(folder, "--day", DAY)
-    assert [x["not_recalculated"] for x in report["adjustments"]] == [[]] * len(faults.entries)
-    return {run["name"]: run["hours"] for run in report["runs"]}
+    act = report.prepare(Folder.existing(folder), date.fromisoformat(DAY), recalculate=False)
+    printed, data = repr([*section.blocks(act, Locale())]), report.as_json(act)
+    assert printed.count("By the ratio of flows") == len(faults.entries)
+    assert [x["not_recalculated"] for x in data["adjustments"]] == [[]] * len(faults.entries)
+    return {run["name"]: run["hours"] for run in data["runs"]}
 
 
 def difference(first, second, prefix="billed_"):

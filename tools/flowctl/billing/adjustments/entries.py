@@ -1,6 +1,7 @@
 """The entries of `adjustments.toml`, as far as they can be read without the records."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -188,7 +189,8 @@ def _text(key: str, written: Any) -> str:
         raise _wrong(key, written, _("must be text, in quotes"))
     if not written.strip():
         raise _wrong(key, written, _("cannot be empty"))
-    if len(written) > _LONGEST_TEXT or not "".join(written.split()).isprintable():
+    controls = any(unicodedata.category(each) == "Cc" for each in written if each not in "\t\r\n")
+    if len(written) > _LONGEST_TEXT or controls:
         cause = _("must be printable text of at most {most} letters")
         raise _wrong(key, written, cause.format(most=_LONGEST_TEXT))
     return written.strip()
