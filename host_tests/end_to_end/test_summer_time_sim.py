@@ -8,9 +8,7 @@ from host_tests.support.zones import local, unix, zoned_text
 def test_a_simulated_board_passes_the_repeated_hour(tmp_path):
     site = tmp_path / "site.toml"
     site.write_text(zoned_text(cycle=60), encoding="utf-8")
-    with Simulator(
-        tmp_path, site, start="2026-10-25T02:50", fast_forward="75m", heap=4096
-    ) as board:
+    with Simulator(tmp_path, site, start="2026-10-25T02:50", fast_forward="75m") as board:
         shown = board.flowctl("clock", "--port", board.port).stdout
         board.flowctl("download", "--port", board.port, "--out", tmp_path / "out")
     assert shown.startswith("2026-10-25T03:0") and shown.strip().endswith("+01:00")

@@ -63,7 +63,7 @@ _STAND_IN_DRIVER = Path(inputs.__file__).parent / "fake" / "ssd1306.py"
 @click.option(
     "--heap",
     type=click.IntRange(128, 65536),
-    default=1024,
+    default=2048,
     show_default=True,
     metavar="KB",
     help="Heap of the Unix port, for the firmware and the chip models.",
