@@ -13,6 +13,7 @@ from flowctl.device import Device, bench, live, session
 from flowctl.fleet.stations import Connection, Station
 from flowctl.metrology.bench import sitting
 from flowctl.site import starters
+from flowctl.text.locales import Locale
 from flowctl.toolchain import bundle
 from host_tests.support import verifier
 from host_tests.support.commands import flowctl, refusal, wired_to
@@ -61,7 +62,8 @@ def test_a_sound_board_passes_and_none_of_the_test_is_billed(tmp_path):
     ask, billed = board.verifier.ask, []
     board.verifier.ask = lambda step: (ask(step), billed.append(board.billed()))
     result, causes = board.test()
-    assert result.passed and not causes and not result.untested
+    [coarse] = result.untested
+    assert result.passed and not causes and "time it for longer" in coarse.shown(Locale())
     assert {each.section for each in result.checks} == set(sitting.SECTIONS)
     assert len(set(billed)) == 1 and board.status()["runs"][0]["maintenance_vc_m3"] > 1
     board.rig.run(2)
@@ -80,7 +82,7 @@ def test_every_template_passes_or_says_what_is_left_out(tmp_path, template):
     board = Bench(tmp_path, starters.text(template, "pico2"))
     result, causes = board.test()
     assert not causes and result.passed
-    assert result.untested or sitting.TOTAL in {each.section for each in result.checks}
+    assert len(result.untested) > 1 or sitting.TOTAL in {each.section for each in result.checks}
 
 
 def with_a_high_shunt(board):

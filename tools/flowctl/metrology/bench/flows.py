@@ -20,12 +20,14 @@ from flowctl.metrology.bench.sitting import (
     Sitting,
     Words,
     kind_of,
+    signal_words,
 )
 from flowctl.site.laws import Unknown
 
 CALCULATION_LIMIT = 0.01  # percent
 _RATES = (N_("kg/h"), N_("m³/h at standard conditions"))
 _AMOUNTS = (N_("kg"), N_("m³ at standard conditions"))
+_COARSE_TIMING = 0.05  # percent
 _TRIES = 5  # for the reading that takes least time
 
 
@@ -84,11 +86,12 @@ def _at_point(
         applied[meter] = reading.hertz or applied[meter]  # the timed total checks the counting
     converted = [name for name in applied if kind_of(name) in ("AI", "RTD")]
     read = applied | {name: sitting.calibrated(reading, name) for name in converted}
+    listed = [signal_words(*each) for each in flowing.signals.items()]
     for message, signals, doubted in (
-        (N_("{name}, point {number}"), applied, converted),
+        (N_("{name}, point {number}: {signals}"), applied, converted),
         (N_("{name}, point {number}, calculation alone"), read, []),
     ):
-        what = Words(message, name=flowing.name, number=number)
+        what = Words(message, name=flowing.name, number=number, signals=listed)
         true = flowing.reference.flows(signals, reading.state)
         limit = _limit(sitting, flowing, reading, doubted)
         for expected, found, unit in zip(true, reading.flows, _RATES, strict=False):
@@ -166,6 +169,9 @@ def _check_clocks(sitting: Sitting, first: Reading, last: Reading) -> None:
     elif sitting.result.identity.get("keeps_time"):
         cause = Words(N_("the clock chip has stopped, or does not answer"))
         sitting.result.note(cause, Observed(CLOCK, Words(N_("The clock chip")), False))
+    if 100 * doubt / true > _COARSE_TIMING:
+        message = N_("The clock's rate, to better than {percent} %: time it for longer, over USB")
+        sitting.result.untested.append(Words(message, percent=round(100 * doubt / true, 2)))
     for name, found, unsure in clocks:
         limit = inputs.TIME_LIMIT + 100 * unsure / true
         check = Measured(CLOCK, Words(name), true, found, Words(N_("s")), limit, True)

@@ -43,9 +43,9 @@ def document(result: Result, t: Locale, calibrator: str = "") -> blocks.Document
 
 def _verdict(result: Result, t: Locale) -> Iterator[Block]:
     if result.passed:
-        yield Paragraph(t._("Every check below is within its limit."), GOOD, t._("Passed."))
+        yield Paragraph(t._("Every check below is within its limit."), GOOD, t._("Passed.") + " ")
     else:
-        yield Paragraph(t._("The likely causes:"), BAD, t._("Failed."))
+        yield Paragraph(t._("The likely causes:"), BAD, t._("Failed.") + " ")
         yield Items([each.shown(t) for each in result.causes])
     if result.untested:
         yield Paragraph(t._("Not tested:"))
@@ -60,13 +60,13 @@ def _table(rows: list[list[str]], t: Locale) -> Grid:
         t._("Device"),
         t._("Error"),
         t._("Limit"),
-        t._("Result"),
+        t._("Outcome"),
     ]
     if not any(row[2] for row in rows):
         return Grid(
             [headings[0], headings[-1]], [[row[0], row[-1]] for row in rows], words=(0,), dense=True
         )
-    return Grid(headings, rows, left=(0, 1), words=(0, 1), dense=True)
+    return Grid(headings, rows, left=(0, 1), words=(0,), dense=True)
 
 
 def _row(check: Measured | Observed, t: Locale) -> list[str]:

@@ -57,6 +57,8 @@ class Words:
         def value(each: object) -> object:
             if isinstance(each, Words):
                 return each.shown(t)
+            if isinstance(each, list):
+                return "; ".join(part.shown(t) for part in each)
             return t.short(each) if isinstance(each, float) else each
 
         return t._(self._message).format(**{key: value(x) for key, x in self._values.items()})
