@@ -30,6 +30,8 @@ BLOCKS = {
     "components": "flowctl.upkeep.register_maps:components",
     "alarms": "flowctl.text.alarm_advice:table",
     "alarms-ru": "flowctl.text.alarm_advice:russian_table",
+    "commands": "flowctl.upkeep.command_reference:commands",
+    "shared-options": "flowctl.upkeep.command_reference:shared_options",
     "parameters": "flowctl.upkeep.site_reference:device_parameters",
     "instrument-parameters": "flowctl.upkeep.site_reference:pc_parameters",
     "templates": "flowctl.upkeep.site_reference:template_list",

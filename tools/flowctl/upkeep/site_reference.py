@@ -1,5 +1,6 @@
 """The manual's tables of keys, units and templates, from their declarations."""
 
+import re
 from collections.abc import Iterator
 
 from flowcomputer.config import schema
@@ -110,14 +111,25 @@ def _allowed(parameter: Parameter) -> str:
         return choices
     else:
         text = "two of " * parameter.pair + _kind(kind)
-    plain = Parameter("", kind, "")
-    low, high = (
-        limit is not None and values.format_value(plain, None, limit)
-        for limit in (parameter.low, parameter.high)
-    )
+    low, high = (x is not None and _limit(x, kind) for x in (parameter.low, parameter.high))
     if low and high:
         return f"{text}, {low} to {high}"
     return text + (f", from {low}" if low else f", up to {high}" if high else "")
+
+
+def _limit(value: float, kind: str) -> str:
+    """As people write it: angles to three figures, long times in days, and powers of ten."""
+    if kind == "time" and value >= 86400:
+        return f"{value / 86400:g} d"
+    number, space, unit = values.format_value(Parameter("", kind, ""), None, value).partition(" ")
+    if "." in number and "e" not in number and kind == "angle":
+        number = f"{float(number):.3g}"
+    return re.sub(r"(?:^1|(?<=\d))e\+?(-?)0?(\d+)", _power, number) + space + unit
+
+
+def _power(found: re.Match[str]) -> str:
+    raised = (found[1] + found[2]).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return ("10" if found[0].startswith("1") else "·10") + raised
 
 
 def _row(parameter: Parameter) -> tuple[str, ...]:
