@@ -29,7 +29,7 @@ from flowctl.api.folders import (
     report,
     verify,
 )
-from flowctl.api.sites import check, gas, simulate, template
+from flowctl.api.sites import calc, check, gas, simulate, template
 from flowctl.billing.records.downloading import Progress
 from flowctl.billing.records.verification import Verdict
 from flowctl.errors import FlowctlError, InputError
@@ -46,6 +46,7 @@ __all__ = [
     "adjust",
     "adjustments",
     "audit",
+    "calc",
     "change",
     "check",
     "collect",

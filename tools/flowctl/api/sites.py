@@ -31,6 +31,15 @@ def check(site_file: File) -> "Review":
     return review(load_site(site_file))
 
 
+def calc(site_file: File, points: File, run: str) -> list[dict[str, Any]]:
+    """The rows that `flowctl calc` prints, with None for an empty cell."""
+    from flowctl.metrology.calc import Calculation
+
+    loaded = load_site(site_file)
+    require_among(run, list(loaded.tree["run"]))
+    return list(Calculation(loaded, run, Path(points)).on_pc())
+
+
 def gas(
     analysis: File, combustion_C: float = 25, metering_C: float = 20, sample: int | None = None
 ) -> dict[str, Any]:

@@ -115,6 +115,10 @@ NAMES = {
     "flowcomputer.station": {"Station.books": "storage", "Station.tallies": "totalizers"},
     "flowctl.toolchain.boards": {"doubts": "flowctl.site.fitting:check"},
     "flowctl.upkeep.docgen": {"table": "flowctl.text.markdown:table"},
+    "flowctl.commands.calc": {
+        "Result": "flowctl.metrology.calc:Result",
+        "State": "flowctl.metrology.calc:State",
+    },
     "flowctl.metrology.budget": {"Model": "flowctl.metrology.nozzle_budget:NozzleModel"},
     "flowctl.metrology.method": {"condensation": "flowctl.site.condensation:warnings"},
     "flowctl.sim.fake.pico": {
