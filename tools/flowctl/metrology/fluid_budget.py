@@ -101,7 +101,7 @@ class ElementModel(FluidModel):
         beta, reynolds = solved[differential.BETA], solved[differential.REYNOLDS]
         pipe = self.run["element"]["pipe_diameter"]
         expanded = self._stated("discharge", orifice.discharge_uncertainty(beta, reynolds, pipe))
-        yield Term("cd", expanded / 2, DIRECT)
+        yield Term("discharge", expanded / 2, DIRECT)
         if kappa:
             expanded = self._stated(
                 "expansibility", orifice.expansibility_uncertainty(load / p, kappa)

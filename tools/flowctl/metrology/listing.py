@@ -73,7 +73,7 @@ def _meter_limits(model: RunModel, t: Locale) -> Iterator[tuple[str, str, str]]:
         limit = t.quantity(data["calibration_uncertainty"], "percent") + _EXPANDED
         yield source_name("cd", t), t._("calibration"), limit
     for source, key, of in (
-        ("cd", "discharge_uncertainty", ""),
+        ("discharge", "discharge_uncertainty", ""),
         ("expansibility", "expansibility_uncertainty", ""),
         ("edge_factor", "correction_uncertainty", t._("of the correction")),
         ("roughness_factor", "correction_uncertainty", t._("of the correction")),
@@ -93,7 +93,8 @@ def limits(model: RunModel, t: Locale) -> Iterator[tuple[str, str, str]]:
         quantity, difference = _QUANTITIES.get(key, ("density", "density"))
         every = members(signal_of(model.tree, model.run, key))
         spans = [each["range"] for each in every if "range" in each]
-        ranges = [" … ".join(t.quantity(end, quantity, digits=4) for end in x) for x in spans]
+        ends = [[t.quantity(end, quantity, digits=4) if end else "0" for end in x] for x in spans]
+        ranges = [" … ".join(each) for each in ends]
         channel = source_name(key, t) + f" ({'; '.join(ranges)})" * bool(ranges)
         for name, link in model.data.get(key, {}).items():
             yield channel, name, _limit(link, link, difference, t)

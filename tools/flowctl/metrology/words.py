@@ -36,6 +36,7 @@ _SOURCES = {
     "cd_area": N_("Calibrated Cd·A"),
     "bore": N_("Diameter of the bore"),
     "pipe": N_("Diameter of the pipe"),
+    "discharge": N_("Discharge coefficient C"),
     "expansibility": N_("Expansibility ε"),
     "edge_factor": N_("Blunt edge, Kп"),
     "roughness_factor": N_("Rough pipe, Kш"),
