@@ -54,7 +54,7 @@ class Channel:
     size: float
 
     @property
-    def inputs(self) -> dict[str, Settings]:
+    def inputs(self) -> dict[str, signals.Settings]:
         """Its wired transmitters, by their inputs."""
         return {x["input"]: x for x in signals.transmitters(self.table) if signals.is_wired(x)}
 
@@ -83,7 +83,8 @@ def channels_of(tree: Settings, names: list[str]) -> list[Channel]:
         own = [(key, run[key], *_COLUMNS[key]) for key in _COLUMNS if key in run]
         if meter := run.get("meter"):
             own.append(("flow", meter.get("flow", meter), *_METERS[meter["measures"]]))
-        found += [Channel(name, key, table, prefix + x, *rest) for key, table, x, *rest in own]
+        for key, table, column, quantity, size in own:
+            found.append(Channel(name, key, table, prefix + column, quantity, size))
     return found
 
 
@@ -188,7 +189,9 @@ def _of_signals(row: Row, channel: Channel, atmosphere: float) -> tuple[float, i
     return best[0][1], raised
 
 
-def _of_signal(signal: float, transmitter: Settings, quantity: str) -> tuple[float, int] | None:
+def _of_signal(
+    signal: float, transmitter: signals.Settings, quantity: str
+) -> tuple[float, int] | None:
     """None if the transmitter has failed."""
     if "k_factor" in transmitter:
         return (signal / transmitter["k_factor"], 0) if 0 <= signal <= quality.MOST_HERTZ else None
@@ -199,7 +202,7 @@ def _of_signal(signal: float, transmitter: Settings, quantity: str) -> tuple[flo
             return None
     is_loop = transmitter["input"].startswith("AI")
     validator = quality.Validator(
-        transmitter, quantity, quality.LOOP if is_loop else quality.FREQUENCY
+        dict(transmitter), quantity, quality.LOOP if is_loop else quality.FREQUENCY
     )
     low, high = signals.ends(transmitter)
     taken = validator.share((signal - low) / (high - low))
