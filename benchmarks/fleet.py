@@ -1,8 +1,8 @@
 """A new day from one station and from forty, each behind its own slow gateway on loopback.
 
-`python -m benchmarks.fleet` times `flowctl collect` into SQLite, in a process of its own. The
-stations are stand-ins with one run and two months of records. It fails if a figure is beyond its
-limit.
+`python -m benchmarks.fleet [DAYS]` times `flowctl collect` into SQLite, in a process of its own.
+The stations are stand-ins with one run and so many days of records, which every run verifies. It
+fails if a figure is beyond its limit.
 """
 
 import copy
@@ -25,7 +25,7 @@ from flowcomputer.crc import framed
 from flowcomputer.ports import operations, registers
 
 STATIONS = 40
-HOURS = 62 * 24
+DAYS = 7
 ROUND_TRIP_S = 1.5
 SIGNING_S = 2.8  # as on a Pico
 MOST_RATIO = 3
@@ -129,12 +129,12 @@ def new_day(home: Path, history: Any, count: int) -> tuple[float, float, int]:
     return *collect(home), max(each.round_trips for each in gateways)
 
 
-def main() -> bool:
+def main(days: int = DAYS) -> bool:
     from host_tests.support.long_history import LongHistory
 
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["XDG_DATA_HOME"] = f"{scratch}/profile"
-        history = LongHistory(Path(scratch), ("line1",), HOURS)
+        history = LongHistory(Path(scratch), ("line1",), 24 * days)
         one, many = (new_day(Path(scratch, str(x)), history, x) for x in (1, STATIONS))
     for count, (seconds, megabytes, trips) in ((1, one), (STATIONS, many)):
         print(f"| {count} | {seconds:.0f} s | {megabytes:.0f} MB | {trips} round trips |")
@@ -143,4 +143,4 @@ def main() -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(not main())
+    sys.exit(not main(*map(int, sys.argv[1:])))

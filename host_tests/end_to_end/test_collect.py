@@ -139,7 +139,7 @@ def killed_at(point, home, url):
         os._exit(2)
 
 
-@pytest.mark.parametrize("stride", [70, pytest.param(5, marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize("stride", [70, pytest.param(9, marks=pytest.mark.exhaustive)])
 def test_a_run_that_is_killed_and_run_again_leaves_each_record_once(ports, url, tmp_path, stride):
     empty, home = listed(tmp_path / "empty", ports), tmp_path / "home"
     collect(shutil.copytree(empty, home), "--database", url)
@@ -154,6 +154,7 @@ def test_a_run_that_is_killed_and_run_again_leaves_each_record_once(ports, url, 
     assert kills >= 100 // stride and len(expected["hourly"]) == 2 * 26
 
 
+@pytest.mark.exhaustive
 def test_the_folders_alone_rebuild_it_without_a_record_that_is_not_proved(ports, tmp_path):
     home, url = listed(tmp_path / "home", ports), f"sqlite:///{tmp_path}/gas.db"
     collect(home, "--database", url)

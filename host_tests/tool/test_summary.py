@@ -70,6 +70,7 @@ def test_the_figures_are_the_reports_and_the_inlet_is_balanced_against_the_rest(
     assert data["stations"]["Bakery"]["marks"]["signatures"] == "good"
 
 
+@pytest.mark.exhaustive
 def test_other_conditions_and_a_second_copy_of_a_station_are_not_added(home):
     before, stations = summary(home), api.stations(home)
     metered(home, "Export", site={"reference_temperature": '"0 C"'})
