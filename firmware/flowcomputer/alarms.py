@@ -31,6 +31,7 @@ SMALL_DIFFERENCE = 1 << 26
 IMBALANCE = 1 << 27
 PULSES_DISAGREE = 1 << 28
 METER_TAMPERED = 1 << 29
+PULSATION = 1 << 30
 
 # The device's alarms.
 FRAM_FAILED = 1 << 0
@@ -54,7 +55,7 @@ RUN_NAMES = (
     "temperature_low temperature_high value_low value_high transmitter_failed "
     "transmitters_disagree analysis_failed saturation impossible_readings over_range "
     "reverse_flow negative_heat return_stopped flow_range small_difference imbalance "
-    "pulses_disagree meter_tampered"
+    "pulses_disagree meter_tampered pulsation"
 )
 DEVICE_NAMES = (
     "fram_failed flash_failed clock_failed not_configured late_cycle task_failed event_log_full "

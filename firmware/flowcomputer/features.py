@@ -25,7 +25,7 @@ MODULES: "dict[str, tuple[str, ...]]" = {
     ),
     "IN_TOTAL": (),
     "HOT_WATER": ("runs.hot_water",),
-    "SAMPLING": (),
+    "SAMPLING": ("inputs.sampled",),
     "SUMMER_TIME": ("zone", "records.summer_time"),
     "BENCH_TEST": ("ports.bench",),
 }

@@ -76,12 +76,22 @@ class Link(Protocol):
     def sending(self) -> bool: ...
 
 
+class Listener(Protocol):
+    def take(self, taken: int) -> None:
+        """Its channel has ended, well or not, the conversion that began at that tick."""
+
+
 class Channel(Protocol):
     """The latest conversion of an input, in mA or ohms."""
 
-    value: float
+    code: int
+    scale: float  # of `code`
+    listeners: tuple[Listener, ...]  # of a loop's channel
     taken: int | None  # ticks_ms of `value`
     fault: bool  # the last conversion failed, and `value` is an older one
+
+    @property
+    def value(self) -> float: ...
 
 
 class PulseCounter(Protocol):

@@ -24,6 +24,7 @@ from host_tests.support.meters import (
     LIMITS,
     LOOP,
     THERMOMETER,
+    alternate,
     counting,
     mass_meter,
     modbus,
@@ -77,6 +78,7 @@ QUICKLY_STALE = re.sub(r'max_age = ".*?"', 'max_age = "60 s"', starters.text("di
 CLOSED = water_circuit('circuit = "closed"', cycle=2)
 HOT_WATER = water_circuit(LIMITS, cycle=4, board="pico2")
 REEDS = rotary_site(tables=SECOND, tamper_input="DI1", k_factor=10)
+DP = 'input = "AI3"\nrange = ["0 kPa", "40 kPa"]'
 WATER = {"FI1": 10, "FI2": 10, "RTD1": ohms(90), "RTD2": ohms(60)}
 
 
@@ -167,6 +169,11 @@ def small_flow(idle, **signals):
     return fault
 
 
+def pulsate(rig):
+    alternate(rig, "AI3", (5, 13), 1, 30)
+    rig.doze = rig.run  # which converts between the cycles
+
+
 def case(alarm, effect, text=NOZZLE, fault=None, run=0, **signals):
     """`signals` and `fault` come once the station is metering."""
     return pytest.param(alarm, effect, text, fault, run, signals, id=f"{alarm}-{effect}")
@@ -230,6 +237,7 @@ CASES = [
     case("pulses_disagree", "uncounted", REEDS, FI1=0),
     case("meter_tampered", "disturbed", REEDS, DI1=0),
     case("meter_tampered", "uncounted", REEDS, DI1=0, FI1=0, FI2=0),
+    case("pulsation", "disturbed", plate(DP, board="pico2"), pulsate),
     case("fram_failed", "normal", fault=lambda rig: setattr(rig.model.fram, "present", False)),
     case("flash_failed", "normal", fault=flash_fails),
     case("clock_failed", "normal", fault=lambda rig: rig.model.rtc.stop()),

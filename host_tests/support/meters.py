@@ -42,9 +42,9 @@ def mass_meter(flow="", meter="", temperature='value = "20 C"', run="", cycle=1)
     return _WATER.format(meter=meter, temperature=temperature, run=run, cycle=cycle)
 
 
-def plate(differential, cycle=1):
+def plate(differential, cycle=1, board="pico"):
     """The orifice template, with these lines for its differential pressure, and no wear."""
-    text, table, _ = starters.text("orifice").partition("[run.differential_pressure]")
+    text, table, _ = starters.text("orifice", board).partition("[run.differential_pressure]")
     text = re.sub(r"(edge_radius|inspection_interval|roughness|viscosity_method) =.*", "", text)
     return text.replace("[site]", f'[site]\ncycle = "{cycle} s"') + f"{table}\n{differential}\n"
 
@@ -94,6 +94,13 @@ def gain(rig, seconds, run=0, quantity=0, settle=3, **signals):
     before = [total(rig, group, run) for group in groups]
     rig.doze(seconds)
     return Gain(*((total(rig, g, run) - b) / 1e6 for g, b in zip(groups, before, strict=True)))
+
+
+def alternate(rig, name, levels, hertz, seconds, phase=0):
+    """From now on that input spends equal parts of each period at these levels in turn."""
+    step = 1 / hertz / len(levels)
+    for at in range(round(seconds / step)):
+        rig.after((at + phase * len(levels)) * step, **{name: levels[at % len(levels)]})
 
 
 def counting(rig, run=0):

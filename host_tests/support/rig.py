@@ -20,6 +20,7 @@ Faults are set on `rig.model` (flowctl.sim.chips.carrier) and `rig.pico` (flowct
     rig.time_flash()                        writing a file then takes `rig.pico.erase_us` a block
 """
 
+import contextlib
 import math
 import re
 from datetime import UTC, datetime
@@ -36,6 +37,7 @@ __all__ = ["DIGEST", "KEY", "Folder", "PowerCut", "Rig"]
 
 KEY = bytes(range(32))
 DIGEST = bytes(range(100, 132))
+_CONVERSIONS_MS = 230  # of a converter's four inputs
 
 
 class Rig(Computer):
@@ -81,7 +83,7 @@ class Rig(Computer):
         super().power_on()
 
     def doze(self, seconds):
-        """The same, faster: no panel, no ports and no watchdog, so only the cycle wakes it."""
+        """The same, faster: no panel, ports, watchdog or sampling, so only the cycle wakes it."""
         scheduler, module = self.app.scheduler, self.load("flowcomputer.scheduler")
         idle = [each for each in scheduler._tasks if each[0] in (self.app.panel, self.app.ports)]
         scheduler._tasks[:] = [each for each in scheduler._tasks if each not in idle]
@@ -89,6 +91,7 @@ class Rig(Computer):
         with (
             mock.patch.object(module, "_FEED_MS", 120_000),
             mock.patch.object(self.carrier, "_watchdog", None),
+            self._converting_once_a_cycle(),
         ):
             self.run(seconds)
         self.carrier.feed_watchdog()
@@ -131,6 +134,24 @@ class Rig(Computer):
         while self.clock.us < end and not answered():
             self.run(0.01)
         return bytes(reply)
+
+    @contextlib.contextmanager
+    def _converting_once_a_cycle(self):
+        """A board that samples between cycles then converts each loop just before each."""
+        scheduler, ticks = self.app.scheduler, self.load("time")
+        scans = {each: each.scan_ms for each in self.carrier.channels.values() if each.listeners}
+
+        def schedule(scan_ms, wait_ms):
+            for channel, usual in scans.items():
+                channel.scan_ms = scan_ms or usual
+                channel.due = ticks.ticks_add(ticks.ticks_ms(), wait_ms)
+            for converter in self.carrier._converters.values() if scans else ():
+                scheduler.wake(converter)
+
+        left = ticks.ticks_diff(scheduler._deadline, ticks.ticks_ms())
+        schedule(scheduler.period_ms, max(0, left - _CONVERSIONS_MS))
+        yield
+        schedule(0, 0)
 
     def _start(self):
         self._due = {}

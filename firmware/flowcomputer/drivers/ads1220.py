@@ -12,6 +12,8 @@ from time import ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
+from flowcomputer import features
+
 from .channel import Channel
 from .spi import Bus
 
@@ -50,7 +52,7 @@ class ADS1220:
 
     def channel(self, index: int, scan_ms: int) -> Channel:
         channel = self._channels[index] = self._channels[index] or Channel(scan_ms)
-        channel.scan_ms = min(channel.scan_ms, scan_ms)
+        channel.scan_ms, channel.scale = min(channel.scan_ms, scan_ms), self._scale
         return channel
 
     def step(self, now: int) -> int:
@@ -63,6 +65,9 @@ class ADS1220:
             channel.fault = not self._answers
             self._needs_reset = channel.fault
             self._converting = None
+            if features.SAMPLING:
+                for listener in channel.listeners:
+                    listener.take(self._started)
         if self._needs_reset:
             self._needs_reset = False
             self._bus.exchange(self._lines, 1, b"\x06", bytearray(1))
@@ -95,6 +100,6 @@ class ADS1220:
         if reply[1] != self._start[1] or reply[2] or reply[3] != 0x10 or reply[4] != 0x02:
             return False
         code = reply[6] << 16 | reply[7] << 8 | reply[8]
-        channel.value = ((code ^ 0x800000) - 0x800000) * self._scale
+        channel.code = (code ^ 0x800000) - 0x800000
         channel.taken = ticks_add(self._started, _CONVERSION_MS // 2)
         return True

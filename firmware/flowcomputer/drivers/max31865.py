@@ -82,5 +82,5 @@ class MAX31865:
         channel = self.channel
         channel.fault = not 0 < code < 0x7FFF
         if not channel.fault:
-            channel.value = code * self._scale
+            channel.code, channel.scale = code, self._scale
             channel.taken = self._since

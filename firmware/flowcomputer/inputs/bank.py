@@ -3,7 +3,7 @@
 Each kind of transmitter has a module with a class `Transmitter`, imported when a site has one.
 """
 
-from flowcomputer import alarms
+from flowcomputer import alarms, features
 from flowcomputer.inputs import quality
 from flowcomputer.inputs.signal import MISSING, Signal
 
@@ -62,6 +62,8 @@ class Inputs:
             key += repr(quality.believed_temperatures(settings) or "")
         if key not in self._sources:
             name = "flowcomputer.inputs." + _MODULES[settings["input"][:2]]
+            if features.SAMPLING and settings["input"].startswith("AI"):
+                name = "flowcomputer.inputs.sampled"
             module = __import__(name, None, None, ["Transmitter"])
             self._sources[key] = module.Transmitter(settings, quantity, self)
         return self._sources[key]

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from flowcomputer import alarms
+from flowcomputer import alarms, features
 from flowcomputer.inputs.quality import ABOVE, UNDER_ZERO
 from flowcomputer.inputs.source import FAILED, GOOD, WAITING, Source
 
@@ -108,6 +108,8 @@ class Combined(Source):
         source = self._members[first][0]
         self.value = sum(good.values()) / len(good) if self._way == "average" else good[first]
         self.known, self.quality, self.age_ms, self.held = True, GOOD, source.age_ms, source.held
+        if features.SAMPLING:
+            self.pulsating = source.pulsating
         self.alarms |= source.alarms | (alarms.TRANSMITTER_FAILED if failed else 0)
 
     def _split(

@@ -99,6 +99,9 @@ class Signal:
         source = self._source
         return source is not None and source.side() == quality.UNDER_ZERO
 
+    def pulsates(self) -> bool:
+        return self._source is not None and self._source.pulsating and self.origin != LOST
+
     def may_be_within(self, cutoff: float) -> bool:
         """Whether the value may be only the error of a wide cell's zero."""
         return self._source is not None and self._source.lowest <= cutoff

@@ -37,8 +37,8 @@ GOOD = const(0)
 WAITING = const(1)  # nothing has been read since the start, and it is too early to call it a fault
 FAILED = const(2)
 
-_CONFIRM_MS = const(4000)  # NAMUR NE 43's, which serves all wired signals
-_FORGIVEN_IN = const(10)  # so many good milliseconds make up for a bad one
+CONFIRM_MS = const(4000)  # NAMUR NE 43's, which serves all wired signals
+FORGIVEN_IN = const(10)  # so many good milliseconds make up for a bad one
 
 
 class Source:
@@ -46,6 +46,7 @@ class Source:
     held = False  # the quality is GOOD still, but `value` is from before the signal went bad
     disputed = False  # another transmitter contradicts `value`, and may be the right one
     lowest = 1e30  # what the true value may be, if `value` may be only the error of a cell's zero
+    pulsating = False  # it is a pressure difference that swings too widely for its element
     _bad_ms = 0  # of late, so that a loose wire is not believed for ever
 
     def __init__(self) -> None:
@@ -70,7 +71,7 @@ class Source:
             self.held = False
             self._bad_ms = self._worse(elapsed_ms) if self.known else 0
         elif self._bad_ms:
-            self._bad_ms = max(0, self._bad_ms - elapsed_ms // _FORGIVEN_IN)
+            self._bad_ms = max(0, self._bad_ms - elapsed_ms // FORGIVEN_IN)
         self.value, self.known, self.quality = value, True, GOOD
         self.age_ms, self.alarms = age_ms, self.validator.alarms
 
@@ -79,14 +80,14 @@ class Source:
         if self.held:
             self._bad_ms = self._worse(elapsed_ms)
         self.held = True
-        if self._bad_ms >= _CONFIRM_MS:
+        if self._bad_ms >= CONFIRM_MS:
             self.quality = FAILED
         elif self.quality != FAILED:
             self.age_ms += elapsed_ms
 
     def _worse(self, elapsed_ms: int) -> int:
         """Two breaks are remembered, however long a cycle makes them."""
-        return min(self._bad_ms + elapsed_ms, 2 * max(_CONFIRM_MS, elapsed_ms))
+        return min(self._bad_ms + elapsed_ms, 2 * max(CONFIRM_MS, elapsed_ms))
 
 
 class Converted(Source):

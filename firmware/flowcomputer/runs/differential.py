@@ -3,7 +3,7 @@
 from array import array
 from math import sqrt
 
-from flowcomputer import alarms
+from flowcomputer import alarms, features
 from flowcomputer.fluids import table_spec
 from flowcomputer.meters import differential as element
 from flowcomputer.records import kinds
@@ -37,6 +37,8 @@ class Run(FluidRun):
         means, extras, results = self.means, self.extras, self._results
         self.read_fluid(elapsed_ms)
         differential = self.read_flow(self._cutoff, elapsed_ms)
+        if features.SAMPLING and self._flow.pulsates():
+            self.broken |= alarms.PULSATION
         if differential and self.known:
             self.broken |= self._solve(means[0], means[1], abs(differential), results)
         else:

@@ -8,6 +8,7 @@ from flowctl import i18n
 from flowctl.i18n import _
 from flowctl.site.tree import ROOT, Node, Settings
 from flowctl.text import units
+from flowctl.toolchain import boards
 
 _MANY_TONNES = 10  # an hour
 
@@ -71,6 +72,9 @@ def _within(top: Node, run: str, prefix: str, tree: Settings) -> Iterator[Meanin
             if node.table.module == "signal":
                 operating = {"operating": own["operating"]} if "operating" in own else {}
             text = f"{place(own)}: {_transmitter({**own, **operating}, node.quantity)}"
+            looped = key == "differential_pressure" and own["input"].startswith("AI")
+            if looped and "SAMPLING" in boards.of(tree).lacks:
+                text += _("; a Pico reads it once a cycle, and cannot follow a pulsation")
             yield Meaning(run, key, place(own), text, _on_failure(node, key, top.settings))
         elif node.table.module == "meter" and "input" in own:
             yield Meaning(run, key, own["input"], f"{own['input']}: {_pulses(own)}")

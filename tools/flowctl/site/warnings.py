@@ -42,6 +42,13 @@ def _of_load(tree: Settings) -> Iterator[str]:
             "site.cycle: with {runs} runs at {cycle}, a Pico is sometimes late and misses polls; "
             "use a cycle of 1 s, or a Pico 2"
         ).format(runs=count, cycle=shown(cycle, "time"))
+    if "SAMPLING" in boards.of(tree).lacks and cycle > 1:
+        for name, run in tree["run"].items():
+            if run.get("differential_pressure", {}).get("input", "").startswith("AI"):
+                yield _(
+                    'site.cycle: a Pico reads the pressure difference of run "{name}" only once '
+                    "in {cycle}, and misses any swing between; use a cycle of 1 s, or a Pico 2"
+                ).format(name=name, cycle=shown(cycle, "time"))
 
 
 def _of_zone(tree: Settings) -> list[str]:

@@ -223,6 +223,11 @@ _ADVICE = {
             "was missed."
         ),
     ),
+    "pulsation": (
+        N_("The pressure difference swings more widely than the standard of the element allows."),
+        _DISTURBED,
+        N_("Look for a compressor or a hunting regulator nearby, or liquid in the impulse lines."),
+    ),
     "fram_failed": (
         N_("The FRAM chip, which keeps the totals through a power cut, does not work."),
         N_("Metering goes on, but a power cut can lose the last ten minutes."),

@@ -95,3 +95,5 @@ meter_tampered=Meter tampered with
 index=Index
 missed=Missed
 """
+if features.SAMPLING:
+    WORDS += "pulsation=Δp pulsates\n"

@@ -100,3 +100,5 @@ meter_tampered=Вмешательство
 index=Показание
 missed=Пропущено
 """
+if features.SAMPLING:
+    WORDS += "pulsation=Пульсация перепада\n"
