@@ -111,6 +111,7 @@ def test_the_orifice_template_agrees_with_gtc(run):
     assert (worst["stated_percent"], worst["level"], found["meets_limit"]) == (1.1, None, True)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("bore", "pipe", "of_c"),
     [(15, 102.3, 0.7 - 15 / 102.3), (72, 102.3, 0.6733), (26, 52, 0.5 + 0.9 * 0.25 * 0.7528)],
@@ -125,6 +126,7 @@ def test_the_uncertainty_of_c_follows_the_plates_size(run, bore, pipe, of_c):
         agrees(point, mass, density, standard)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("case", ["root", "density", "standard_density"])
 def test_a_plate_with_other_instruments_agrees_with_gtc(run, case):
     root = changed(PLAIN, "square_root = false", "square_root = true")
@@ -163,6 +165,7 @@ def test_the_rotary_template_agrees_with_gtc_in_each_band(run):
     assert found["meets_limit"]
 
 
+@pytest.mark.exhaustive
 def test_a_mass_meter_on_a_loop_needs_no_pressure_for_standard_volume(run):
     meter = '[run.meter]\nmeasures = "mass"\n[run.meter.flow]\ninput = "AI3"\n'
     meter += 'range = ["0 kg/h", "400 kg/h"]\n'
@@ -180,6 +183,7 @@ def test_a_mass_meter_on_a_loop_needs_no_pressure_for_standard_volume(run):
         agrees(point, mass, density, standard, rel=1e-3)
 
 
+@pytest.mark.exhaustive
 def test_a_passports_density_hardly_moves_a_volume_meters_standard_volume(run):
     gas = '[run.gas]\nkind = "natural_gas"\n[run.gas.passport]\nstandard_density = "0.7 kg/m3"\n'
     text = with_gas(ROTARY, gas + 'nitrogen = "0.3 %"\ncarbon_dioxide = "0.6 %"\n')
