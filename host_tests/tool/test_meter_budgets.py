@@ -231,6 +231,9 @@ MISTAKES = {
     "discharge_uncertainty is missing": changed(PLAIN, '"orifice"', '"isa_nozzle"', "taps =", "#"),
     "must begin where": changed(METER, '["40 m3/h"', '["50 m3/h"'),
     "serves every channel": changed(METER, "electrical = 0.008", "absolute = 0.008"),
+    "temperature.operating is missing": changed(
+        with_gas(ROTARY, '[run.fluid]\nkind = "water"\n'), 'operating = ["-20 C", "40 C"]', ""
+    ),
     "there is no budget": starters.text("oil") + '[run.metrology]\nlimit = "1 %"\n',
 }
 

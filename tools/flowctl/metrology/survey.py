@@ -112,6 +112,10 @@ def of(loaded: site.Site, name: str) -> Survey:
     if (kind := run.get("fluid", {}).get("kind")) not in (None, *FLUIDS):
         cause = _('there is no budget for "{kind}"; only for gases, superheated steam and water')
         raise InputError(place + cause.format(kind=kind))
+    for key in ("pressure", "temperature"):
+        if "operating" not in run[key]:
+            cause = _("{key}.operating is missing; give the range over which U' must hold")
+            raise InputError(place + cause.format(key=key))
     try:
         _try_range(loaded.tree, name)
     except (ArithmeticError, ValueError) as error:
