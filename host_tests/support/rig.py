@@ -149,7 +149,7 @@ class Rig(Computer):
                 scheduler.wake(converter)
 
         left = ticks.ticks_diff(scheduler._deadline, ticks.ticks_ms())
-        schedule(scheduler.period_ms, max(0, left - _CONVERSIONS_MS))
+        schedule(scheduler.period_ms, left - _CONVERSIONS_MS)
         yield
         schedule(0, 0)
 
