@@ -16,7 +16,7 @@ from host_tests.support import differential_reference, nozzle_reference
 from host_tests.support.downloads import download
 from host_tests.support.nozzle_sites import LEAN
 from host_tests.support.rig import Rig
-from host_tests.support.station import hurry, seconds
+from host_tests.support.station import hurry, logged_in, seconds
 
 CYCLE_S = 4
 HOUR = 3600
@@ -127,6 +127,9 @@ class Plant:
         self.rig = self._new_board()
         self.rig.power_on()
 
+    def site_text(self):
+        return site_text(self.names, self.zone)
+
     def run(self, duration, blind=(), substituted=()):
         settling = min(duration, 5 * CYCLE_S)
         self.rig.doze(settling)
@@ -158,7 +161,7 @@ class Plant:
     def rename(self, line):
         self.names[line] = f"{line}{len(self.aliases[line])}"
         self.aliases[line].append(self.names[line])
-        self.outage(40, lambda: self.rig.install(site_text(self.names, self.zone)))
+        self.outage(40, lambda: self.rig.install(self.site_text()))
 
     def wrap(self, archive):
         """Until that log has lost all that it has now."""
@@ -208,8 +211,34 @@ class Plant:
         place.mkdir()
         self.now = int(self.now)
         start = datetime.fromtimestamp(self.now, UTC).isoformat()
-        rig = Rig(place, site_text(self.names, self.zone), start)
+        rig = Rig(place, self.site_text(), start)
         rig.pico.unique_id = b"BOARD%03d" % len(self.folders)
         rig.set(**dict.fromkeys(FAILURES, 12))
         self.folders.append(place / "archives")
+        return rig
+
+
+class RotaryPlant(Plant):
+    """With three rotary meters more. They always turn, and share the nozzle's transmitters."""
+
+    METERS = (("duty", "add", 100), ("check", "none", 100), ("sub", "subtract", 25))  # m3/h
+
+    def site_text(self):
+        text = super().site_text().replace("[site]", '[site]\nboard = "pico2"')
+        for number, (name, part, _) in enumerate(self.METERS, 1):
+            text += (
+                f'[[run]]\nname = "{name}"\ntype = "linear"\nin_total = "{part}"\n[run.meter]\n'
+                f'measures = "volume"\ninput = "FI{number}"\nk_factor = 10\ndebounce = "20 ms"\n'
+                f'index = "0 m3"{_GAS}'
+            )
+        return text
+
+    def enter(self, values):
+        started = self.rig.clock.us
+        logged_in(self.rig).set(values)
+        self._pass((self.rig.clock.us - started) / 1e6)
+
+    def _new_board(self):
+        rig = super()._new_board()
+        rig.set(**{f"FI{at}": x[2] * 10 / HOUR for at, x in enumerate(self.METERS, 1)})
         return rig

@@ -92,6 +92,7 @@ def test_the_sum_of_the_nozzles_leaves_out_a_check_nozzle(tmp_path):
     assert summed["total_2"] == pytest.approx(duty["total_2"], abs=FLOW / 3600 * 1.1e6)
 
 
+@pytest.mark.exhaustive
 def test_duty_and_check_meter_may_change_places_in_mid_month(tmp_path):
     rig = rotary_rig(tmp_path, meters())
     for text, hertz in ((meters("none", "add"), 10), (meters("none", "add"), 5)):

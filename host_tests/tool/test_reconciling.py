@@ -17,7 +17,8 @@ from host_tests.support.downloads import (
     reflash,
     report_of,
 )
-from host_tests.support.station import FLOW, hurry, logged_in, restart, started
+from host_tests.support.gas_meters import rotary_rig, rotary_run, rotary_site
+from host_tests.support.station import FLOW, events, hurry, logged_in, restart, started
 from host_tests.support.zones import unix, zoned
 
 HOUR, DAY, YEAR = 3600, 86400, 365 * 86400
@@ -319,3 +320,43 @@ def test_so_they_do_with_summer_time_and_when_the_zone_is_changed(tmp_path, seed
     months = assert_reconciled(troubles.out)
     assert [each["problems"] for each in months] == [[]] * len(months)
     assert all(unix(one["end"]) == unix(other["start"]) for one, other in pairwise(months))
+
+
+class MeterTroubles(Troubles):
+    """Of a rotary meter and a sub-consumer's. The first is read, and replaced."""
+
+    def __init__(self, tmp_path, seed):
+        self.random, self.out = random.Random(seed), tmp_path / "out"
+        self.site, self.error = {}, 0
+        sub = rotary_run("sub", 'in_total = "subtract"', input="FI2")
+        text = rotary_site(rotary_run(), sub, cycle=60)
+        self.rig = rotary_rig(tmp_path, text, "2026-01-30T20:00:00")
+        self.rig.set(FI1=0.1, FI2=0.02)
+
+    def flash(self):
+        values = {"run.line1.meter.index": self.random.randrange(10**7)}
+        if self.random.random() < 0.5:
+            values["run.line1.meter.serial"] = f"No. {self.random.randrange(10**6)}"
+        logged_in(self.rig).set(values)
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("seed", range(2))
+def test_so_do_net_totals_and_each_month_opens_at_the_index_that_closed_the_last(tmp_path, seed):
+    troubles = MeterTroubles(tmp_path, seed)
+    for _ in range(8):
+        troubles.something()
+    troubles.flash()
+    restart(troubles.rig, 2 * HOUR)
+    download(troubles.rig, troubles.out)
+    months = [month for month in assert_reconciled(troubles.out) if month["runs"]]
+    for month in months:
+        main, sub = month["runs"]
+        assert month["totals"][0]["all_vc_m3"] == main["all_vc_m3"] - sub["all_vc_m3"]
+        if main["meters"][0]["passed_m3"] is None:
+            assert events(troubles.rig, "clock_set")
+        else:  # but for the pulses of a cycle that two months share
+            followed = sum(each["passed_m3"] - each["missed_m3"] for each in main["meters"])
+            assert abs(followed - main["all_v_m3"]) <= 6
+    for one, other in pairwise(month["runs"][0] for month in months):
+        assert one["closing_index_m3"] == other["opening_index_m3"]

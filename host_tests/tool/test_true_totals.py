@@ -8,7 +8,16 @@ import pytest
 from flowcomputer.records import frames
 from flowctl.billing.report import words
 from host_tests.support.downloads import page_of, report_of
-from host_tests.support.plant import BILLED, CYCLE_S, FAILURES, HOUR, LINES, Plant, rates
+from host_tests.support.plant import (
+    BILLED,
+    CYCLE_S,
+    FAILURES,
+    HOUR,
+    LINES,
+    Plant,
+    RotaryPlant,
+    rates,
+)
 
 ACCURACY = 1e-4
 MONTHS = ("--from", "2026-01", "--to", "2026-02")
@@ -70,7 +79,8 @@ def assert_true(plant, months=MONTHS):
                 assert run["name"] in warning and words.duration(run["uncounted_s"]) in warning
     totals = {each["fluid"]: each for each in report["totals"]}
     assert sorted(totals) == ["", "natural_gas", "water"] and len(report["totals"]) == 3
-    gas = [run["all_vc_m3"] for run in report["runs"] if run["type"] != "heat"]
+    signs = {"add": 1, "subtract": -1, "none": 0}
+    gas = [signs[x["in_total"]] * x["all_vc_m3"] for x in report["runs"] if x["type"] != "heat"]
     assert totals["natural_gas"]["all_vc_m3"] == sum(gas)
     assert report["all_counted"] == (not any(plant.blind.values()))
     return report
@@ -101,3 +111,25 @@ def test_so_it_is_while_summer_time_begins_or_ends(tmp_path, seed):
     plant = troubled(Plant(tmp_path, f"2026-{day}T01:20:00", "Europe/Berlin"), seed)
     report = assert_true(plant, ("--from", f"2026-{months[0]}", "--to", f"2026-{months[1]}"))
     assert {report["start"][-6:], report["end"][-6:]} == {"+01:00", "+02:00"}
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("seed", [0])
+def test_so_it_is_with_rotary_meters_and_their_counters_show_the_rest(tmp_path, seed):
+    plant, chance = RotaryPlant(tmp_path), random.Random(seed)
+    plant.run(2 * HOUR)
+    for incident in incidents(plant, chance):
+        incident()
+        plant.run(chance.randrange(100, 4 * HOUR))
+    counter = round(100 * plant.flowed["nozzle"] / HOUR, 1)
+    plant.enter({"run.duty.meter.index": counter})
+    plant.finish()
+    runs = {run["name"]: run for run in assert_true(plant)["runs"]}
+    slack = 2 * CYCLE_S * plant.incidents + 30  # and two pulses of the slowest
+    for name, _, flow in plant.METERS:
+        rate, run = rates()["turbine"] * flow / 100, runs[name]
+        error = abs(float(run["all_vc_m3"]) / rate - plant.flowed["nozzle"])
+        named = float(run["uncounted_s"] + run["disturbed_s"])
+        assert error <= ACCURACY * plant.flowed["nozzle"] + named + slack, name
+    truth = 100 * plant.flowed["nozzle"] / HOUR
+    assert float(runs["duty"]["closing_index_m3"]) == pytest.approx(truth, abs=0.3)

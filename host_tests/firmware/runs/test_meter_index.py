@@ -5,6 +5,7 @@ import pytest
 from flowcomputer.records import kinds
 from host_tests.support.gas_meters import SECOND, index_of, rotary_rig, rotary_site, turn
 from host_tests.support.meters import counting
+from host_tests.support.panel_operator import PIN, at_rig
 from host_tests.support.station import events, hurry, logged_in, periods, restart, run_alarms, total
 
 INDEX, SERIAL = "run.line1.meter.index", "run.line1.meter.serial"
@@ -117,3 +118,18 @@ def test_a_lost_channel_is_an_alarm_until_the_two_have_agreed_again(tmp_path, le
     assert run_alarms(rig) == ["pulses_disagree"]
     turn(rig, 40, 2, ["FI1", "FI2"])
     assert run_alarms(rig) == [] and counting(rig)
+
+
+def test_the_panel_shows_the_index_and_what_an_entry_finds_missed(tmp_path):
+    operator = at_rig(tmp_path, rotary_site(index="12345678.9 m3"), PIN)
+    operator.open("Change values")
+    operator.give_pin()
+    operator.choose("Meter's index")
+    operator.amend("12345698.95")
+    assert operator.sees("Missed") and operator.sees("20.05")
+    operator.press("ok")
+    operator.wait(2)
+    assert operator.sees("Saved") and index_of(operator.rig) == 12345698.95
+    operator.press("back back back back")
+    operator.open("Totals")
+    assert operator.sees("12345698.95")

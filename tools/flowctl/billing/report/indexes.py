@@ -20,6 +20,8 @@ from flowctl.text.numbers import Figure
 
 _OPENING, _CLOSING = 0, 1
 _MOST_DIGITS = 10
+_FACTORS = 0.25  # the most by which a meter factor parts the counter's volume from the device's
+_SHARED_PULSES = 1000  # at most, of the cycles that a period shares with its neighbours
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,20 @@ def meters(act: Act, account: Account) -> list[Meter]:
     serial = settings.get("serial", "")
     for meter in reversed(found):
         meter.serial = serial = meter.serial or serial
+    if not _add_up(found, account):
+        for meter in found:
+            meter.log_is_whole = False
     return found
+
+
+def _add_up(found: list[Meter], account: Account) -> bool:
+    """Whether the period's entries explain its indexes. A wrong clock puts some in another."""
+    followed = [x.passed - x.missed for x in found if x.passed is not None and x.missed is not None]
+    counted = float(account.total.all("v_m3"))
+    slack = _FACTORS * counted + _SHARED_PULSES / account.settings.get("meter", {}).get(
+        "k_factor", 1
+    )
+    return len(followed) < len(found) or abs(float(sum(followed)) - counted) <= slack
 
 
 def blocks(act: Act, t: Locale) -> Iterator[Block]:
