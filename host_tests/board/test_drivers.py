@@ -81,7 +81,10 @@ def filesystem(board):
         "pins",
         "flowcomputer/__init__",
         "flowcomputer/calendar",
+        "flowcomputer/features",
         "flowcomputer/heap",
+        "flowcomputer/reasons",
+        "flowcomputer/refusal",
     )
     files = {
         name: source
@@ -89,7 +92,7 @@ def filesystem(board):
         if name.removesuffix(".py") in wanted or name.startswith("flowcomputer/drivers/")
     }
     # The stand-in keeps this test from needing micropython-lib.
-    files["ssd1306.py"] = (Path(bundle.__file__).parent / "sim/fake/ssd1306.py").read_bytes()
+    files["ssd1306.py"] = (Path(bundle.__file__).parents[1] / "sim/fake/ssd1306.py").read_bytes()
     repl = Repl(board)
     repl("import os\nos.mkdir('flowcomputer')\nos.mkdir('flowcomputer/drivers')")
     for name, source in files.items():
