@@ -151,6 +151,21 @@ def test_pulses_at_10_khz_are_counted_exactly_across_garbage_collections(repl):
     assert repl("print([counter.count() for counter in counters])") == sent
 
 
+@pytest.mark.parametrize("board", ["pico2"], indirect=True)
+def test_a_reed_contact_that_bounces_is_counted_exactly_while_flash_is_erased(repl):
+    train = repl.model.pulses[0]
+    train.bounce_us = 5000
+    repl("c.debounce('FI1', 0.02)\nreed = c.pulses('FI1')")
+    repl.pico.erase_ms, written = 400, repl.pico.flash_commands
+    repl.model.set("FI1", 2)
+    repl("with open('litter', 'wb') as f: f.write(bytes(20000))")
+    for hertz, ms in ((2, 20_000), (0.37, 20_000), *[(0.01, 25_000)] * 4, (0, 500)):
+        repl.model.set("FI1", hertz)
+        repl(f"run({ms})")
+    assert repl.pico.flash_commands > written and train.count() > 6 * train.closings() > 6 * 48
+    assert repl("print(reed.count())") == train.closings()
+
+
 @pytest.mark.parametrize(("name", "reverse"), [("FI1", False), ("FI3", True)])
 def test_the_gate_is_exact_while_interrupts_are_masked(repl, name, reverse):
     first, second = ("DET2", "DET1") if reverse else ("DET1", "DET2")

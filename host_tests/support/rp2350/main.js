@@ -54,6 +54,7 @@ class Board {
     const [orders, stopAt, answer] = readLine();
     this.stopAt = stopAt;
     for (const [name, ...values] of orders) this[name](...values);
+    if (orders.length) this.wakeMachines();
     return answer;
   }
 
@@ -95,6 +96,7 @@ class Board {
     fix.correctClocks(chip);
     fix.correctPinInterrupts(chip);
     fix.countPwmEdges(chip);
+    this.wakeMachines = fix.timeSlowMachines(chip);
     fix.standInForCore1(chip);
     fix.giveIdentity(chip, this.serial, () => {
       this.chance = Math.imul(this.chance, 1664525) + 1013904223;
@@ -195,7 +197,8 @@ class Board {
     const { chip, processor, epoch } = this;
     const { clock } = chip;
     const { core } = processor;
-    const pios = chip.pio.filter((pio) => pio.machines.some((machine) => machine.enabled));
+    const isFast = (machine) => machine.enabled && !fix.isSlow(machine);
+    const pios = chip.pio.filter((pio) => pio.machines.some(isFast));
     while (epoch + clock.nanosCounter < this.stopAt && !this.bitten) {
       let cycles = PIO_CYCLES_ASLEEP;
       const stalled = this.stalledUntil - epoch - clock.nanosCounter;

@@ -3,6 +3,7 @@
 
 const SYSTEM_HERTZ = 150e6;
 const USB_HERTZ = 48e6;
+const UNDIVIDED = 256; // a state machine's clock divider of 1
 
 // `read(offset)` and `write(offset, value)` return undefined for what they leave to the package.
 function intercept(peripheral, { read, write }) {
@@ -82,6 +83,36 @@ function standInForCore1(chip) {
 
 function countPwmEdges({ pwm }) {
   pwm.gpioOnInput = (gpio) => gpio & 1 && pwm.channels[(gpio >> 1) & 7].gpioBChanged();
+}
+
+// The package steps a state machine with the processor's cycles, so a slow one would stand still
+// while the processor sleeps. Such a one gets an alarm at each tick of its own clock instead, until
+// it waits for a pin. Call the result whenever a pin may have moved.
+function timeSlowMachines(chip) {
+  const wakers = chip.pio
+    .flatMap((pio) => pio.machines)
+    .map((machine) => {
+      const { step } = machine;
+      let ticking = false;
+      const wake = () => {
+        if (ticking || !machine.enabled || !isSlow(machine)) return;
+        ticking = true;
+        alarm.schedule((1e9 * machine.clockDiv) / UNDIVIDED / SYSTEM_HERTZ);
+      };
+      const alarm = chip.clock.createAlarm(() => {
+        machine.curClockPhase = machine.clockDiv - UNDIVIDED;
+        step.call(machine);
+        ticking = false;
+        if (!machine.waiting) wake();
+      });
+      machine.step = () => isSlow(machine) || step.call(machine);
+      return wake;
+    });
+  return () => wakers.forEach((wake) => wake());
+}
+
+function isSlow(machine) {
+  return machine.clockDiv >= 100 * UNDIVIDED;
 }
 
 // A FIFO that empties at the baud rate, and interrupts as it passes its level.
@@ -166,8 +197,10 @@ module.exports = {
   countPwmEdges,
   giveIdentity,
   intercept,
+  isSlow,
   standInForCore1,
   timeI2c,
+  timeSlowMachines,
   timeSpi,
   timeUart,
 };
