@@ -166,7 +166,9 @@ def adjust(
     from flowctl.billing.report import as_data
 
     joined, table = _joined(folder), dict(entry)
-    proposal = editing.adding(joined, [table.pop("run")] if "run" in table else [], table)
+    runs = table.pop("run", None) or []
+    names = map(str, runs if isinstance(runs, list | tuple) else [runs])
+    proposal = editing.adding(joined, list(names), table)
     if save:
         proposal.save()
     return as_data.proposal(joined, proposal)

@@ -5,18 +5,17 @@ They are taken in the order of the months that bill them, so a later act changes
 """
 
 import contextlib
-import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
 from flowcomputer.records import kinds
-from flowctl.billing.adjustments import corrections, entries, hours
+from flowctl.billing.adjustments import corrections, hours
 from flowctl.billing.adjustments.book import Book
 from flowctl.billing.adjustments.corrections import Correction
 from flowctl.billing.adjustments.entries import Adjustment
-from flowctl.billing.adjustments.estimates import Estimator, Mean
+from flowctl.billing.adjustments.estimates import Estimator, Known, Mean
 from flowctl.billing.adjustments.hours import Amounts, Hour
 from flowctl.billing.adjustments.recalculation import NO_FLOW, Recalculator
 from flowctl.billing.records.model import Month, RunPeriod
@@ -128,7 +127,7 @@ class Adjuster:
                 result.omit(entry.run, start, end, _NOT_HERE)
             if entry.estimate:
                 estimator = self._estimator(entry)
-                result.mean, result.spread = estimator.mean, estimator.spread
+                result.mean, result.spread = estimator.mean(estimator.month), estimator.spread
         return list(results.values())
 
     def _adjust(self, hour: Hour, run: RunPeriod, results: dict[Adjustment, Outcome]) -> None:
@@ -138,25 +137,32 @@ class Adjuster:
         metered = counted = hour.metered(run)
         applied: list[Adjustment] = []
         estimator, before = None, _rounded(metered)
-        for entry in covering:
+        for at, entry in enumerate(covering):
             result = results.get(entry) or Outcome(entry, 0, 0)
-            tried = applied if entry.estimate else [*applied, entry]
+            month = entry.billed_in(hour.month)
             own = self._estimator(entry) if entry.estimate else estimator
-            try:
-                if not entry.estimate and (hour.flowed(run) or not own):
-                    counted = self._recalculator.totals(hour, run, tried)
-                added = own.added(hour, run, counted, self._gases(tried)) if own else {}
-            except Unknown as cause:
-                result.omit(run.name, hour.start, hour.end, str(cause))
-                if str(cause) == NO_FLOW:  # its gas is still that of a later estimate
-                    applied = tried
-                continue
-            applied, estimator = tried, own
+            if not entry.estimate and (hour.flowed(run) or not own):
+                try:
+                    counted = self._recalculator.totals(hour, run, [*applied, entry])
+                    applied.append(entry)
+                except Unknown as cause:  # it still bears on the hour's estimate
+                    result.omit(run.name, hour.start, hour.end, str(cause))
+                    if not own:
+                        continue
+            added: Amounts = {}
+            if own:
+                gases = self._gases([x for x in covering[: at + 1] if not x.estimate])
+                known = Known(own.month if entry.estimate else month, gases)
+                try:
+                    added = own.added(hour, run, counted, known)
+                except Unknown as cause:
+                    result.omit(run.name, hour.start, hour.end, str(cause))
+                    continue
+            estimator = own
             after = _rounded({name: x + added.get(name, 0.0) for name, x in counted.items()})
             amounts = {name: after[name] - before[name] for name in after}
             seconds = own.seconds(hour) if own and entry.estimate else 0.0
             if seconds or any(amounts.values()) or not entry.estimate:
-                month = entry.billed_in(hour.month)
                 result.effects.append(
                     Effect(run.name, run.kind, hour, month, metered, amounts, seconds)
                 )
@@ -181,22 +187,14 @@ class Adjuster:
 
     def _estimator(self, entry: Adjustment) -> Estimator:
         if entry not in self._estimators:
-            start, end = self._book.spans[entry]
-            own = list(hours.between(self._folder, start, end))
-            month = entry.billed_in(
-                own[0].month if own else self._folder.calendar().month_at(start)
+            self._estimators[entry] = Estimator(
+                self._folder, entry, self._book.spans[entry], self._as_billed, self._recalculator
             )
-            corrected = functools.partial(self._as_billed, month)
-            found = Estimator(self._folder, entry, own, corrected, self._recalculator)
-            if entry.estimate and entry.estimate.rule == entries.MEAN_OF_DAYS:
-                found.take_mean(start)
-            self._estimators[entry] = found
         return self._estimators[entry]
 
-    def _as_billed(
-        self, month: Month, hour: Hour, run: RunPeriod, gases: Sequence[Adjustment]
-    ) -> Amounts:
-        """What was counted in an hour, with the corrections billed by that month, and this gas."""
+    def _as_billed(self, hour: Hour, run: RunPeriod, known: Known) -> Amounts:
+        """What was counted in an hour, with the corrections that are known."""
+        month, gases = known
         own = [x for x in self._covering(hour, run) if x.billed_in(hour.month) <= month]
         own = [x for x in own if not x.estimate and not (gases and self._gases([x]))]
         found = hour.metered(run)

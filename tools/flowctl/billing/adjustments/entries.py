@@ -27,6 +27,7 @@ INSTRUMENTS = {
     "temperature": ("temperature_difference",),
     "differential_pressure": ("percent", "pressure_difference"),
     "meter": ("percent", "volume_flow", "mass_flow"),
+    "return_temperature": ("temperature_difference",),
 }
 
 _REQUIRED = ("run", "from", "to", "reason", "author")
@@ -58,6 +59,11 @@ class Estimate:
     measure: Measure = Measure(0.0, "")  # noqa: RUF009
     days: int = 0
     disturbed: bool = False  # whether it replaces the disturbed quantity too
+
+    @property
+    def is_a_total(self) -> bool:
+        """Whether it is shared over its hours."""
+        return self.rule in (AMOUNT, ACTUAL_VOLUME)
 
 
 @dataclass(frozen=True, eq=False)
@@ -257,8 +263,10 @@ def _estimate(written: dict[str, Any], entry: dict[str, Any]) -> Estimate:
     if rule == MEAN_OF_DAYS:
         return Estimate(rule, days=_count(rule, value, _MOST_DAYS), disturbed=disturbed)
     measure = _measure(rule, value, _ESTIMATED[rule])
-    if not 0 <= measure.value <= _MOST_AMOUNT:
-        raise _wrong(rule, value, _("is too large") if measure.value > 0 else _("is negative"))
+    if not abs(measure.value) <= _MOST_AMOUNT:
+        raise _wrong(rule, value, _("is too large"))
+    if measure.value < 0 and rule == RATE:
+        raise _wrong(rule, value, _("is negative"))
     return Estimate(rule, measure, disturbed=disturbed)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from flowcomputer.records import kinds
 from flowctl.billing.adjustments import entries, hours
@@ -11,7 +12,7 @@ from flowctl.billing.adjustments.hours import Amounts, Hour
 from flowctl.billing.adjustments.recalculation import Recalculator
 from flowctl.billing.records import times
 from flowctl.billing.records.folder import Folder
-from flowctl.billing.records.model import RunPeriod
+from flowctl.billing.records.model import Month, RunPeriod
 from flowctl.billing.records.timeline import DAY
 from flowctl.i18n import N_, _
 from flowctl.site.laws import Unknown
@@ -29,6 +30,13 @@ class Mean:
     last: date
     amounts: Amounts
     seconds: float
+
+
+class Known(NamedTuple):
+    """What an estimate goes by: the corrections billed up to a month, and those of its own gas."""
+
+    month: Month
+    gases: Sequence[Adjustment] = ()
 
 
 def column(estimate: Estimate, run: Settings) -> tuple[str, float]:
@@ -57,33 +65,35 @@ def column(estimate: Estimate, run: Settings) -> tuple[str, float]:
 
 
 class Estimator:
-    """Of one entry, over all its `own` hours.
+    """Of one entry, over all its hours. `month` is the first that bills it.
 
-    `corrected` gives any hour's totals as they are billed, with these further entries too.
+    `corrected` gives any hour's totals as they are billed.
     """
 
     def __init__(
         self,
         folder: Folder,
         entry: Adjustment,
-        own: list[Hour],
-        corrected: Callable[[Hour, RunPeriod, Sequence[Adjustment]], Amounts],
+        span: tuple[int, int],
+        corrected: Callable[[Hour, RunPeriod, Known], Amounts],
         recalculator: Recalculator,
     ) -> None:
         assert entry.estimate
         self._folder, self._entry, self._rule = folder, entry, entry.estimate
         self._corrected, self._recalculator = corrected, recalculator
+        self._start, own = span[0], list(hours.between(folder, *span))
+        self.month = entry.billed_in(own[0].month if own else folder.calendar().month_at(span[0]))
         present = [(hour, run) for hour in own if (run := hour.run(entry.run))]
         self._seconds = {_key(hour): self._missed(hour, run) for hour, run in present}
         # A meter that has stuck looks idle, and the parties know how much it missed.
-        self.spread = self._rule.rule in (entries.AMOUNT, entries.ACTUAL_VOLUME) and not self.total
+        self.spread = self._rule.is_a_total and not self.total
         if self.spread:
             self._seconds = {_key(hour): float(hour.end - hour.start) for hour, _run in present}
         self._before, self._whole = {}, 0.0
         for key, seconds in self._seconds.items():
             self._before[key], self._whole = self._whole, self._whole + seconds
         self._samples: dict[int, tuple[Hour, RunPeriod] | None] = {}
-        self.mean: Mean | None = None
+        self._means: dict[Month, Mean | None] = {}
 
     @property
     def total(self) -> float:
@@ -93,10 +103,18 @@ class Estimator:
     def seconds(self, hour: Hour) -> float:
         return self._seconds.get(_key(hour), 0.0)
 
-    def take_mean(self, start: int) -> None:
-        """Of the whole contract days before that time, if the folder has their hours."""
+    def mean(self, month: Month) -> Mean | None:
+        """Of the whole contract days before it, as corrected by that month's act.
+
+        None for another rule, or if the folder lacks their hours.
+        """
+        if self._rule.rule == entries.MEAN_OF_DAYS and month not in self._means:
+            self._means[month] = self._mean(month)
+        return self._means.get(month)
+
+    def _mean(self, month: Month) -> Mean | None:
         folder, calendar = self._folder, self._folder.calendar()
-        last = calendar.day_at(start) - timedelta(1)
+        last = calendar.day_at(self._start) - timedelta(1)
         first = last - timedelta(self._rule.days - 1)
         span = calendar.start(first), calendar.end(last)
         found = list(hours.between(folder, *span))
@@ -110,63 +128,61 @@ class Estimator:
                 seconds += float(
                     sum(division[x] for x in (times.NORMAL, times.DISTURBED, times.IDLE))
                 )
-                for name, amount in self._corrected(hour, run, ()).items():
+                for name, amount in self._corrected(hour, run, Known(month)).items():
                     amounts[name] = amounts.get(name, 0.0) + amount
-        self.mean = Mean(first, last, amounts, seconds) if seconds else None
+        return Mean(first, last, amounts, seconds) if seconds else None
 
-    def added(
-        self, hour: Hour, run: RunPeriod, counted: Amounts, gases: Sequence[Adjustment]
-    ) -> Amounts:
-        """To an hour that is billed as `counted` without it. Raises Unknown.
-
-        `gases` are the entries that say what its gas was.
-        """
-        found = self._estimated(hour, run, gases) if self.seconds(hour) else {}
+    def added(self, hour: Hour, run: RunPeriod, counted: Amounts, known: Known) -> Amounts:
+        """To an hour that is billed as `counted` without it. Raises Unknown."""
+        found = self._estimated(hour, run, known) if self.seconds(hour) else {}
         metered = hour.metered(run)
-        replaced = (
-            hour.metered(run, "disturbed_") if self._rule.disturbed else _stateless(hour, run)
-        )
+        if self._rule.disturbed:
+            replaced = hour.metered(run, "disturbed_")
+        else:
+            replaced = {name: x for name, x in _stateless(hour, run).items() if name in found}
         return {
             name: found.get(name, 0.0) - (replaced.get(name, 0.0) * counted[name] / x if x else 0.0)
             for name, x in metered.items()
         }
 
-    def _estimated(self, hour: Hour, run: RunPeriod, gases: Sequence[Adjustment]) -> Amounts:
+    def _estimated(self, hour: Hour, run: RunPeriod, known: Known) -> Amounts:
         seconds = self.seconds(hour)
         if self._rule.rule == entries.MEAN_OF_DAYS:
-            if not self.mean:
+            if not (mean := self.mean(known.month)):
                 raise Unknown(N_("the folder lacks the hours of the days before it"))
-            return {name: x * seconds / self.mean.seconds for name, x in self.mean.amounts.items()}
+            return {name: x * seconds / mean.seconds for name, x in mean.amounts.items()}
         tree = self._folder.settings(hour.period.configuration)
         try:
             name, value = column(self._rule, tree["run"][run.name])
         except (WrongKey, KeyError):
             raise Unknown(N_("the entry does not fit the settings of that time")) from None
+        if value < 0 and not self.spread:
+            raise Unknown(N_("an amount can be taken off only hours with no uncounted time"))
         amount = value * seconds
         if self._rule.rule != entries.RATE:  # rounded so that the hours add up to it exactly
             edges = (self._before[_key(hour)] + each for each in (0.0, seconds))
             before, after = (round(value * edge / self._whole, 6) for edge in edges)
             amount = after - before
-        proportions = self._proportions(hour, run, tree, gases)
+        proportions = self._proportions(hour, run, tree, known)
         if not proportions.get(name):
             raise Unknown(_NO_SAMPLE)
         return {each: amount * (x / proportions[name]) for each, x in proportions.items()}
 
-    def _proportions(
-        self, hour: Hour, run: RunPeriod, tree: Settings, gases: Sequence[Adjustment]
-    ) -> Amounts:
+    def _proportions(self, hour: Hour, run: RunPeriod, tree: Settings, known: Known) -> Amounts:
         """Of the run's totals to each other: by a counted hour, and by the gas of this one."""
         sample = self._sample(hour)
-        found = self._corrected(*sample, gases) if sample else {}
+        found = self._corrected(*sample, known) if sample else {}
         if run.kind == kinds.HEAT:
             return found or {"heat_MJ": 1.0}
         found = found or {"mass_kg": 1.0}
-        right = self._recalculator.right(tree, run.name, gases)[1]
+        right = self._recalculator.right(tree, run.name, known.gases)[1]
         if "gas" in right and not (sample and _varies(right)):
             medium = self._recalculator.medium(right, tree["site"])
-            mass, density = found["mass_kg"], medium.standard_density
-            found["vc_m3"] = mass / density if density else 0.0
-            found["energy_MJ"] = mass * medium.energy_per_kg
+            # The sample's gas may be another. Its volumes keep their ratio, and its mass does not.
+            if density := medium.standard_density:
+                found["vc_m3"] = found.get("vc_m3") or 1.0
+                found["mass_kg"] = found["vc_m3"] * density
+            found["energy_MJ"] = found["mass_kg"] * medium.energy_per_kg
         return found
 
     def _sample(self, hour: Hour) -> tuple[Hour, RunPeriod] | None:
@@ -207,10 +223,13 @@ def _varies(run: Settings) -> bool:
 
 
 def _stateless(hour: Hour, run: RunPeriod) -> Amounts:
-    """What a linear meter counted in its own measure while its time was uncounted."""
+    """What went on being counted in uncounted time: a meter's own measure, a circuit's masses."""
     entry = run.entry
     if hour.silent or not entry or not entry.values[kinds.UNCOUNTED_TIME]:
         return {}
+    if run.kind == kinds.HEAT:
+        disturbed = hour.metered(run, "disturbed_")
+        return {} if disturbed["heat_MJ"] else disturbed
     if run.kind != kinds.LINEAR or not entry.values[kinds.UNKNOWN_TIME]:
         return {}
     if unconverted := entry.values[kinds.UNCONVERTED]:

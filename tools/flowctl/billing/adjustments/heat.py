@@ -1,4 +1,4 @@
-"""How a heat circuit's hour changes with the corrections of its pipes and of its cold water."""
+"""How a heat circuit's hour changes with the corrections of its pipes and of its own signals."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from flowctl.site.tree import Settings
 
 _HEAT, _SUPPLIED, _LOST = range(3)
 _MOST_BLIND_MS = 500  # for longer, the pipes' masses are not those of the circuit's heat
+_BLIND = N_("for part of the hour its pipes were counted and its heat was not")
 
 
 class Balance(NamedTuple):
@@ -30,6 +31,11 @@ def corrected(case: Case, pipe: Callable[[str], tuple[Case, Factors] | None]) ->
     heat, supplied, old_lost = (checks.total(entry, at) for at in (_HEAT, _SUPPLIED, _LOST))
     joules, lost, old_supplied = 0.0, old_lost, supplied
     cooled = true_cooled = entry.weighted_return  # only a circuit of M1*(h1 - h2) has it
+    if cooled and "return_temperature" in case.correction.errors:
+        if entry.values[kinds.UNKNOWN_TIME] > _MOST_BLIND_MS:
+            raise Unknown(_BLIND)
+        true = case.true_mean("return_temperature", cooled.temperature)
+        true_cooled = cooled._replace(temperature=true)
     for name, sign in pipes(case.was).items():
         if not (found := pipe(name)):
             continue
@@ -38,7 +44,7 @@ def corrected(case: Case, pipe: Callable[[str], tuple[Case, Factors] | None]) ->
             entry.values[kinds.UNCOUNTED_TIME] - own.entry.values[kinds.UNCOUNTED_TIME]
             > _MOST_BLIND_MS
         ):
-            raise Unknown(N_("for part of the hour its pipes were counted and its heat was not"))
+            raise Unknown(_BLIND)
         if "input" in own.was.get("dryness", ()):
             raise Unknown(N_("the record lacks the measured density, dryness or humidity"))
         if true_cooled and (sign < 0 or _has_supplys_pressure(case.was, name)):

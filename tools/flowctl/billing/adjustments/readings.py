@@ -11,7 +11,11 @@ from flowctl.site.laws import Unknown
 from flowctl.site.tree import Settings
 
 _SCALING = ("range", "square_root", "gauge", "correction")
-_FAILED_TIME = {"pressure": kinds.PRESSURE_TIME, "temperature": kinds.TEMPERATURE_TIME}
+_FAILED_TIME = {
+    "pressure": kinds.PRESSURE_TIME,
+    "temperature": kinds.TEMPERATURE_TIME,
+    "return_temperature": kinds.TEMPERATURE_TIME,
+}
 _UNDOING_STEPS = 4  # a correction is a small part of its reading
 
 

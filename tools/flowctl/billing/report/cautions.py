@@ -50,7 +50,7 @@ def _uncounted(act: Act, t: Locale) -> Warnings:
         t._("Uncounted, h:min:s: ")
         + "; ".join(texts)
         + _remedy(act, t)
-        + "".join(_unconverted(each, t) for each in act.in_total)
+        + "".join(_unconverted(act, each, t) for each in act.in_total)
         + act.selection.lacking
         * t._(
             " Where records are absent, the total has what the readings show, and their time "
@@ -85,7 +85,7 @@ def _maintenance(act: Act, t: Locale) -> Warnings:
         )
 
 
-def _unconverted(account: Account, t: Locale) -> str:
+def _unconverted(act: Act, account: Account, t: Locale) -> str:
     """An earlier record has no counter of it. It is then all the disturbed volume, or a part."""
     total = account.total
     volume, bound = total[UNCONVERTED], ""
@@ -94,7 +94,8 @@ def _unconverted(account: Account, t: Locale) -> str:
         old = any(x.period.downtime is None for row in account.rows for x in row.periods)
         volume = total[DISTURBED + "v_m3"] * old
         bound = t._("at most ") * bool(total[DISTURBED + "mass_kg"])
-    if not volume:
+    estimated = total[times.UNCOUNTED] >= 1 > adjusted.unestimated(act, account)
+    if not volume or estimated:
         return ""
     amount = bound + Number(volume, 3, t)
     return t._(

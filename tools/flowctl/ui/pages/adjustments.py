@@ -97,6 +97,7 @@ def new(kind: str) -> str:
         kind=kind,
         runs=names,
         chosen=chosen,
+        returns=any("return_temperature" in run for run in runs.values()),
         filled=filled,
         passport=passport,
     )
