@@ -79,6 +79,12 @@ def test_a_run_that_shares_the_faulty_transmitter_is_pointed_out(folder):
     assert 'run "line2" reads the same transmitter' in said
 
 
+def test_an_entry_that_changes_nothing_is_pointed_out(folder):
+    assert "changes no bill" not in flowctl("adjust", folder, *WIDER).stderr
+    assert "changes no bill" in flowctl("adjust", folder, *WIDER).stderr
+    assert "Entry 2 is withdrawn" in flowctl("adjust", folder, "--withdraw", 2).stderr
+
+
 def test_a_file_that_has_changed_since_the_preview_is_not_overwritten(folder):
     table = {"from": "2026-01-29", "to": "2026-01-29", "reason": "r", "author": "a"}
     proposal = editing.adding(

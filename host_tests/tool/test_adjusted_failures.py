@@ -132,6 +132,17 @@ def test_a_volume_that_an_estimate_has_billed_is_not_called_unconverted(folder):
     assert "left unconverted" not in repr([*front.blocks(act(folder), Locale())])
 
 
+def test_page_1_says_that_its_gas_is_not_the_one_that_is_billed(folder):
+    write(
+        folder,
+        entry("turbine", *ALL, error={"meter": "1 %"}),
+        entry("turbine", *ALL, settings=RICH),
+    )
+    assert "as metered; see the adjustments numbered 2" in repr(
+        [*front.blocks(act(folder), Locale())]
+    )
+
+
 def test_an_amount_is_not_shared_with_a_month_whose_hours_are_yet_to_come(folder):
     """One act would bill all of it, and after another download the next would bill a part."""
     agreed = {"amount": "2500 m3"}

@@ -108,7 +108,9 @@ def command(
     if as_json:
         click.echo(exports.json_text(as_data.proposal(folder, proposal) | {"saved": saved}))
     message = _("Saved in {path}. Make the report again.") if saved else _("Nothing was saved.")
-    click.echo(message.format(path=proposal.path), err=True)
+    if saved and withdraw is not None:
+        message = _("Entry {number} is withdrawn. Make the report again.")
+    click.echo(message.format(path=proposal.path, number=withdraw), err=True)
 
 
 def _table(**given: Any) -> dict[str, Any]:

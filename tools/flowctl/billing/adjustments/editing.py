@@ -98,7 +98,14 @@ def adding(
     message = _('run "{name}" reads the same transmitter, and needs an entry of its own')
     shared = (name for each in outcomes for name in corrections.sharing(each.entry, each.tree))
     warnings += [message.format(name=name) for name in dict.fromkeys(shared) if name not in runs]
-    return Proposal(outcomes, _difference(before, after, outcomes[0]), warnings, unsaved, old)
+    if not (difference := _difference(before, after, outcomes[0])):
+        warnings.append(
+            _(
+                "this entry changes no bill; check its dates, the hours that it leaves as "
+                "metered, and whether another entry says the same"
+            )
+        )
+    return Proposal(outcomes, difference, warnings, unsaved, old)
 
 
 def withdrawing(folder: Folder, number: int, note: str) -> Proposal:

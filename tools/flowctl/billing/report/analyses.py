@@ -29,6 +29,10 @@ def facts(act: Act, t: Locale) -> Iterator[tuple[str, str]]:
     for (properties, composition), names in runs.items():
         label = t._("Gas in use") + (f": {', '.join(names)}" if len(runs) > 1 else "")
         shown = [properties, composition * (len(runs) <= _MOST_GASES)]
+        gases = (x.entry for x in act.bill.outcomes if x.correction.is_of_gas)
+        if numbers := ", ".join(str(each.number) for each in gases if each.run in names):
+            note = t._("This is the gas as metered; see the adjustments numbered {numbers}")
+            shown.append(note.format(numbers=numbers))
         yield label, ". ".join(filter(None, shown))
 
 

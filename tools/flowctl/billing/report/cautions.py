@@ -60,8 +60,8 @@ def _uncounted(act: Act, t: Locale) -> Warnings:
 
 
 def _remedy(act: Act, t: Locale) -> str:
-    left = {each.name: adjusted.unestimated(act, each) for each in act.billed}
-    if all(left[each.name] == each.total[times.UNCOUNTED] for each in act.billed):
+    left = {each.name: adjusted.unestimated(act, each) for each in act.in_total}
+    if all(left[each.name] == each.total[times.UNCOUNTED] for each in act.in_total):
         return t._(". What passed then is not in the total. Add what your contract says.")
     texts = [f"{name} – {words.duration(time)}" for name, time in left.items() if time >= 1]
     if act.untimed_outage:
