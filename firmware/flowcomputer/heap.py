@@ -19,9 +19,10 @@ _CROWDED = const(75_000)
 _GARBAGE_PER_MS = const(1000)  # the most that work makes
 _RESERVE = const(12_000)  # what jobs leave free, for the cycle and the hosts
 
-# The heap is never compacted, and what is kept lies wherever the garbage had reached. So a small
-# heap is collected after so much garbage at the start, and sooner while many runs are built.
+# The heap is never compacted, and what is kept lies wherever the garbage had reached. So it is
+# collected after so much garbage at the start, and a small heap sooner while many runs are built.
 _START_GARBAGE = const(32_000)
+_ROOMY_START_GARBAGE = const(100_000)
 _BUILDING_GARBAGE = const(7000)
 _FEW_RUNS = const(4)
 _WHOLE_END = const(25_000)  # tasks collect while this much is free, which leaves it in one piece
@@ -51,8 +52,7 @@ def begin() -> None:
     _small = board.HEAP_BYTES < _WHOLE_FIRMWARE
     for table in (_leases, _claims, _unused_ms):
         table.clear()
-    if _small:
-        gc.threshold(_START_GARBAGE)
+    gc.threshold(_START_GARBAGE if _small else _ROOMY_START_GARBAGE)
 
 
 def build(runs: int) -> None:
@@ -69,8 +69,7 @@ def settle() -> None:
 
 def _tidy() -> None:
     """Before an import, or the module would lie scattered beyond the garbage."""
-    if _small:
-        gc.collect()
+    gc.collect()
 
 
 def collect() -> None:
