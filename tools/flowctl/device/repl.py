@@ -245,10 +245,14 @@ class Port:
 def why_silent(name: str) -> str:
     """`CHANGED_START` or `NOT_RUNNING`, if a board on that port says so; or else nothing."""
     try:
-        repl, heard = Port(name, lambda text: None)._try_repl()
-        if repl:
-            with contextlib.closing(repl):
-                heard = repl.exec(_TRY_FIRMWARE)
+        port, heard = Port(name, lambda text: None), b""
+        for _knock in range(_COMPLAINTS):
+            repl, more = port._try_repl()
+            heard += more
+            if repl:
+                with contextlib.closing(repl):
+                    heard = repl.exec(_TRY_FIRMWARE)
+                break
     except (FlowctlError, TransportError, OSError):
         return ""
     if _COMPLAINT not in heard:
