@@ -83,7 +83,7 @@ def test_a_day_has_each_gas_once_with_its_composition_weighted_by_mass(tmp_path)
     logged_in(rig).set({"run.c.gas.mole_percent": {"methane": 90, "ethane": 10}})
     gas = rig.app.station.gases.gases["c"]
     rig.run(30, until=lambda: gas.composition()[0] < 91)
-    before = total(rig, kinds.PLAIN, 2) + 10e6 * MASS_FLOW  # the mean follows after the next cycle
+    before = total(rig, kinds.PLAIN, 2)
     rig.doze(600)
     restart(rig)
     rig.doze(2500)

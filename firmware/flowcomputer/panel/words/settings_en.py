@@ -168,6 +168,11 @@ stream=Stream
 calibration_register=Calibration register
 calibration_mask=Calibration mask
 calibration_inverted=Flag inverted
+none=none
+even=even
+odd=odd
+toroidal=toroidal
+cylindrical=cylindrical
 """
 if features.HOT_WATER:
     WORDS += """mass_from=Mass from
@@ -176,11 +181,6 @@ supply_limits=Supply limits
 return_limits=Return limits
 least_difference=Least t1-t2
 imbalance_limit=Imbalance
-none=none
-even=even
-odd=odd
-toroidal=toroidal
-cylindrical=cylindrical
 """
 if features.METER_INDEX:
     WORDS += """\

@@ -171,6 +171,11 @@ stream=Поток
 calibration_register=Регистр калибровки
 calibration_mask=Маска калибровки
 calibration_inverted=Инверсия флага
+none=нет
+even=чётный
+odd=нечётный
+toroidal=тороидальная
+cylindrical=цилиндрическая
 """
 if features.HOT_WATER:
     WORDS += """mass_from=Масса по
@@ -179,11 +184,6 @@ supply_limits=Пределы подачи
 return_limits=Пределы возврата
 least_difference=Наименьшая t1-t2
 imbalance_limit=Небаланс
-none=нет
-even=чётный
-odd=нечётный
-toroidal=тороидальная
-cylindrical=цилиндрическая
 """
 if features.METER_INDEX:
     WORDS += """\

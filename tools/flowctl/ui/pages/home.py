@@ -26,7 +26,7 @@ class Row:
     station: Station
     usb_port: str | None
     records_until: datetime | None
-    contact: Contact | None
+    contact: Contact | None = None
 
 
 @pages.get("/")
