@@ -9,7 +9,10 @@ import pypdf
 import pytest
 
 from flowctl import api
+from flowctl.billing.records.window import Month
 from flowctl.fleet.stations import Station
+from flowctl.fleet.summary import Summary
+from flowctl.fleet.totals import GAS, Basis, Line
 from host_tests.support.commands import flowctl, wired_to
 from host_tests.support.downloads import put_records, records_in, report_of
 from host_tests.support.pages import Visitor
@@ -68,6 +71,28 @@ def test_the_figures_are_the_reports_and_the_inlet_is_balanced_against_the_rest(
     assert data["billed_vc_m3"] == billed["Bakery"] + billed[ODD]
     assert data["imbalance_vc_m3"] == billed["Gate"] - data["billed_vc_m3"]
     assert data["stations"]["Bakery"]["marks"]["signatures"] == "good"
+    assert [name for name, each in data["stations"].items() if each["adjusted"]] == [ODD]
+
+
+@pytest.mark.parametrize("lose", [Station.forget, lambda x: (x.folder / "station.json").unlink()])
+def test_a_station_off_the_list_is_named_and_comes_back_with_its_adjustments(home, lose):
+    before, station = summary(home), api.stations(home).named(ODD)
+    lose(station)
+    assert any("Brick" in each and "off the list" in each for each in summary(home)["warnings"])
+    assert "back on" in flowctl("station", "add", ODD, "--port", "COM9", "--folder", home).stderr
+    assert summary(home) == before
+
+
+def test_a_balance_says_whom_it_leaves_out_for_another_standard_temperature():
+    def line(name, celsius, inlet=False):
+        return Line(name, inlet, billed={Basis("vc_m3", GAS, (celsius,)): Decimal(1)})
+
+    def warnings(*lines):
+        return " ".join(Summary(Month(2026, 1), list(lines)).warnings())
+
+    assert "by Dairy." in warnings(line("Gate", 20, True), line("Bakery", 20), line("Dairy", 0))
+    assert "balance" not in warnings(line("Gate", 20, True), line("Bakery", 20))
+    assert "balance" not in warnings(line("Bakery", 20), line("Dairy", 0))
 
 
 @pytest.mark.exhaustive
@@ -98,6 +123,7 @@ def test_the_page_and_its_files_tell_of_a_failed_station_and_keep_names_as_text(
     put_records(folder, "hourly", hours[:9] + hours[10:])
     visitor = Visitor(home)
     page = visitor.does("/summary", month=MONTH)
+    assert "include adjustments" in page
     assert "Do not bill Bakery" in page and ODD in page and "Inlets less the rest" in page
     text = pypdf.PdfReader(home / "_summaries" / f"{MONTH}.en.pdf").pages[0].extract_text()
     assert "FAILED" in text and "<b>works</b>" in text

@@ -30,8 +30,14 @@ def command() -> None:
 @folder_option
 def add(name: str, folder: Path | None, **settings: Any) -> None:
     """Put a station on the list. Its device need not answer yet."""
-    path = api.stations(folder).add(name, **settings).folder
-    click.echo(_('Added "{name}"; its files go into {path}').format(name=name, path=path), err=True)
+    station = api.stations(folder).add(name, **settings)
+    message = _('Added "{name}"; its files go into {path}')
+    if station.archives.exists():
+        message = _(
+            '"{name}" is back on the list, with its archives in {path}. '
+            "If this is another station, remove it and give it another name."
+        )
+    click.echo(message.format(name=name, path=station.folder), err=True)
 
 
 @command.command()

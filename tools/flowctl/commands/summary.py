@@ -31,10 +31,7 @@ def command(folder: Path | None, month: Named, out: Path, language: str) -> None
     summary = api.summary(folder, month=month)
     summary.write(out, language)
     _documents.announce(out)
-    if not summary.complete:
-        message = _(
-            "Not every station has the whole month proved, so the totals may be incomplete."
-        )
+    for message in summary.warnings():
         click.echo(_("Warning: {warning}").format(warning=message), err=True)
     if not summary.passed:
         failures = [f"{each.name}: {x}" for each in summary.lines for x in each.problems[:1]]

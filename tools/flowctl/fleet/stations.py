@@ -29,6 +29,7 @@ CHOICES = {
 }
 
 _CARD = "station.json"
+_REMOVED_CARD = "removed.json"
 _LONGEST_NAME = 40
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)  # by Windows
 
@@ -91,18 +92,19 @@ class Station:
         card = dataclasses.asdict(self)
         del card["folder"]
         write_note(self.folder / _CARD, card)
+        (self.folder / _REMOVED_CARD).unlink(missing_ok=True)
 
     def changed(self, **changes: Any) -> None:
         dataclasses.replace(self, **changes).save()
 
     def forget(self) -> None:
         """Takes it off the list. Its files stay."""
-        (self.folder / _CARD).unlink()
+        (self.folder / _CARD).replace(self.folder / _REMOVED_CARD)
 
     @classmethod
-    def load(cls, folder: Path) -> "Station":
+    def load(cls, folder: Path, file: str = _CARD) -> "Station":
         try:
-            card = json.loads((folder / _CARD).read_text(encoding="utf-8-sig"))
+            card = json.loads((folder / file).read_text(encoding="utf-8-sig"))
             station = cls(folder, **card | {"connection": Connection(**card["connection"])})
             _check_types(station, cls(folder, ""))
             _check_types(station.connection, Connection())
@@ -140,6 +142,11 @@ class Stations:
     def all(self) -> list[Station]:
         return self.read()[0]
 
+    def removed(self) -> list[Station]:
+        """Those that have archives, and were taken off the list or have lost their card."""
+        folders = (each for each in sorted(self.home.glob("*/")) if not (each / _CARD).exists())
+        return [each for each in map(_removed, folders) if each.archives.is_dir()]
+
     def listed(self) -> tuple[list[Station], list[str]]:
         """As `read`, for work that would pass for done on a mistyped folder."""
         found, damaged = self.read()
@@ -161,16 +168,30 @@ class Stations:
         return found[0]
 
     def add(self, name: str, port: str, inlet: bool = False, **link: Any) -> Station:
-        """`link` has the other keywords of a `Connection`. The device is not asked."""
+        """`link` has the other keywords of a `Connection`. The device is not asked.
+
+        A removed station of that name comes back, with its archives and adjustments.
+        """
         name, connection = " ".join(name.split()), _sound(Connection(port, **link))
         if not (name and name.isprintable()):
             raise InputError(_("a station's name must be printable text, and not empty"))
         if name.casefold() in (each.name.casefold() for each in self.all()):
             message = _('there is a station "{name}" already; use flowctl station change')
             raise InputError(message.format(name=name))
-        station = Station(self.new_folder(name), name, connection, inlet=inlet)
+        station = self._former(name) or Station(self.new_folder(name), name)
+        station = dataclasses.replace(station, name=name, connection=connection, inlet=inlet)
         station.save()
         return station
+
+    def _former(self, name: str) -> Station | None:
+        """One that has lost its card is known only by the name of its folder."""
+        found = [
+            each
+            for each in self.removed()
+            if name.casefold() == each.name.casefold()
+            or (not each.name and _stem(name).casefold() == each.key.casefold())
+        ]
+        return found[-1] if found else None
 
     def change(self, name: str, inlet: bool | None = None, **link: Any) -> None:
         station = self.named(name)
@@ -188,15 +209,27 @@ class Stations:
         return station
 
     def new_folder(self, name: str) -> Path:
-        """An empty one. A name may come from a device, so only its letters and digits are used."""
-        stem = "-".join(re.findall(r"[^\W_]+", name))[:_LONGEST_NAME]
-        if not stem or _RESERVED.fullmatch(stem):
-            stem = "station"
+        """An empty one."""
+        stem = _stem(name)
         with self._naming:
             names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
             folder = next(self.home / each for each in names if not (self.home / each).exists())
             folder.mkdir(parents=True)
         return folder
+
+
+def _stem(name: str) -> str:
+    """A name may come from a device, so only its letters and digits are used."""
+    stem = "-".join(re.findall(r"[^\W_]+", name))[:_LONGEST_NAME]
+    return stem if stem and not _RESERVED.fullmatch(stem) else "station"
+
+
+def _removed(folder: Path) -> Station:
+    """With no card, it has no name."""
+    try:
+        return Station.load(folder, _REMOVED_CARD)
+    except InputError:
+        return Station(folder, "")
 
 
 def _sound(connection: Connection) -> Connection:

@@ -1,5 +1,6 @@
 """One month across the stations. Every figure and mark is that of the station's own report."""
 
+import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -16,18 +17,19 @@ from flowctl.billing.report.fluids import MIXED
 from flowctl.errors import FlowctlError
 from flowctl.fleet import history, summary_document
 from flowctl.fleet.stations import Station, Stations
-from flowctl.fleet.totals import GAS, Balance, Basis, Line, balances
+from flowctl.fleet.totals import GAS, Balance, Basis, Line, balances, outside
 from flowctl.i18n import _
 from flowctl.text.locales import Locale
 
 
 @dataclass
 class Summary:
-    """`problems` are of the list itself."""
+    """`problems` are of the list itself. `removed` names those off it that have that month."""
 
     month: Month
     lines: list[Line] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    removed: list[str] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:
@@ -38,6 +40,26 @@ class Summary:
     def complete(self) -> bool:
         whole = (x.marks and x.marks.whole == marks.PROVED for x in self.lines)
         return not self.problems and all(whole)
+
+    def warnings(self) -> Iterator[str]:
+        """Why a total or a balance may mislead, though no station has failed."""
+        if not self.complete:
+            yield _(
+                "Not every station has the whole month proved, so the totals may be incomplete."
+            )
+        for name in self.removed:
+            message = _('"{name}" has records of this month, but is off the list and in no total.')
+            yield message.format(name=name)
+        balanced = [each for each in balances(self.lines) if each.inlet is not None]
+        if names := dict.fromkeys(x.name for each in balanced for x in outside(each, self.lines)):
+            message = _(
+                "The balance is not that of the whole network: it leaves out what is metered at "
+                "another standard temperature, by {names}."
+            )
+            yield message.format(names=", ".join(names))
+        spans = {(x.start, x.end) for x in self.lines if x.marks and x.marks.whole == marks.PROVED}
+        if balanced and len(spans) > 1:
+            yield _("The stations' months begin at different times, which moves the balance.")
 
     def as_dict(self) -> dict[str, Any]:
         """What the JSON file holds, with quantities as `Decimal`."""
@@ -51,13 +73,16 @@ class Summary:
             "passed": self.passed,
             "complete": self.complete,
             "problems": self.problems,
+            "warnings": list(self.warnings()),
             "totals": list(map(_total, totals)),
             "stations": list(map(_station, self.lines)),
         }
 
     def document(self, language: str | None = None) -> documents.Document:
         t = Locale(language or i18n.language())
-        return summary_document.of(self.month, self.lines, self.problems, self.complete, t)
+        with i18n.speaking(t.language):
+            warnings = list(self.warnings())
+        return summary_document.of(self.month, self.lines, self.problems, warnings, t)
 
     def write(self, path: str | Path, language: str | None = None) -> None:
         """As .html, .pdf, .xlsx or .json."""
@@ -82,6 +107,10 @@ def draw_up(stations: Stations, month: Month, progress: Callable[[int, int], obj
             except (FlowctlError, OSError) as error:
                 line.problems = [errors.message_of(error)]
             summary.lines.append(line)
+    for station in stations.removed():
+        with contextlib.suppress(FlowctlError, OSError):  # nobody answers for its files now
+            if (folder := history.archives_of(station)) and selection.select(folder, month, month):
+                summary.removed.append(station.name or station.key)
     return summary
 
 
@@ -103,12 +132,13 @@ def _fill(line: Line, act: Act | None, owners: dict[tuple[str, bytes], str]) -> 
     line.start, line.end = act.local(act.selection.start), act.local(act.selection.end)
     line.marks, line.problems = marks.of(act), list(act.verdict.problems)
     line.file_problems = list(act.verdict.file_problems)
-    for basis, amount in _billed(act):
+    for basis, amount, adjusted in _billed(act):
         line.billed[basis] = line.billed.get(basis, Decimal(0)) + amount
+        line.adjusted |= adjusted
 
 
-def _billed(act: Act) -> Iterator[tuple[Basis, Decimal]]:
-    """The headlines of the report's page 1."""
+def _billed(act: Act) -> Iterator[tuple[Basis, Decimal, bool]]:
+    """The headlines of the report's page 1, and whether each differs from what was metered."""
     for account in act.fluids:
         quantity = account.quantities[0]
         shown = sheets.shown_as(account, quantity)
@@ -117,8 +147,10 @@ def _billed(act: Act) -> Iterator[tuple[Basis, Decimal]]:
         for part in act.parts:
             kelvins = {each.reference_temperature for each in part if quantity == "vc_m3"}
             basis = Basis(shown, fluid, tuple(sorted(round(x - 273.15, 2) for x in kelvins)))
-            amount = act.share(account, part).billed(quantity)
-            yield basis, round(amount / size, 9) if size else amount
+            figures = act.share(account, part)
+            amount = figures.billed(quantity)
+            adjusted = amount != figures.all(quantity)
+            yield basis, round(amount / size, 9) if size else amount, adjusted
 
 
 def _basis(basis: Basis) -> dict[str, Any]:
@@ -142,6 +174,7 @@ def _station(line: Line) -> dict[str, Any]:
         "end": line.end and line.end.isoformat(),
         "billed_vc_m3": sum(same_fluid) if same_fluid else None,
         "figures": [_basis(basis) | {"billed": amount} for basis, amount in line.billed.items()],
+        "adjusted": line.adjusted,
         "marks": line.marks and line.marks._asdict(),
         "problems": list(line.problems),
         "file_problems": list(line.file_problems),

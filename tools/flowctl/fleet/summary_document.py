@@ -32,12 +32,14 @@ _MARKS = {
 }
 
 
-def of(month: Month, lines: list[Line], problems: list[str], complete: bool, t: Locale) -> Document:
+def of(
+    month: Month, lines: list[Line], problems: list[str], warnings: list[str], t: Locale
+) -> Document:
     title = t._("Summary for {month}").format(month=t.month(month.year, month.month))
-    totals = balances(lines)
-    blocks: list[Block] = [_headline(each, t) for each in totals]
+    blocks: list[Block] = [_headline(each, t) for each in balances(lines)]
     with speaking(t.language):
-        blocks += _warnings(lines, problems, complete, t)
+        blocks += _failures(lines, problems, t)
+    blocks += [Paragraph(each, BAD) for each in warnings]
     headings = [
         t.pgettext("column", "Station"),
         t._("What is metered"),
@@ -53,10 +55,9 @@ def of(month: Month, lines: list[Line], problems: list[str], complete: bool, t: 
     ordered = sorted(lines, key=lambda each: not each.inlet)
     rows = [row for line in ordered for row in _rows(line, t)]
     blocks.append(Grid(headings, rows, (0, 1, 3, 4, 5, 6, 7), (0, 1, 4, 5, 6, 7), strong=2))
-    spans = {(x.start, x.end) for x in lines if x.marks and x.marks.whole == marks.PROVED}
-    if len(spans) > 1 and any(each.inlet is not None for each in totals):
-        text = t._("The stations' months begin at different times, which moves the balance.")
-        blocks.append(Paragraph(text, NOTE))
+    if names := ", ".join(each.name for each in ordered if each.adjusted):
+        text = t._("These figures include adjustments, which the marks do not cover: {names}.")
+        blocks.append(Paragraph(text.format(names=names), NOTE))
     return Document(title, title, blocks, t, t._("Summary"))
 
 
@@ -80,7 +81,7 @@ def _headline(total: Balance, t: Locale) -> Headline:
     )
 
 
-def _warnings(lines: list[Line], problems: list[str], complete: bool, t: Locale) -> Iterator[Block]:
+def _failures(lines: list[Line], problems: list[str], t: Locale) -> Iterator[Block]:
     for problem in problems:
         yield Paragraph(problem, BAD)
     for line in lines:
@@ -89,9 +90,6 @@ def _warnings(lines: list[Line], problems: list[str], complete: bool, t: Locale)
             yield Paragraph(f" {again(line.problems[0])}", BAD, lead.format(name=line.name))
         elif line.file_problems:
             yield Paragraph(f" {again(line.file_problems[0])}", BAD, f"{line.name}:")
-    if not complete:
-        text = t._("Not every station has the whole month proved, so the totals may be incomplete.")
-        yield Paragraph(text, BAD)
 
 
 def _rows(line: Line, t: Locale) -> Iterator[list[str]]:

@@ -35,6 +35,7 @@ class Line:
     end: datetime | None = None
     billed: dict[Basis, Decimal] = field(default_factory=dict)
     marks: Marks | None = None
+    adjusted: bool = False
     problems: list[str] = field(default_factory=list)
     file_problems: list[str] = field(default_factory=list)  # no figure rests on those files
 
@@ -50,6 +51,12 @@ class Balance:
     @property
     def imbalance(self) -> Decimal | None:
         return None if self.inlet is None else self.inlet - self.billed
+
+
+def outside(total: Balance, lines: list[Line]) -> list[Line]:
+    """The stations that have the fluid of a balance, but at other standard conditions."""
+    alike = total.basis[:2]
+    return [x for x in lines if any(y != total.basis and y[:2] == alike for y in x.billed)]
 
 
 def balances(lines: list[Line]) -> list[Balance]:

@@ -41,7 +41,7 @@ def from_device() -> Response:
             identity, tree = computer.identification(), None
             with contextlib.suppress(FlowctlError):  # the site file can be made later
                 tree = settings.read(computer)
-        for known in stations.all():
+        for known in (*stations.all(), *stations.removed()):
             if known.serial == identity["serial"]:
                 known.changed(connection=connection)
                 job.say(_("This device was on the list already."))
