@@ -169,6 +169,26 @@ def test_a_line_has_one_user_whatever_its_spelling():
         assert other.submit(take).result()
 
 
+def test_the_first_run_names_the_device_and_archives_keep_another_out(tmp_path):
+    rig, home = with_history(tmp_path, 1), tmp_path / "home"
+    stations = api.stations(home)
+
+    def night(status=0):
+        with wired_to(rig):
+            return flowctl("collect", "--folder", home, status=status).output
+
+    folder = stations.add("Gate", "usb").folder
+    said, serial = night(), stations.named("Gate").serial
+    assert f"({serial}); check" in said and "Its device" not in night()
+    (folder / "station.json").unlink()
+    stations.add("Gate", "usb")
+    rig.power_off(1)
+    rig.pico.unique_id = b"stranger"
+    rig.power_on()
+    rig.run(2)
+    assert serial in night(status=1) and not stations.named("Gate").serial
+
+
 def test_stations_are_added_changed_listed_and_removed(tmp_path):
     def station(*words, **keywords):
         return flowctl("station", *words, "--folder", tmp_path, **keywords)

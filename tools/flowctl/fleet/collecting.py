@@ -16,7 +16,7 @@ from flowctl import device, errors
 from flowctl.billing.records import files, verification
 from flowctl.billing.records.folder import WANTED, Folder, is_download
 from flowctl.errors import FlowctlError, InputError
-from flowctl.fleet import conditions, contact, links
+from flowctl.fleet import conditions, contact, history, links
 from flowctl.fleet.conditions import Conditions, Limits
 from flowctl.fleet.stations import Station, Stations
 from flowctl.i18n import _
@@ -122,8 +122,10 @@ def _download(stations: Stations, station: Station) -> Collected:
     result = Collected(station.name)
     try:
         with links.turn(links.connection_of(station).port, _TURN_S):
-            outcome = contact.download(station, connect=partial(_connected, stations, station))
-        result.read, result.warnings = True, outcome.warnings
+            connect = partial(_connected, stations, station, result.warnings.append)
+            outcome = contact.download(station, connect=connect)
+        result.read = True
+        result.warnings += outcome.warnings
         result.new = dict(zip(frames.ARCHIVES, outcome.new, strict=True))
     except Exception as error:  # whatever one station does, the others are collected
         result.error = errors.message_of(error)
@@ -131,11 +133,16 @@ def _download(stations: Stations, station: Station) -> Collected:
 
 
 @contextlib.contextmanager
-def _connected(stations: Stations, station: Station) -> Iterator[device.Device]:
-    """A station that was added by its port alone keeps the first device that answers there."""
+def _connected(
+    stations: Stations, station: Station, warn: Callable[[str], object]
+) -> Iterator[device.Device]:
+    """A station that was added by its port alone keeps the first device that answers there.
+
+    If it has another device's archives it does not, and the download refuses this one.
+    """
     with links.connected(station) as computer:
-        if not station.serial:
-            serial = str(computer.identity["serial"])
+        serial = str(computer.identity["serial"])
+        if not station.serial and history.serial_of(station) in ("", serial):
             with _binding:
                 listed = stations.all()
                 for other in (x for x in listed if x.serial == serial and x.key != station.key):
@@ -143,6 +150,8 @@ def _connected(stations: Stations, station: Station) -> Iterator[device.Device]:
                     raise InputError(message.format(name=other.name))
                 for own in (x for x in listed if x.key == station.key and not x.serial):
                     own.changed(serial=serial)
+                    message = _('Its device is now "{site}" ({serial}); check that this is right.')
+                    warn(message.format(site=computer.identification()["site"], serial=serial))
         yield computer
 
 

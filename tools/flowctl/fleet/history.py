@@ -51,12 +51,12 @@ def _folders(
             return
         serials = {each.old for each in folder.events() if each.code == codes.PROCESSOR_REPLACED}
     for other in stations.all() if serials or station.replaces else ():
-        if other.key not in seen and (other.key == station.replaces or _serial(other) in serials):
+        if other.key not in seen and (other.key == station.replaces or serial_of(other) in serials):
             seen.add(other.key)
             yield from _folders(stations, other, first, seen)
 
 
-def _serial(station: Station) -> str:
+def serial_of(station: Station) -> str:
     if station.serial:
         return station.serial
     try:
