@@ -39,6 +39,7 @@ class Verifier:
     def __init__(self, model, run, power_cycle):
         self.model, self._run, self.power_cycle = model, run, power_cycle
         self.wired, self.gain, self.steps = {}, {}, []
+        self.mends = lambda: False  # whether to test a failed input again
         self._answer = None
 
     def ask(self, step):
@@ -54,6 +55,8 @@ class Verifier:
             self._answer = self.model.outputs[step.subject].closed
         elif step.kind == sitting.IS_LEGIBLE:
             self._answer = self.model.display.lit() and any(self.model.display.ram)
+        elif step.kind == sitting.AGAIN:
+            self._answer = self.mends()
         elif step.kind == sitting.CUT_POWER:
             self.power_cycle()
 

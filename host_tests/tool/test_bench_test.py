@@ -59,6 +59,8 @@ class Bench:
 
 def test_a_sound_board_passes_and_none_of_the_test_is_billed(tmp_path):
     board = Bench(tmp_path)
+    board.verifier.gain["AI2"] = 1.01  # a slip, until it is noticed
+    board.verifier.mends = lambda: bool(board.verifier.gain.pop("AI2"))
     ask, billed = board.verifier.ask, []
     board.verifier.ask = lambda step: (ask(step), billed.append(board.billed()))
     result, causes = board.test()
@@ -181,11 +183,11 @@ def test_the_command_asks_line_by_line_and_writes_the_protocol(
             *("bench-test", "--port", "usb", "--out", out, *options),
             status=1,
             env={"FLOWCTL_PASSWORD": PASSWORD},
-            input="\n" * 19 + "what?\ny\n\n",
+            input=("\n" * 5 + "n\n") * 3 + "\n" * 4 + "what?\ny\n\n",
         )
     text = " ".join(page.extract_text() for page in pypdf.PdfReader(out).pages)
     assert "Fluke 725" in text and verdict in text and "AI4" in text
-    assert "AI1: 8 m" in result.stderr.replace("мА", "m") and result.stderr.count("(y/n)") == 2
+    assert "AI1: 8 m" in result.stderr.replace("мА", "m") and result.stderr.count("(y/n)") == 5
     assert not board.rig.app.station.maintenance
 
 
@@ -215,10 +217,11 @@ def test_the_page_leads_through_the_steps_to_a_protocol(tmp_path):
         while not job.ended.is_set():
             if question := job.question:
                 steps.append(job.step)
+                answer = "no" if job.step.endswith("again?") else "yes"
                 for key in ("stale", question.key, question.key):
-                    visitor.client.post(f"{work}/answer", data={"question": key, "answer": "yes"})
+                    visitor.client.post(f"{work}/answer", data={"question": key, "answer": answer})
             time.sleep(0.01)
-    assert steps[0] == "Apply AI1: 4 mA" and len(steps) == 21
+    assert steps[0] == "Apply AI1: 4 mA" and len(steps) == 24
     assert any("AI1 does not follow" in note.text for note in job.notes)
     name = re.search(r"bench-test-\S+\.pdf", visitor.reads(page))[0]
     assert visitor.client.get(f"{page}/{name}").data.startswith(b"%PDF")

@@ -2,6 +2,7 @@
 
 import contextlib
 import queue
+import signal
 import sys
 import tempfile
 import threading
@@ -89,6 +90,9 @@ def command(
     log_in = partial(logged_in, role="engineer", password_file=password_file)
     options = procedure.Options(runs, 60 * minutes, input_limit)
     terminal = Terminal()
+    if threading.current_thread() is threading.main_thread():
+        before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        click.get_current_context().call_on_close(lambda: signal.signal(signal.SIGTERM, before))
     try:
         result = procedure.run(
             port["port"], partial(device.connect, **port), log_in, terminal, options

@@ -3,13 +3,15 @@
 from statistics import fmean
 
 from flowctl.device.bench import advance
-from flowctl.i18n import N_
+from flowctl.i18n import N_, _
 from flowctl.metrology.bench import points
 from flowctl.metrology.bench.sitting import (
+    AGAIN,
     INPUTS,
     Measured,
     Observed,
     Sitting,
+    Step,
     Words,
     kind_of,
     signal_words,
@@ -17,6 +19,7 @@ from flowctl.metrology.bench.sitting import (
 )
 from flowctl.site import signals
 from flowctl.site.tree import Settings
+from flowctl.text.locales import spoken
 
 TIME_LIMIT = 0.01  # percent, of the clock and so of a frequency
 _KELVIN_LIMIT = 0.1
@@ -26,16 +29,28 @@ _LOOKALIKE = 0.02  # of the greatest signal: an input that reads so close has be
 
 
 def check(sitting: Sitting) -> None:
-    users = points.users(sitting.tree)
-    for name, user in users.items():
-        applied = points.of_input(name, user)
-        readings = [_read(sitting, name, signal) for signal in applied]
-        checks = [
-            _compared(sitting, name, user, signal, read[name])
-            for signal, read in zip(applied, readings, strict=True)
-        ]
-        if not sitting.result.note(_cause(name, applied, readings), *checks):
+    for name, user in points.users(sitting.tree).items():
+        cause, checks = _tested(sitting, name, user)
+        while not all(each.passed for each in checks) and _again(sitting, name, cause):
+            cause, checks = _tested(sitting, name, user)
+        if not sitting.result.note(cause, *checks):
             sitting.failed_inputs.add(name)
+
+
+def _tested(sitting: Sitting, name: str, user: Settings) -> tuple[Words, list[Measured | Observed]]:
+    applied = points.of_input(name, user)
+    readings = [_read(sitting, name, signal) for signal in applied]
+    checks = [
+        _compared(sitting, name, user, signal, read[name])
+        for signal, read in zip(applied, readings, strict=True)
+    ]
+    return _cause(name, applied, readings), checks
+
+
+def _again(sitting: Sitting, name: str, cause: Words) -> bool:
+    """A slip at the calibrator should not cost the whole test."""
+    question = _("It has failed: {cause}. Test {name} again?")
+    return sitting.ask(Step(AGAIN, question.format(name=name, cause=cause.shown(spoken())), name))
 
 
 def limit_of(sitting: Sitting, name: str, user: Settings, signal: float) -> float:

@@ -17,7 +17,7 @@ FIRMWARE, INPUTS, FLOW, TOTAL, CLOCK, OUTPUTS, PANEL, POWER_CUT = SECTIONS = (
 )
 
 # What a step asks of the verifier. The last three are questions.
-APPLY, PRESS, CUT_POWER, RECONNECT, IS_CLOSED, IS_LEGIBLE = range(6)
+APPLY, PRESS, CUT_POWER, RECONNECT, IS_CLOSED, IS_LEGIBLE, AGAIN = range(7)
 
 _UNITS = {"AI": N_("mA"), "RTD": N_("ohms"), "FI": N_("Hz")}
 _SETTLING_S = 2.0  # besides two cycles
