@@ -19,6 +19,7 @@ from host_tests.tool.test_bundle import boot
 MODULES = {
     "carrier.py": b"class Carrier: pass\n",
     "flowcomputer/__init__.py": b"",
+    "flowcomputer/heap.py": b"def begin(): pass\n",
     "flowcomputer/runs/__init__.py": b"",
     "flowcomputer/runs/pipes.py": b"""
 class Inlet:
@@ -32,9 +33,12 @@ class Outlet:
     "flowcomputer/app.py": b"""
 from flowcomputer.runs import pipes
 
-def run(carrier, digest):
+def started():
     pipes.Inlet()
-    pipes.Outlet().step()
+    return pipes.Outlet()
+
+def run(carrier, digest):
+    started().step()
 """,
 }
 
