@@ -68,7 +68,7 @@ def download(
     """Fetch the records that the folder lacks. A link that breaks is waited for `wait` seconds."""
     outcome = downloading.download(
         Path(folder),
-        partial(device.connect, port, **link),
+        partial(device.connect, port=port, **link),
         formats=_formats(formats),
         since=named(since),
         until=named(until),
