@@ -244,17 +244,16 @@ class Port:
 
 def why_silent(name: str) -> str:
     """`CHANGED_START` or `NOT_RUNNING`, if a board on that port says so; or else nothing."""
-    try:
-        port, heard = Port(name, lambda text: None), b""
+    heard = b""
+    with contextlib.suppress(FlowctlError, TransportError, OSError):
+        port = Port(name, lambda text: None)
         for _knock in range(_COMPLAINTS):
             repl, more = port._try_repl()
             heard += more
             if repl:
-                with contextlib.closing(repl):
-                    heard = repl.exec(_TRY_FIRMWARE)
+                with contextlib.closing(repl):  # it may have complained long ago
+                    heard += repl.exec(_TRY_FIRMWARE)
                 break
-    except (FlowctlError, TransportError, OSError):
-        return ""
     if _COMPLAINT not in heard:
         return ""
     return CHANGED_START if CHANGED_START.encode() in heard else NOT_RUNNING
