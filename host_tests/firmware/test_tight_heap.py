@@ -39,6 +39,7 @@ def test_every_job_ends_while_twelve_runs_meter_and_a_host_polls(tmp_path):
         "signed": True,
         "days": 1,
         "unanswered": 0,
+        "start_code_kept": False,  # any attribute named `open` keeps all that opens the records
         "alarms": [0] * 13,
         "flow": pytest.approx(FLOW, rel=5e-3),  # the new gas flows 0.2 % slower
     }

@@ -60,5 +60,6 @@ def main(flash_file, seconds, scale, load=None):
         "alarms": [each.alarms for each in [station.health] + station.runs],
         "flow": (computer.total() - before) * 3.6 / (station.uptime_ms - began),
         "least_free": least,
+        "start_code_kept": "open" in dir(station.storage),
     }
     print(json.dumps(found))

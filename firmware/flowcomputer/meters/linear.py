@@ -93,17 +93,17 @@ class Cutoff:
 
     def __init__(self) -> None:
         self.hertz = 0.0
-        self.open = False
+        self.passing = False
         self._level = 0.0
         self._held = 0
 
     def passed(self, pulses: int, elapsed_ms: int) -> int:
         """How many pulses to count in this cycle."""
-        was_open = self.open
+        was_passing = self.passing
         level = self._level + pulses - self.hertz * elapsed_ms * 0.001
-        self.open = not self.hertz or level > (0.0 if was_open else 1.0)
+        self.passing = not self.hertz or level > (0.0 if was_passing else 1.0)
         self._level = max(0.0, min(level, 2.0))
-        if self.open or was_open:
+        if self.passing or was_passing:
             pulses, self._held = pulses + self._held, 0
             return pulses
         # The last cycle's pulses are always held: they may be the very start of a burst.

@@ -123,7 +123,7 @@ class Run(FluidRun):
         pulses = self._cutoff.passed(pulses, ms)
         if features.METER_INDEX and self.index:
             self.index.follow(pulses)
-        self._indicated = self._frequency.hertz / self._k_factor if self._cutoff.open else 0.0
+        self._indicated = self._frequency.hertz / self._k_factor if self._cutoff.passing else 0.0
         return pulses * 1000 / (self._k_factor * elapsed_ms)
 
     def _convert(self, flow: float, rates: "array[float] | list[float]") -> None:
