@@ -14,6 +14,7 @@ from flowctl.billing.records.dating import Dated as Dated
 from flowctl.billing.records.dating import dated, ends_of, hours_of
 from flowctl.billing.records.dating import name_of as name_of
 from flowctl.billing.records.folder import Folder
+from flowctl.billing.records.model import Period
 from flowctl.billing.records.timeline import DAY
 from flowctl.billing.records.window import Month
 
@@ -231,7 +232,9 @@ def _after(coarse: _Run, rows: list[Dated]) -> list[Dated]:
 
 
 def _by_hours(folder: Folder, daily: _Run) -> Selection | None:
-    rows = list({x.number: x for day in daily.own for x in hours_of(folder, day)}.values())
+    hours = [(day, hours_of(folder, day)) for day in daily.own]
+    rows = list({x.number: x for _, own in hours for x in own}.values())
+    gaps = [x for day, own in hours for x in _with_gaps(folder, day, own) if x not in own]
     tail: list[Dated] = []
     if not daily.closed:
         reached = daily.own[-1] if daily.own else daily.before
@@ -247,8 +250,9 @@ def _by_hours(folder: Folder, daily: _Run) -> Selection | None:
         if daily.before and daily.before.end == tail[0].start:
             found.before = daily.before
     wanted = sum(each.period.seconds for each in daily.own if not each.period.is_empty)
+    found.bounds = [*found.bounds, *gaps]
     found.lacking = (
-        sum(each.period.seconds for each in rows) < wanted
+        sum(x.period.seconds for x in rows) + sum(x.end - x.start for x in gaps) < wanted
         or not _unbroken(tail)
         or (any(x.after_day is not None for x in daily.own) and not daily.unbroken)
         or (bool(tail) and not daily.own and not found.late and found.start > daily.due_start)
@@ -263,10 +267,32 @@ def finer(folder: Folder, chosen: Selection, each: Dated) -> list[Dated]:
         found = [x for x in chosen.rows if period.start <= x.period.start < period.time]
     else:
         found = hours_of(folder, each) if period.archive == frames.DAILY else []
-    if not found or sum(x.period.seconds for x in found) != period.seconds:
+    found = _with_gaps(folder, each, found)
+    if not found or sum(_overlap(x.period, period) for x in found) != period.seconds:
         return []
     # The first takes any time before it that has no record.
     return [replace(found[0], start=min(each.start, found[0].start)), *found[1:]]
+
+
+def _with_gaps(folder: Folder, whole: Dated, finer: list[Dated]) -> list[Dated]:
+    """One empty record stands for all of a long outage. This adds the part of it within `whole`."""
+
+    def beside(edge: Dated, step: int) -> list[Dated]:
+        gap = folder.period(edge.period.archive, edge.number + step)
+        if not (gap and gap.is_empty and (seconds := _overlap(gap, whole.period))):
+            return []
+        if (gap.start != edge.period.time) if step > 0 else (gap.time != edge.period.start):
+            return []
+        start = edge.end if step > 0 else edge.period.start - seconds
+        return [replace(edge, period=gap, start=start, end=start + seconds)]
+
+    if not finer or whole.moved:
+        return finer
+    return [*beside(finer[0], -1), *finer, *beside(finer[-1], 1)]
+
+
+def _overlap(one: Period, other: Period) -> int:
+    return max(0, min(one.time, other.time) - max(one.start, other.start))
 
 
 def _rank(name: Name) -> int:
