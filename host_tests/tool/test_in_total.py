@@ -1,6 +1,7 @@
 """Which runs make a total: the same in the act, in `status`, in the registers and on the panel."""
 
 import json
+from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
@@ -107,6 +108,47 @@ def test_duty_and_check_meter_may_change_places_in_mid_month(tmp_path):
     (total,) = report_of(tmp_path / "out", *JANUARY)["totals"]
     assert float(total["all_v_m3"]) == pytest.approx(360 + 181.8, rel=1e-4)
     assert "The fluid changed" not in page_of(tmp_path / "out", *JANUARY)
+
+
+@pytest.mark.parametrize("days", [8, pytest.param(70, marks=pytest.mark.exhaustive)])
+def test_a_change_counts_from_its_hour_on_the_days_beside_a_long_outage(tmp_path, days):
+    """Past a week, one record stands for all the empty hours, and past two months for the days."""
+    rig = rotary_rig(tmp_path, meters(), "2026-01-15T12:00:00")
+    steps = (meters(sub="none"), 60), (None, days * 86400), (meters(), 60), (None, 86400)
+    for hertz, (text, off) in enumerate(steps, 1):
+        rig.set(FI1=10, FI3=hertz)
+        rig.after(600, FI1=0, FI3=0)
+        hurry(rig, 3700)
+        if text:
+            rig.install(text)
+        restart(rig, off)
+    rig.doze(30)
+    download(rig, tmp_path / "out")
+    last = f"{date(2026, 1, 15) + timedelta(days):%Y-%m}"
+    months = [report_of(tmp_path / "out", "--month", x) for x in {"2026-01", last}]
+    billed = sum(month["totals"][0]["all_v_m3"] for month in months)
+    assert float(billed) == pytest.approx(4 * 60 - 6 - 24, rel=1e-4)
+    assert sum(x["totals"][0]["outage_s"] for x in months) == sum(
+        x["runs"][0]["outage_s"] for x in months
+    )
+    for period in (JANUARY, ("--day", "2026-01-15")):
+        assert "not in the folder" not in page_of(tmp_path / "out", *period)
+
+
+def test_a_meter_that_becomes_a_check_meter_is_compared_over_its_own_hours(tmp_path):
+    rig = rotary_rig(tmp_path, meters(check="add"), "2026-01-15T12:00:00")
+    for check in (3, 10.1):
+        rig.set(FI1=10, FI2=check)
+        rig.after(600, FI1=0, FI2=0)
+        hurry(rig, 3700)
+        rig.install(meters())
+        restart(rig, 60)
+    restart(rig, 86400)
+    rig.doze(30)
+    download(rig, tmp_path / "out")
+    for period in (JANUARY, ("--day", "2026-01-15")):
+        (found,) = report_of(tmp_path / "out", *period)["check_meters"]
+        assert round(found["difference_percent"], 2) == 1
 
 
 def test_status_does_not_add_a_circuits_supply_and_return(tmp_path):

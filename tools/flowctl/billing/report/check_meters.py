@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from flowctl.billing.report import posting, sheets, words
+from flowctl.billing.report import fluids, posting, sheets, words
 from flowctl.billing.report.accounts import ZERO, Account, Figures
 from flowctl.billing.report.act import Act
 from flowctl.documents.blocks import BAD, Block, Grid, Heading, Styled, Together
@@ -59,7 +59,7 @@ def comparisons(act: Act) -> Iterator[Comparison]:
         ]
         if not duties or act.some_runs:  # whose duty meters may be among the others
             continue
-        quantity, by_days = check.quantities[0], [(x, posting.by_days(x)) for x in duties]
+        quantity, by_days = check.quantities[0], [(x, _beside(x, check)) for x in duties]
         days = {}
         for day, own in posting.by_days(check).items():
             others = [(each, found[day]) for each, found in by_days if day in found]
@@ -134,6 +134,16 @@ def _cells(comparison: Comparison, found: Difference, t: Locale) -> list[str]:
 def _percent(found: Difference, t: Locale) -> str:
     percent = found.percent
     return "–" if percent is None else "+" * (round(percent, 2) > 0) + t.number(percent, 2)
+
+
+def _beside(duty: Account, check: Account) -> dict[date, Figures]:
+    """A duty meter's days, for as long as the other was a check meter."""
+    if check.only is None:
+        return posting.by_days(duty)
+    days: dict[date, Figures] = {}
+    for each in (x for row in check.rows for x in row.periods):
+        days.setdefault(each.day, Figures()).add(Figures.of(fluids.entries_of(duty, each)).sums)
+    return days
 
 
 def _pulse(account: Account, figures: Figures, quantity: str) -> Decimal:
