@@ -80,6 +80,7 @@ def test_the_gateway_reports_a_silent_board_drops_other_protocols_and_holds_its_
             Gateway(address[1], 1)
 
 
+@pytest.mark.exhaustive
 def test_a_trial_station_has_last_month_and_follows_its_signals_and_keys(tmp_path):
     with Trial(tmp_path) as trial:
         out = tmp_path / "out"

@@ -101,6 +101,7 @@ def test_swinging_hours_of_every_run_pass_and_a_wrong_table_fails_each(tmp_path)
     assert accused(audited(rig, tmp_path / "out", status=1)) == set(every_run.NAMES)
 
 
+@pytest.mark.exhaustive
 def test_a_day_of_swinging_pressure_and_a_live_chromatograph(tmp_path):
     generator = random.Random(3)
     rig = station(tmp_path, names=GAS_RUNS, chromatograph=True)

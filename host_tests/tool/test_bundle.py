@@ -72,6 +72,7 @@ def boot(tmp_path, files, sealed=False, back=False, then=None):
     return process.communicate()[0], state
 
 
+@pytest.mark.exhaustive
 def test_a_copy_of_the_sources_with_windows_line_ends_builds_the_same_bytes(tmp_path, monkeypatch):
     monkeypatch.undo()  # the cache of the other tests may have this one
     first = bundle.build("pico", "armv6m")

@@ -159,6 +159,7 @@ def test_while_flash_takes_nothing_records_wait_in_fram_and_changes_are_refused(
     assert flows[1:] == pytest.approx([FLOW, FLOW], rel=5e-5)
 
 
+@pytest.mark.exhaustive
 def test_a_flash_that_fails_for_days_makes_a_longer_period_and_loses_no_gas(tmp_path):
     rig = started(tmp_path, cycle=60, runs=[f"line{n}" for n in range(1, 9)])
     broken = True

@@ -115,6 +115,7 @@ def test_the_standards_data_does_not_stay_in_the_heap(tmp_path):
     assert loaded == {"table_spec", "table"}
 
 
+@pytest.mark.exhaustive
 def test_a_days_energy_follows_the_chromatograph(tmp_path):
     """The reference takes each analysis from the moment that the chromatograph shows it."""
     registers = "".join(f"{name} = {2 * at}\n" for at, name in enumerate(DRY))

@@ -30,6 +30,7 @@ def ohms(celsius):
     return 100 * (1 + 3.9083e-3 * celsius - 5.775e-7 * celsius**2)
 
 
+@pytest.mark.exhaustive
 def test_a_day_with_condensate_in_bursts_is_within_two_hundredths_of_a_percent(tmp_path):
     text = TWO_PIPES.replace("[site]", '[site]\ncycle = "10 s"')
     rig = metering(tmp_path, text, 9, FI1=0, FI2=0)
