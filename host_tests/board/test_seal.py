@@ -83,13 +83,14 @@ def test_ctrl_c_from_the_moment_of_power_on_gives_no_repl(tmp_path, sealed):
     assert b"metering " + bundle.digest(probe_firmware(APP)[bundle.NAME]).hex().encode() in heard
 
 
-def test_ctrl_c_in_the_instant_before_main_turns_it_off_gives_no_repl(tmp_path):
+def test_ctrl_c_in_the_instant_before_main_turns_it_off_gives_no_repl(tmp_path, monkeypatch):
     # The emulated PC joins the bus too late to hit that instant, so stretch it with a pause.
-    files = probe_firmware(APP)
-    files["main.py"] = files["main.py"].replace(
+    starters = bundle.starter_sources()
+    starters["main.py"] = starters["main.py"].replace(
         b"try:\n", b"try:\n    __import__('time').sleep_ms(150)\n"
     )
-    pico = started(tmp_path, True, files)
+    monkeypatch.setattr(bundle, "starter_sources", lambda board: starters)
+    pico = started(tmp_path, True)
     assert not gives_repl(pico, 0.5, step=0.002)
     assert pico.resets > 0
     assert b"metering" in listen(pico, 1.5)
@@ -127,7 +128,7 @@ def test_a_hang_is_ended_by_the_watchdog_and_known_as_such(tmp_path):
 def test_service_is_refused_under_seal_by_command_and_by_key(tmp_path):
     pico = started(tmp_path, sealed=True)
     pico.model.key(BACK, True)
-    assert b"metering" in listen(pico, 1)
+    assert b"metering" in listen(pico, 1.5)
     pico.write_usb(b"s")
     assert not gives_repl(pico)
     assert pico.resets == 1

@@ -1,6 +1,7 @@
 """The emulated Pico and Pico 2. `make test-board` names their images and micropython-lib."""
 
 import contextlib
+import hashlib
 import os
 import threading
 import time
@@ -47,8 +48,10 @@ def library():
 
 
 def with_driver(files):
-    driver = display_driver.files(library())
-    return display_driver.added(files, driver) if bundle.NAME in files else files | driver
+    """Damaged firmware stays damaged."""
+    driver, packed = display_driver.files(library()), files.get(bundle.NAME, b"")
+    sound = hashlib.sha256(packed[:-32]).digest() == bundle.digest(packed)
+    return display_driver.added(files, driver) if sound else files | driver
 
 
 def probe_firmware(app, architecture="armv6m"):
