@@ -28,6 +28,18 @@ _CHUNK = const(255)  # the most that MicroPython's importer reads at a time
 _CLOSE = const(4)
 _GET_BUFFER_SIZE = const(11)
 
+# A crowded heap is all small holes. These keep two that fit an inflater: its window and its trees.
+_INFLATER = (_PIECE, 1344)
+_spare: "list[bytearray]" = []
+
+
+def _keep_room() -> None:
+    try:
+        for size in _INFLATER[len(_spare) :]:
+            _spare.append(bytearray(size))
+    except MemoryError:
+        pass  # the next import tries again
+
 
 class _Cursor:
     """Reads the stream that the pieces inflate to. It is quickest in order."""
@@ -45,8 +57,9 @@ class _Cursor:
         """Reads no further than the end of a piece."""
         try:
             return self.inflate(at, buffer, True)
-        except MemoryError:  # the packed piece may have taken the one hole that fits a window
+        except MemoryError:
             self.forget()
+            _spare.clear()
             return self.inflate(at, buffer, False)
 
     def inflate(self, at: int, buffer: memoryview, quickly: bool) -> int:
@@ -97,6 +110,7 @@ class _Module(io.IOBase):
         if request == _CLOSE and len(self.cursors) == 1:
             self.cursors[0].file.close()
             self.cursors[0].forget()
+            _keep_room()
         return _CHUNK if request == _GET_BUFFER_SIZE else 0
 
 

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from flowcomputer.config.editor import Change
     from flowcomputer.panel.page import Origin, Rows, Shown
 
-DECLARATIONS = "amounts config.schema config.schema.root config.schema.run config.schema.* settings"
+DECLARATIONS = "amounts config.schema config.schema.* settings"
 
 
 class Opening:

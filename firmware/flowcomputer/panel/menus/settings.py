@@ -51,20 +51,31 @@ class Setting:
         return unit.labelled("…".join([unit.shown(part) for part in amounts.parts(stored)]))
 
 
-def declared(table: str) -> "Generator[None, None, tuple[tuple[schema.Parameter, ...], str]]":
-    """The parameters and the measured quantity of the table at a dotted path."""
-    heap.hold(__name__, "config.schema.*")  # the last table's go
-    module, quantity = schema.load("root"), ""
+def _located(table: str) -> "Generator[None, None, tuple[str, str]]":
+    """The module that declares the table at a dotted path, and its measured quantity."""
+    module, quantity = "root", ""
     path = table.split(".")
     while path:
-        found = [each for each in getattr(module, "TABLES", ()) if each.key == path[0]]
-        if not found:
-            return (), ""
         yield None
-        module, quantity = schema.load(found[0].module), found[0].quantity or quantity
+        found = [x for x in getattr(schema.load(module), "TABLES", ()) if x.key == path[0]]
+        if not found:
+            return "", ""
+        module, quantity = found[0].module, found[0].quantity or quantity
         path = path[1 + (found[0].most > 1) :]
+    return module, quantity
+
+
+def _parameters(module: str) -> "Generator[None, None, tuple[schema.Parameter, ...]]":
+    if heap.missing("config.schema." + module):
+        heap.hold(__name__, "config.schema.*")  # the others go, so that a crowded heap holds one
     yield None
-    return module.PARAMETERS, quantity
+    return schema.load(module).PARAMETERS if module else ()
+
+
+def declared(table: str) -> "Generator[None, None, tuple[tuple[schema.Parameter, ...], str]]":
+    """The parameters and the measured quantity of the table at a dotted path."""
+    module, quantity = yield from _located(table)
+    return (yield from _parameters(module)), quantity
 
 
 def in_use(home: "Origin", of_a_sum: str = "") -> "Iterator[Setting | None]":
@@ -85,10 +96,14 @@ def in_use(home: "Origin", of_a_sum: str = "") -> "Iterator[Setting | None]":
         elif not table.startswith("run."):
             common.append(line)
         yield None
+    places = []
     for line in own + common:
+        place = yield from _located(store.table_of(line))
+        places.append((line, place))
+    for line, (module, quantity) in places:
         table = store.table_of(line)
         parameters: tuple[schema.Parameter, ...] = ()  # the last table's go before the next come
-        parameters, quantity = yield from declared(table)
+        parameters = yield from _parameters(module)
         members = store.members(line)
         words = {key: members[key].strip('"') for key in members}
         for parameter in parameters:
