@@ -98,6 +98,25 @@ def test_an_adjustment_bills_what_was_missed(station, tmp_path):
     assert float(total["billed_vc_m3"]) == pytest.approx(standard_volume(run, 275), rel=1e-4)
 
 
+@pytest.mark.parametrize("volume", [1, 6253])
+def test_an_adjustment_of_another_volume_leaves_the_warning(station, volume):
+    folder = station[0]
+    entry = ["--run", "line1", "--from", "2026-02-01T10:00", "--to", "2026-02-01T12:00"]
+    entry += [
+        "--estimate",
+        f"actual_volume={volume} m3",
+        "--reason",
+        "Slip",
+        "--author",
+        "Metering",
+    ]
+    try:
+        flowctl("adjust", folder, *entry)
+        assert "is 25.00 m³, and adjustments bill" in page_of(folder, *FEBRUARY)
+    finally:
+        (folder / "adjustments.toml").unlink()
+
+
 def test_a_counter_that_turns_over_has_its_true_volume_in_the_act(tmp_path):
     rig = rotary_rig(tmp_path, rotary_site(index="9990 m3", index_digits=4, cycle=60))
     passes(rig, 30)

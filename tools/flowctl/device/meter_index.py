@@ -47,7 +47,8 @@ def verdict(run: str, volume: float) -> str:
     if volume > 0:
         text = _(
             "{run}: the counter was {volume} m3 ahead of the device. That is not in the totals; "
-            "to bill it, add an adjustment with this volume at line conditions."
+            "to bill it, add an adjustment with this volume at line conditions. If this entry "
+            "corrects a mistyped one, bill only the sum of the two differences."
         )
     elif volume:
         text = _(

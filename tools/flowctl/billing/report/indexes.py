@@ -116,25 +116,31 @@ def blocks(act: Act, t: Locale) -> Iterator[Block]:
 
 
 def warnings(act: Act, t: Locale) -> Iterator[tuple[str, str]]:
-    """Of differences beyond a pulse or two, unless an adjustment has dealt with that run's."""
-    estimates = (each.entry for each in act.bill.outcomes if not each.entry.withdrawn)
-    settled = {x.run for x in estimates if x.estimate and x.estimate.rule == ACTUAL_VOLUME}
-    texts = [
-        f"{account.name}: {_volume(each.missed, t)}\xa0{t.unit('m3')}, "
-        + t.moment(act.local(each.time))
-        for account in act.in_total
-        if account.name not in settled
-        for meter in meters(act, account)
-        for each in meter.entries
-        if abs(float(each.missed)) * account.settings.get("meter", {}).get("k_factor", 1) >= 2
-    ]
-    if texts:
+    """Of differences beyond a pulse or two, unless adjustments bill just that volume.
+
+    A run's entries are added up, since one may only correct the mistyped one before it.
+    """
+    live = (each.entry for each in act.bill.outcomes if not each.entry.withdrawn)
+    estimates = [(x.run, x.estimate) for x in live if x.estimate]
+    text = t._(
+        "{run}: the counter less the device is {missed} m³, and adjustments bill {billed} m³"
+    )
+    found = []
+    for account in act.in_total:
+        missed = [each.missed for meter in meters(act, account) for each in meter.entries]
+        own = (x for run, x in estimates if run == account.name and x.rule == ACTUAL_VOLUME)
+        billed, total = sum(each.measure.value for each in own), sum(missed, ZERO)
+        pulses = abs(float(total) - billed) * account.settings.get("meter", {}).get("k_factor", 1)
+        if missed and pulses >= 2:
+            volumes = {"missed": _volume(total, t), "billed": t.number(billed, 2)}
+            found.append(text.format(run=account.name, **volumes))
+    if found:
         advice = t._(
-            "The counter less the device, when the index was entered: {differences}. That volume "
-            "at line conditions is not in the total. An adjustment can bill it."
+            "{differences}. These are volumes at line conditions. Part of the difference may "
+            "belong to the period before, if the index was last entered then."
         )
         lead = t._("A meter's index differed from its pulses.")
-        yield lead, advice.format(differences="; ".join(texts))
+        yield lead, advice.format(differences="; ".join(found))
 
 
 def _events(act: Act, account: Account) -> Iterator[Event]:
