@@ -4,6 +4,7 @@ import re
 import subprocess
 
 import pytest
+from playwright.sync_api import Error as BrowserError
 
 from host_tests.support import bare_install
 from host_tests.support.browser import User, chromium, served
@@ -44,13 +45,24 @@ def test_the_package_carries_the_pages_that_its_messages_point_to(python):
     assert [name for name in named if not (package / manual / name).is_file()] == []
 
 
+def flaws_of(page):
+    """A page whose work has just ended goes on by itself, and the next one is then looked at."""
+    try:
+        return page.evaluate(_FLAWS)
+    except BrowserError as error:
+        if "context was destroyed" not in error.message:
+            raise
+    page.wait_for_load_state()
+    return page.evaluate(_FLAWS)
+
+
 @pytest.mark.parametrize("language", ["ru", pytest.param("en", marks=pytest.mark.exhaustive)])
 def test_try_it_reaches_a_whole_report_and_every_page_works_by_keyboard(python, tmp_path, language):
     command = (python, "-m", "flowctl")
     with served(tmp_path, command, PYTHONPATH="") as address, chromium() as browser:
         user = User(browser, address, language)
         for name in tour(user):
-            assert user.page.evaluate(_FLAWS) == [], name
+            assert flaws_of(user.page) == [], name
             if name == "report":
                 for mark in ("Signatures verified", "The audit agrees", "The period is whole"):
                     user.sees(mark)
