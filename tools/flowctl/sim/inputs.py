@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from flowcomputer.inputs import rtd
 from flowctl.i18n import _
 from flowctl.sim.field import Field, healthy
+from flowctl.site.signals import signal_for
 from flowctl.text import textfiles
 from flowctl.toolchain import boards
 
@@ -115,8 +115,7 @@ def _pulse_rates(meter: Mapping[str, Any]) -> dict[str, float]:
 
 
 def _ohms(settings: Mapping[str, Any], colder: float) -> float:
-    nominal, equation, coefficients = rtd.SENSORS[settings["sensor"]][:3]
-    return nominal * equation(healthy(settings, "temperature") - 273.15 - colder, *coefficients)
+    return signal_for(settings, healthy(settings, "temperature") - colder)
 
 
 def _loop_current(settings: Mapping[str, Any]) -> float:

@@ -62,7 +62,8 @@ def _check_run(sitting: Sitting, name: str) -> Flowing:
         raise Unknown(N_("one of its inputs has failed"))
     analysed = "chromatograph" in run.get("gas", ())
     reference = Reference(tree, name, live.composition(device, index + 1) if analysed else None)
-    window = max((points.users(tree)[each].get("window", 0) for each in wanted[0]), default=0)
+    users = points.users(tree)
+    window = max((users[each].get("window", 0) for each in wanted[0]), default=0)
     checks: list[Measured] = []
     raised = 0
     for number, signals in enumerate(wanted, 1):

@@ -79,12 +79,14 @@ def check_power_cut(sitting: Sitting) -> None:
         result.untested.append(Words(N_("A power cut: the site has no FRAM")))
         return
     before, began = hold.read(), _time_ahead(sitting)
-    text = _("Cut all power to the device, USB too, for ten seconds, and switch it on again")
+    text = instruction = _(
+        "Cut all power to the device, USB too, for ten seconds, and switch it on again"
+    )
     after = before
     while after.held and after.uptime - before.uptime >= 500 * (after.at - before.at) - 1000:
         sitting.ask(Step(CUT_POWER, text))
         after = _returned(sitting)
-        text = _("The device has not restarted.") + " " + text.rpartition(". ")[2]
+        text = _("The device has not restarted.") + " " + instruction
     # Since the start it has been counting again, which must not hide what it has forgotten.
     counted = after.maintenance_ms - before.maintenance_ms >= after.uptime
     kept = counted and all(a >= b for a, b in zip(after.totals, before.totals, strict=True))
