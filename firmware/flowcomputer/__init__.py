@@ -1,3 +1,3 @@
-"""Firmware of a flow computer. docs/architecture.md is the map."""
+"""Firmware of a flow computer. docs/reference/architecture.md is the map."""
 
 VERSION = "1.1.0"

@@ -2,7 +2,7 @@
 
 A signature takes seconds on a Pico. Both functions are therefore generators that yield after
 a few milliseconds of work, and return their result. Each bit of a scalar costs the same
-operations, but MicroPython's integers do not take constant time: see docs/protection.md.
+operations, but MicroPython's integers do not take constant time (docs/reference/verification.md).
 """
 
 from flowcomputer import reasons

@@ -1,4 +1,4 @@
-"""Imports go one way, as docs/architecture.md says. Those for typing and in functions count too."""
+"""Imports go one way, as docs/reference/architecture.md says, even for typing or in functions."""
 
 import graphlib
 

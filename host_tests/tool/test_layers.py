@@ -1,4 +1,4 @@
-"""The PC tool's imports go one way, as docs/architecture.md says."""
+"""The PC tool's imports go one way, as docs/reference/architecture.md says."""
 
 import graphlib
 from pathlib import Path
