@@ -67,6 +67,9 @@ class Scheduler:
         self._listeners.append(task)
         self._tasks.insert(0, [task, ticks_ms(), False])
 
+    def remove_task(self, task: "Task") -> None:
+        self._tasks = [entry for entry in self._tasks if entry[_TASK] is not task]
+
     def wake(self, task: "Task") -> None:
         """Give a sleeping task a turn soon."""
         for entry in self._tasks:

@@ -159,7 +159,9 @@ def test_the_device_leaves_the_test_when_the_cable_is_pulled(tmp_path):
         board.rig.run(10)
         assert not stranger.try_to_read().held
     assert board.status()["alarms"] == ["maintenance"]
+    test = board.rig.app.station.bench
     board.rig.run(25)
+    assert test and test not in [task for task, *_ in board.rig.app.scheduler._tasks]
     assert board.status()["alarms"] == []
     assert board.rig.model.outputs["DO1"].closed and not board.rig.model.outputs["DO2"].closed
 

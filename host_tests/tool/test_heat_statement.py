@@ -113,6 +113,24 @@ def test_the_statement_has_means_by_mass_the_tonnes_and_the_hours(days):
         assert re.search("Flow below the meter's least – [12]:.*t1−t2 too small – [23]:", page)
 
 
+def test_the_returns_means_leave_out_the_water_that_passed_a_failed_thermometer(tmp_path):
+    trust_the_key()
+    rig = Rig(tmp_path, site_text(CIRCUITS["closed"], pulses=False), "2026-01-15T21:59:00+03:00")
+    rig.set(**signals())
+    rig.power_on()
+    for minutes, milliamps in ((20, 10), (25, 0), (80, 10)):
+        rig.set(AI2=milliamps)
+        rig.doze(60 * minutes)
+    download(rig, tmp_path / "out")
+    for name in ("hourly", "daily"):
+        rows = [x for x in read_csv(tmp_path / "out" / f"{name}.csv") if x["run"] == "heat"]
+        (row,) = (x for x in rows if float(x["temperature_failed_s"]) > 1200)
+        assert float(row["return_p_MPa"]) == approx(0.5, abs=1e-4)
+        assert float(row["return_t_C"]) == approx(60, abs=0.002)
+    page = page_of(tmp_path / "out", *DAY).partition("Heat statement: heat")[2]
+    assert "Total 90.00 60.00 30.00 0.700 0.500" in page
+
+
 def test_the_files_have_the_returns_state_and_times_that_add_up(days):
     hours, daily = (read_csv(days("closed") / f"{name}.csv") for name in ("hourly", "daily"))
     hours, daily = ([x for x in rows if x["run"] == "heat"] for rows in (hours, daily))

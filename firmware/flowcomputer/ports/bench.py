@@ -38,7 +38,6 @@ if TYPE_CHECKING:
 _LONGEST_MS = const(8 * 3_600_000)  # however often the token is shown
 _POLL_MS = const(4)  # of the clock chip, when its next second is near
 _NEAR_MS = const(950)
-_IDLE_MS = const(3_600_000)
 
 
 class Bench:
@@ -63,15 +62,14 @@ class Bench:
     def end(self, how: str) -> None:
         station = self._station
         self.obey(0)
-        station.bench, station.maintenance = (
-            None,
-            station.settings.get("site", {}).get("maintenance"),
-        )
+        station.scheduler.remove_task(self)
+        station.bench = None
+        station.maintenance = station.settings.get("site", {}).get("maintenance")
         _store(station, None, how, codes.DEVICE)
 
     def step(self, now: int) -> int:
-        if self._station.bench is not self:
-            return _IDLE_MS
+        if self._station.bench is not self:  # a port has ended it in this turn of the tasks
+            return 0
         silent = ticks_diff(now, self._heard) > 1000 * BENCH_SILENCE_S
         if silent or ticks_diff(now, self._began) > _LONGEST_MS:
             self.end("timed_out")

@@ -192,6 +192,11 @@ def entry(
         values[fields.WEIGHTED_P] = round(pressure / mass)
         values[fields.WEIGHTED_T] = round(temperature / mass * 1000)
         values[fields.WEIGHTED_DP] = fields.of_real(differential / mass)
+        if features.HOT_WATER and kind == kinds.HEAT and differential:
+            # Readers get the return's pressure by dividing by all the supplied mass, while the
+            # statistics lack the mass whose return was unknown.
+            supplied = (grown[kinds.PLAIN + 1] + grown[kinds.DISTURBED + 1]) / 1e6
+            values[fields.DRIVE] = fields.of_real(stats[statistics.DRIVE] / mass * supplied)
     for index, field, scale in (
         (0, fields.LEAST_P, 0.01),
         (1, fields.LEAST_T, 20.0),

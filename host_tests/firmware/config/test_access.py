@@ -148,6 +148,19 @@ def test_five_wrong_passwords_lock_a_role_out_across_a_restart_and_the_tick_coun
     logged_in(rig, "operator").set(ATMOSPHERE)
 
 
+def test_the_engineers_new_password_for_a_locked_out_operator_lets_the_operator_in(rig):
+    seal(rig)
+    for _ in range(5):
+        with pytest.raises(Refusal, match="wrong password"):
+            session.log_in(device_of(rig), "operator", "forgotten")
+    with pytest.raises(Refusal, match="locked out"):
+        logged_in(rig, "operator")
+    logged_in(rig).set_password("operator", "a new password")
+    rig.run(11)
+    session.log_in(device_of(rig), "operator", "a new password").set(ATMOSPHERE)
+    assert "locked_out" not in device_alarms(rig)
+
+
 def test_an_idle_log_in_times_out(rig):
     own = logged_in(rig)
     rig.run(280)

@@ -1,7 +1,7 @@
 """`[run.meter.second_channel]`"""
 
 from flowcomputer import reasons
-from flowcomputer.config.schema import FLASHED, NUMBER, TEXT, Parameter
+from flowcomputer.config.schema import FLASHED, NUMBER, TEXT, Parameter, meter
 from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
@@ -11,15 +11,7 @@ if TYPE_CHECKING:
 PARAMETERS = (
     Parameter("input", TEXT, "Where the second output is wired.", required=True, access=FLASHED),
     Parameter("k_factor", NUMBER, "If it differs from the first output's.", low=1e-4, high=1e10),
-    Parameter(
-        "debounce",
-        "time",
-        "For a reed contact: it must stay closed, and then open, for this long.",
-        low=0.001,
-        high=0.1,
-        access=FLASHED,
-    ),
-)
+) + tuple(each for each in meter.PARAMETERS if each.key == "debounce")
 
 
 def check(settings: "Settings") -> None:
