@@ -14,6 +14,7 @@ del GRAPH["flowctl"]  # it only prepares the import system
 LAYERS = [
     "compat paths",
     "i18n",
+    "remedies",
     "errors",
     "text toolchain",
     "gases documents",

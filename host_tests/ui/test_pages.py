@@ -64,7 +64,7 @@ def test_a_cable_pulled_in_a_download_is_a_message_and_the_next_one_is_whole(
     monkeypatch.setattr(routine, "_WAIT_S", 0)
     with wired_to(rig, Pulled(rig, 6)):
         said = visitor.fails(f"{AT}/archives")
-    assert "no reply" in said and "the Modbus address" in said and "--" not in said
+    assert "no reply" in said and "Address and speed" in said and "--" not in said
     visitor.does(f"{AT}/archives")
     hours = read_csv(visitor.workspace.stations.all()[0].archives / "hourly.csv")
     assert [hour["end"][11:13] for hour in hours] == ["10", "11", "12"]

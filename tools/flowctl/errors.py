@@ -5,12 +5,18 @@ import errno
 import click
 
 from flowctl.i18n import N_, _
+from flowctl.remedies import Remedy
 
 
 class FlowctlError(click.ClickException):
     """The work could not be done: no device, a refusal, a failed check."""
 
     exit_code = 1
+
+    def __init__(self, message: str, remedy: Remedy | None = None) -> None:
+        """A `remedy` ends the message, in the words of the face that is in use."""
+        super().__init__(remedy.after(message) if remedy else message)
+        self.remedy = remedy
 
 
 class InputError(FlowctlError):

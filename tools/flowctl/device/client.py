@@ -15,6 +15,7 @@ from flowctl.device import old_refusals
 from flowctl.device.line import DeviceFailure, Line, ModbusRefusal
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _, refusals
+from flowctl.remedies import Remedy
 
 # The most that one Modbus frame carries, in bytes.
 _WRITE = 2 * 121
@@ -150,9 +151,7 @@ class Device:
             if time.monotonic() > deadline:
                 break
             time.sleep(_POLL_S)
-        raise FlowctlError(
-            _("the device answers, but does not finish its work; see flowctl status")
-        )
+        raise FlowctlError(_("the device answers, but does not finish its work"), Remedy.SEE_STATUS)
 
     def enter_service(self) -> None:
         """Stop metering and restart to the REPL. Takes USB and an open seal."""

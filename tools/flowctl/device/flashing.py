@@ -16,6 +16,7 @@ from flowctl.device.flash_plan import Plan
 from flowctl.device.repl import Port, Repl
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _
+from flowctl.remedies import Remedy
 from flowctl.site import Site, provision
 from flowctl.toolchain import boards, bundle, display_driver
 
@@ -91,11 +92,8 @@ def flash(
         )
     )
     if missing := found.get("missing"):
-        say(
-            _("Warning: these parts do not answer: {parts}. See flowctl selftest.").format(
-                parts=", ".join(map(selftest.title, missing))
-            )
-        )
+        message = _("Warning: these parts do not answer: {parts}")
+        say(Remedy.SEE_PARTS.after(message.format(parts=", ".join(map(selftest.title, missing)))))
 
 
 def _port(port: str | Port, station: Site, say: Say) -> Port:
@@ -140,7 +138,7 @@ def _install(
         repl.exec("import loader")
         digest = repl.eval(f"loader.mount({install.PENDING!r})")
         if "clock" in boards.absent(station.tree):
-            say(_("The board has no clock chip; set its time with flowctl clock --set"))
+            say(Remedy.SET_CLOCK.after(_("The board has no clock chip")))
         else:
             say(_clock_message(_set_clock(repl)))
         for name in signing.SIGNING_FILES if new_key else ():

@@ -6,6 +6,7 @@ from pymodbus.pdu import DecodePDU
 from flowcomputer.crc import framed
 from flowctl.device.line import Link
 from flowctl.i18n import _
+from flowctl.remedies import Remedy
 
 # The gateway's own exceptions, which mean that the device behind it is silent.
 _NO_DEVICE = (10, 11)
@@ -44,16 +45,11 @@ class ModbusTcp:
 
     def _fault(self, address: int, transaction: int, pdu: bytes) -> str:
         if transaction != self._transaction:
-            return _(
-                "the gateway answers with the wrong transaction number ({got} for {sent}); "
-                "if it is slow, raise --timeout, and otherwise set it to pass bytes on and "
-                "use socket:// in place of tcp://"
-            ).format(got=transaction, sent=self._transaction)
+            cause = _("the gateway answers with the wrong transaction number ({got} for {sent})")
+            return Remedy.WAIT_LONGER.after(cause.format(got=transaction, sent=self._transaction))
         if pdu[0] & 0x80 and pdu[-1] in _NO_DEVICE:
-            return _(
-                "the gateway answers, but has no reply from address {address}; check the power, "
-                "the cable, --address, and the gateway's baud rate and parity"
-            ).format(address=self._address)
+            cause = _("the gateway answers, but has no reply from address {address}")
+            return Remedy.CHECK_GATEWAY.after(cause.format(address=self._address))
         if address != self._address:
             return _("the gateway answers for address {got}, not {sent}").format(
                 got=address, sent=self._address

@@ -12,6 +12,7 @@ from flowcomputer.crc import crc16, framed
 from flowctl.device.ports import why_lost
 from flowctl.errors import FlowctlError
 from flowctl.i18n import N_, _
+from flowctl.remedies import Remedy
 
 _OTHER_EXCEPTION = N_("exception {code}")
 _EXCEPTIONS = {
@@ -135,14 +136,12 @@ class Line:
         if complaint := getattr(self._link, "complaint", ""):
             raise SilentDevice(f"{self.name}: {complaint}")
         raise SilentDevice(
-            _(
-                "{port}: {symptom} from address {address}; "
-                "check the power, the cable, --address, --baud and --parity"
-            ).format(
+            _("{port}: {symptom} from address {address}").format(
                 port=self.name,
                 symptom=_("bytes arrive, but no sound reply") if noise else _("no reply"),
                 address=address,
-            )
+            ),
+            Remedy.CHECK_LINE,
         )
 
     def _listen(

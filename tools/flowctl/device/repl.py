@@ -24,6 +24,7 @@ from flowctl import device
 from flowctl.device.ports import error_number, why_lost
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _
+from flowctl.remedies import Remedy
 
 # Three interrupts end a crash loop (firmware/recovery.py); then comes the request for the raw REPL.
 _KNOCK = b"\r\x03\x03\x03\r\x01"
@@ -172,12 +173,8 @@ class Port:
                     return computer.identification()
             except (FlowctlError, OSError) as error:
                 if time.monotonic() > deadline:
-                    raise FlowctlError(
-                        _(
-                            "{port}: the board was flashed, but has not answered since; see "
-                            "its display, and try flowctl status"
-                        ).format(port=self._name)
-                    ) from error
+                    cause = _("{port}: the board was flashed, but has not answered since")
+                    raise FlowctlError(cause.format(port=self._name), Remedy.SEE_DISPLAY) from error
 
     def _try_repl(self) -> tuple[Repl | None, bytes]:
         with contextlib.ExitStack() as stack:

@@ -6,6 +6,7 @@ from flowcomputer.ports import operations
 from flowctl.device.client import ONE_FRAME, Device, Refusal
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _
+from flowctl.remedies import Remedy
 from flowctl.site import provision
 from flowctl.site.tree import Settings
 
@@ -14,7 +15,7 @@ _ATTEMPTS = 3  # it may be changed or mended while it is being read
 
 def read(device: Device) -> Settings:
     if not device.runs:
-        raise FlowctlError(_("the device has no configuration; give it one with flowctl flash"))
+        raise FlowctlError(_("the device has no configuration"), Remedy.FLASH)
     for _attempt in range(_ATTEMPTS):
         try:
             return provision.settings_of(device.configuration())

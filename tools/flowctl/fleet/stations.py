@@ -17,6 +17,7 @@ from flowcomputer.config.schema.port import BAUD_RATES, PARITIES
 from flowctl.device import ports
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
+from flowctl.remedies import Remedy
 
 Note = TypeVar("Note")
 
@@ -151,8 +152,8 @@ class Stations:
         """As `read`, for work that would pass for done on a mistyped folder."""
         found, damaged = self.read()
         if not found and not damaged:
-            message = _("{path}: has no stations; check --folder, or use flowctl station add")
-            raise InputError(message.format(path=self.home))
+            message = _("{path}: has no stations")
+            raise InputError(message.format(path=self.home), Remedy.ADD_STATION)
         return found, damaged
 
     def named(self, name: str) -> Station:

@@ -8,6 +8,7 @@ from typing import Any
 from flowcomputer.config import schema
 from flowctl.errors import InputError
 from flowctl.i18n import _
+from flowctl.remedies import Remedy
 from flowctl.site import loads, rules, syntax, values
 from flowctl.site.mistakes import Mistake, SiteError
 from flowctl.site.reader import Reader
@@ -71,11 +72,8 @@ def _absent_table(tree: Settings, key: str) -> str | None:
             place = f"{path}.{table.key}".lstrip(".")
             absent = not (table.key in node.settings or table.names or table.pc_only)
             if absent and f"{key}.".startswith(f"{place}."):
-                message = _(
-                    '{key}: the device has no table "{table}"; to add it, write it in the site '
-                    "file and run flowctl flash"
-                )
-                return message.format(key=key, table=place)
+                message = _('{key}: the device has no table "{table}"')
+                return Remedy.ADD_TABLE.after(message.format(key=key, table=place))
     return None
 
 
@@ -188,8 +186,8 @@ def between(old: Settings, new: Settings) -> dict[str, Any]:
     moved = [path for path in {*tables[0]} ^ {*tables[1]} if not path.startswith("calibration.")]
     if moved or list(old["run"]) != list(new["run"]):
         what = min(moved, default=_("the order of the runs"))
-        message = _("{what} can be added, removed or moved only by flowctl flash")
-        raise InputError(message.format(what=what))
+        message = _("{what} can be added, removed or moved only by flashing")
+        raise InputError(message.format(what=what), Remedy.FLASH)
     before, after = flatten(old), flatten(new)
     changes = {key: after.get(key) for key in before | after if before.get(key) != after.get(key)}
     zones = [each.get("site.time_zone", "") for each in (before, after)]
@@ -204,5 +202,6 @@ def between(old: Settings, new: Settings) -> dict[str, Any]:
         ):
             del changes[key]
         elif parameter.access == schema.FLASHED:
-            raise InputError(_("{key} can be changed only by flowctl flash").format(key=key))
+            message = _("{key} can be changed only by flashing")
+            raise InputError(message.format(key=key), Remedy.FLASH)
     return changes

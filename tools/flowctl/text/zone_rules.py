@@ -17,6 +17,7 @@ import tzdata
 
 from flowcomputer import zone
 from flowctl.i18n import _
+from flowctl.remedies import Remedy
 from flowctl.text.textfiles import nearest
 from flowctl.text.zones import Zone
 
@@ -53,11 +54,11 @@ def outdated(site: Zone, now: float | None = None) -> list[str]:
         return []
     message = _(
         "from {date}, the stored rule of {name} differs from this PC's time-zone data "
-        "({version}); if the law has changed, open the seal and run flowctl set "
-        "site.time_zone={name}; if this PC's data is old, run pip install --upgrade tzdata"
+        "({version}); {remedy}; if this PC's data is old, run pip install --upgrade tzdata"
     )
     date = site.local(differing[0][0]).date()
-    return [message.format(date=date, name=site.name, version=tzdata.IANA_VERSION)]
+    remedy = str(Remedy.RENEW_ZONE).format(name=site.name)
+    return [message.format(date=date, name=site.name, remedy=remedy, version=tzdata.IANA_VERSION)]
 
 
 def alike(one: str, other: str, now: float | None = None) -> bool:

@@ -15,6 +15,7 @@ from mpremote.transport import Transport
 
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
+from flowctl.remedies import Remedy
 from flowctl.toolchain import bundle, packing
 
 PATH = "lib/ssd1306.mpy"
@@ -57,10 +58,7 @@ def _from_checkout(library: Path) -> bytes:
                 )
             return source
     raise InputError(
-        _(
-            "{path}: has no {name}; --lib names a checkout of micropython-lib, or a folder "
-            "with that file"
-        ).format(path=library, name=_SOURCE)
+        _("{path}: has no {name}").format(path=library, name=_SOURCE), Remedy.NAME_DRIVER
     )
 
 
@@ -75,12 +73,8 @@ def _from_index(index: str | None) -> bytes:
             raise ValueError(_("it is not the version that this firmware was tested with"))
     except (CommandError, OSError, ValueError, KeyError) as error:
         if not (kept.is_file() and is_pinned(_compiled(kept.read_bytes()))):
-            raise FlowctlError(
-                _(
-                    "mip could not download the display driver ({cause}); with no internet, give "
-                    "--lib a copy of https://github.com/micropython/micropython-lib"
-                ).format(cause=error)
-            ) from error
+            message = _("mip could not download the display driver ({cause})")
+            raise FlowctlError(message.format(cause=error), Remedy.COPY_DRIVER) from error
         click.echo(_("mip cannot be reached; using the display driver downloaded before"), err=True)
         return kept.read_bytes()
     with contextlib.suppress(OSError):

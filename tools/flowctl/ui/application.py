@@ -14,9 +14,10 @@ from flowcomputer import VERSION
 from flowctl import i18n
 from flowctl.errors import FlowctlError
 from flowctl.i18n import N_, _
+from flowctl.remedies import worded
 from flowctl.text import alarm_advice
 from flowctl.text.locales import spoken
-from flowctl.ui import jobs, pages, words
+from flowctl.ui import jobs, pages, remedies, words
 from flowctl.ui.workspace import Workspace, workspace
 
 _MOST_BYTES = 8_000_000
@@ -68,6 +69,7 @@ def create(shared: Workspace, language: str | None) -> Flask:
         chosen = known[0] if known else request.accept_languages.best_match(i18n.LANGUAGES)
         g.language = contextlib.ExitStack()
         g.language.enter_context(i18n.speaking(chosen or "en"))
+        g.language.enter_context(worded(remedies.WORDS))
 
     @app.teardown_request
     def fall_silent(error: BaseException | None) -> None:

@@ -2,7 +2,6 @@
 
 import contextvars
 import logging
-import re
 import secrets
 import threading
 from collections.abc import Callable
@@ -10,16 +9,9 @@ from typing import Any, NamedTuple
 
 from flowctl import errors
 from flowctl.fleet.stations import Station
-from flowctl.i18n import N_, _
+from flowctl.i18n import _
 
 _KEPT = 50
-# Messages name the commands' options. The pages have boxes in their place.
-_BOXES = {
-    "--address": N_("the Modbus address"),
-    "--baud": N_("the speed"),
-    "--parity": N_("the parity"),
-}
-_FLAG = re.compile("|".join(_BOXES))
 
 
 class Note(NamedTuple):
@@ -110,7 +102,7 @@ def explained(error: Exception) -> str:
     if isinstance(error, OSError):
         error = errors.from_system(error)
     if isinstance(error, errors.FlowctlError):
-        return _FLAG.sub(lambda flag: _(_BOXES[flag[0]]), error.message)
+        return error.message
     logging.getLogger(__name__).exception(error)
     message = _("The program has met a fault of its own ({fault}). Its window has the details.")
     return message.format(fault=repr(error))

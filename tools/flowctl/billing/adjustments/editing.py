@@ -23,6 +23,7 @@ from flowctl.billing.records.timeline import HOUR
 from flowctl.errors import FlowctlError, InputError
 from flowctl.gases import analyses
 from flowctl.i18n import _
+from flowctl.remedies import Remedy
 from flowctl.site.mistakes import SiteError
 
 ANALYSES = "analyses"  # the subfolder for laboratories' files
@@ -112,8 +113,8 @@ def withdrawing(folder: Folder, number: int, note: str) -> Proposal:
     """The entry stays in the file, marked with the `note`. Raises InputError."""
     entry = next((each for each in book.read(folder) if each.number == number), None)
     if not entry or entry.withdrawn:
-        message = _("there is no entry {number} in force; `flowctl adjust DIR` lists them")
-        raise InputError(message.format(number=number))
+        message = _("there is no entry {number} in force")
+        raise InputError(message.format(number=number), Remedy.LIST_ADJUSTMENTS)
     old = book.text_of(entry.path)
     lines = old.split("\n")
     own = slice(entry.line, entry.line + len(entry.lines) - 1)

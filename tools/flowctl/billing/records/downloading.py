@@ -13,6 +13,7 @@ from flowctl.billing.records.window import Calendar, Named
 from flowctl.device.client import Device
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
+from flowctl.remedies import Remedy
 from flowctl.text import zone_rules
 
 Connect = Callable[[], AbstractContextManager[Device]]
@@ -70,7 +71,7 @@ def last_event(folder: Folder) -> int:
 
 def require_order(since: Named | None, until: Named | None) -> None:
     if since and until and Calendar().start(since) >= Calendar().end(until):
-        raise InputError(_("--from is later than --to"))
+        raise InputError(_("the period ends before it begins"), Remedy.ORDER_PERIOD)
 
 
 def _open(path: Path) -> tuple[Folder, list[str]]:

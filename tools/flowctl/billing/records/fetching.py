@@ -15,6 +15,7 @@ from flowctl.billing.records.window import Named, Window
 from flowctl.device.client import Device, Refusal
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
+from flowctl.remedies import Remedy
 
 _ORDER = (frames.EVENTS, frames.ALARMS, frames.MONTHLY, frames.DAILY, frames.HOURLY)
 _ROUNDS = 3  # of catching up with records that were made meanwhile
@@ -96,28 +97,24 @@ class Fetcher:
         known = folder.statement
         if known and known.serial != statement.serial:
             message = _(
-                '{path}: holds the records of device {known} ("{site}"), and this is {serial}; '
-                "give --out another folder"
+                '{path}: holds the records of device {known} ("{site}"), and this is {serial}'
             )
             names = {"known": known.serial, "serial": statement.serial}
             raise InputError(
-                message.format(path=folder.path, site=folder.identity["site"], **names)
+                message.format(path=folder.path, site=folder.identity["site"], **names),
+                Remedy.OTHER_FOLDER,
             )
         verdicts = [self._continues(sources[archive], statement) for archive in _ORDER]
         if False in verdicts:
             message = _(
                 "{path}: the device's {archive} records do not continue those in this "
-                "folder, as after its memory was erased or replaced. Nothing was changed: keep "
-                "this folder, check it with `flowctl verify`, and give --out a new one"
+                "folder, as after its memory was erased or replaced. Nothing was changed"
             )
             name = frames.ARCHIVES[_ORDER[verdicts.index(False)]]
-            raise InputError(message.format(path=folder.path, archive=name))
+            raise InputError(message.format(path=folder.path, archive=name), Remedy.NEW_FOLDER)
         if not known and any(folder.records) and True not in verdicts:
-            message = _(
-                "{path}: has records that cannot be traced to this device; "
-                "give --out another folder"
-            )
-            raise InputError(message.format(path=folder.path))
+            message = _("{path}: has records that cannot be traced to this device")
+            raise InputError(message.format(path=folder.path), Remedy.OTHER_FOLDER)
 
     def _take_key(self, device: Device, statement: Statement) -> None:
         """A key that the device itself names is one that this PC can rely on."""
@@ -305,8 +302,6 @@ def _first_after(source: Source, numbers: range, seconds: int) -> int:
 def require_complete(folder: Folder) -> None:
     for name, absent in zip(frames.ARCHIVES, folder.absent, strict=True):
         if left := model.spans(number for number in absent if absent[number] == WANTED):
-            message = _(
-                "{archive} {records} could not be read; "
-                "see the device's alarms with `flowctl status`, and download again"
-            )
-            raise FlowctlError(message.format(archive=name, records=model.span_text(*left[0])))
+            message = _("{archive} {records} could not be read")
+            records = model.span_text(*left[0])
+            raise FlowctlError(message.format(archive=name, records=records), Remedy.SEE_ALARMS)

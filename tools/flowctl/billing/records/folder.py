@@ -22,6 +22,7 @@ from flowctl.billing.records.timeline import Mistake, Timeline
 from flowctl.billing.records.window import Calendar
 from flowctl.errors import InputError
 from flowctl.i18n import _
+from flowctl.remedies import Remedy
 from flowctl.site.tree import Settings
 from flowctl.text.zones import Zone
 
@@ -294,8 +295,8 @@ def downloads_in(path: Path) -> list[Path]:
 def require_download(path: Path) -> None:
     found = downloads_in(path)
     if not found:
-        message = _("{path}: has no {index}; name the folder that `flowctl download --out` wrote")
-        raise InputError(message.format(path=path, index=INDEX))
+        message = _("{path}: has no {index}")
+        raise InputError(message.format(path=path, index=INDEX), Remedy.NAME_DOWNLOAD)
     if found != [path]:
         message = _("{path}: holds several devices; name one, such as {first}")
         raise InputError(message.format(path=path, first=found[0]))

@@ -69,7 +69,7 @@ def typed(text: str) -> str:
     digits = re.sub(r"[\s:-]", "", text).lower().translate(_LOOKALIKES)
     if not re.fullmatch(f"[0-9a-f]{{{_LEAST_DIGITS},32}}", digits):
         message = _(
-            '--fingerprint: "{text}" is not the 32 hex digits on the device\'s display, '
+            'the fingerprint "{text}" is not the 32 hex digits on the device\'s display, '
             "or at least the first {least} of them"
         )
         raise InputError(message.format(text=text[:80], least=_LEAST_DIGITS))

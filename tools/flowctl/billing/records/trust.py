@@ -7,6 +7,7 @@ from flowctl.billing.records.chains import Chains
 from flowctl.billing.records.findings import Text
 from flowctl.billing.records.folder import Folder
 from flowctl.i18n import N_
+from flowctl.remedies import Remedy
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,8 @@ def standing(folder: Folder, found: str, expected: str | None) -> Standing:
         )
         last = [name for name in known if name in confirmed or not confirmed][-1]
         return Standing(problem=Text(text, found=found, serial=serial, known=last))
-    text = N_(
-        "this PC has the key {found} only from a folder; compare it with the device's "
-        "display, and confirm it with --fingerprint"
-    )
-    return Standing(note=Text(text, found=found))
+    text = N_("this PC has the key {found} only from a folder; {remedy}")
+    return Standing(note=Text(text, found=found, remedy=Remedy.CONFIRM_KEY))
 
 
 def learn_retirements(folder: Folder, chains: Chains | None = None) -> None:

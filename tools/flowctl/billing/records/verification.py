@@ -222,7 +222,7 @@ class _Checker:
             verdict.problems += filter(None, [standing.problem])
             verdict.notes += filter(None, [standing.note])
         elif expected and self.statement.format < 2:
-            text = N_("the folder has no public key to compare with --fingerprint")
+            text = N_("the folder has no public key to compare the fingerprint with")
             verdict.problems.append(Text(text))
 
     def statements(self) -> None:

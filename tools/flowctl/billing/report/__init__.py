@@ -21,6 +21,7 @@ from flowctl.billing.report.act import Act, Recalculation, draw_up
 from flowctl.documents.blocks import Document
 from flowctl.errors import InputError
 from flowctl.i18n import _
+from flowctl.remedies import Remedy
 from flowctl.text.locales import Locale
 
 __all__ = [
@@ -90,7 +91,7 @@ def prepare(
     """
     last = last or first
     if Calendar().start(first) >= Calendar().end(last):
-        raise InputError(_("--from is later than --to"))
+        raise InputError(_("the period ends before it begins"), Remedy.ORDER_PERIOD)
     folder = succession.joined([folder])
     act = draw_up(folder, first, last, runs)
     named = [fingerprint] if isinstance(fingerprint, str) else list(fingerprint or ())

@@ -9,6 +9,7 @@ from flowctl.gases.analyses.analysis import Analysis
 from flowctl.gases.analyses.assessment import Assessment, assess
 from flowctl.gases.energy import COMBUSTION_K
 from flowctl.i18n import _
+from flowctl.remedies import Remedy
 from flowctl.text import textfiles, units
 
 Settings = dict[str, Any]
@@ -48,7 +49,7 @@ def _served(tree: Settings) -> list[str]:
         raise InputError(_("no run has natural gas"))
     served = [name for name in natural if "chromatograph" not in gases[name]]
     if not served:
-        raise InputError(_("every natural-gas run follows a chromatograph; name one with --run"))
+        raise InputError(_("every natural-gas run follows a chromatograph"), Remedy.NAME_RUN)
     return served
 
 

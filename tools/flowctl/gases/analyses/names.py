@@ -13,6 +13,7 @@ from flowcomputer.fluids import table_spec
 from flowctl.gases.energy import COMPONENTS, iso6976
 from flowctl.i18n import _, pgettext, speaking
 from flowctl.i18n.catalogues import KEY, in_lower_case
+from flowctl.remedies import Remedy
 from flowctl.text import textfiles
 
 _LONGEST = 120
@@ -307,11 +308,8 @@ def lumping_note(label: str, found: Species) -> str:
     )
     if abs(error := (held - true) / methane) < 0.02:
         return counted_as(label, found)
-    message = _(
-        "{note}, so each 1 % of it moves the calorific value by about {error:+.2f} %; "
-        "flowctl gas gives a composition without that error"
-    )
-    return message.format(note=counted_as(label, found), error=error)
+    message = _("{note}, so each 1 % of it moves the calorific value by about {error:+.2f} %")
+    return Remedy.READ_ANALYSIS.after(message.format(note=counted_as(label, found), error=error))
 
 
 def trace_note(label: str, text: str) -> str:
