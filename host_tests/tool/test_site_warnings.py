@@ -27,7 +27,7 @@ OIL = starters.text("oil")
 def test_check_says_what_each_input_means_and_gives_the_standard_density(tmp_path):
     (tmp_path / "site.toml").write_text(GAUGE, encoding="utf-8")
     result = flowctl("check", tmp_path / "site.toml")
-    assert "AI1: 4–20 mA is 0 to 1.6 MPa gauge\n    if it fails, 1.2 MPa serves" in result.stdout
+    assert "AI1: 4–20 mA is 0 to 1.6 MPa gauge\n    if it fails, 1.2 MPa is used" in result.stdout
     assert (
         f"standard density: {NaturalGas(LEAN).at(101325, 293.15).rho:.4f} kg/m3 at 20 C"
         in result.stdout

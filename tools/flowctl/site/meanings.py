@@ -122,7 +122,7 @@ def _transmitter(signal: Settings, quantity: str) -> str:
     if signal.get("square_root"):
         text += _(", by the square root")
     if "up_to" in signal:
-        text += _("; it serves up to {value}").format(value=shown(signal["up_to"], quantity))
+        text += _("; it is used up to {value}").format(value=shown(signal["up_to"], quantity))
     return text
 
 
@@ -172,7 +172,7 @@ def _chromatograph(device: Settings) -> str:
 
 
 def _stale(device: Settings) -> str:
-    return _("the last analysis serves, and after {time} the flow is disturbed").format(
+    return _("the last analysis is used, and after {time} the flow is disturbed").format(
         time=shown(device["max_age"], "time")
     )
 
@@ -185,11 +185,11 @@ def _on_failure(node: Node, key: str, run: Settings) -> str:
     if key.startswith(("monitor.", "prover.")) or (key == "temperature" and spare):
         return _("there is an alarm, and no more")
     if way == "last_good":
-        return _("its last good value serves")
+        return _("its last good value is used")
     if "substitute" in signal and way != "stop" and node.quantity:
-        return _("{value} serves").format(value=shown(signal["substitute"], node.quantity))
+        return _("{value} is used").format(value=shown(signal["substitute"], node.quantity))
     if key == "barometer":
-        return _("the entered atmospheric pressure serves")
+        return _("the entered atmospheric pressure is used")
     if key == "downstream_pressure":
         return _("the flow is disturbed")
     if key == "cold_water":

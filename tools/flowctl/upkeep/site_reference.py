@@ -1,7 +1,8 @@
 """The manual's tables of keys, units and templates, from their declarations."""
 
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from flowcomputer.config import schema
 from flowcomputer.config.schema import Parameter, Table
@@ -22,6 +23,8 @@ _KINDS = {
     schema.DIFFERENCE: "a difference of the table's quantity",
     schema.UTC_OFFSET: "offset",
 }
+_STEPS_PER_UNIT = {"angle": 10, "temperature": 1}  # their limits are round only in SI units
+_ALL_BUT_ZERO = 1e-9
 
 
 def device_parameters() -> str:
@@ -111,19 +114,22 @@ def _allowed(parameter: Parameter) -> str:
         return choices
     else:
         text = "two of " * parameter.pair + _kind(kind)
-    low, high = (x is not None and _limit(x, kind) for x in (parameter.low, parameter.high))
+    low = parameter.low is not None and _limit(parameter.low, kind, math.ceil)
+    high = parameter.high is not None and _limit(parameter.high, kind, math.floor)
     if low and high:
         return f"{text}, {low} to {high}"
+    if 0 < (parameter.low or 0) <= _ALL_BUT_ZERO:
+        return f"{text}, above 0"
     return text + (f", from {low}" if low else f", up to {high}" if high else "")
 
 
-def _limit(value: float, kind: str) -> str:
-    """As people write it: angles to three figures, long times in days, and powers of ten."""
+def _limit(value: float, kind: str, inward: Callable[[float], int]) -> str:
+    """As people write it: rounded to a value that is allowed, in days, or as a power of ten."""
     if kind == "time" and value >= 86400:
         return f"{value / 86400:g} d"
     number, space, unit = values.format_value(Parameter("", kind, ""), None, value).partition(" ")
-    if "." in number and "e" not in number and kind == "angle":
-        number = f"{float(number):.3g}"
+    if steps := _STEPS_PER_UNIT.get(kind):
+        number = f"{inward(float(number) * steps) / steps:g}"
     return re.sub(r"(?:^1|(?<=\d))e\+?(-?)0?(\d+)", _power, number) + space + unit
 
 
