@@ -43,6 +43,17 @@ def test_the_effect_is_shown_first_and_saved_only_if_it_is_wanted(folder):
     assert act["adjustments"][0]["reason"] == 'The "big" check'
 
 
+def test_an_amount_that_reaches_into_a_month_not_downloaded_is_refused_however_entered(folder):
+    entry = ["--run", "line1", "--from", "2026-02-02T10:00", "--to", "2026-03-02T10:00"]
+    entry += ["--reason", "Stuck", "--author", "Metering", "--estimate", "amount=9000 m3"]
+    assert "shared between months" in refusal("adjust", folder, *entry)
+    head = HEAD.replace("2026-01-30T11", "2026-02-02T10").replace("01-30T15", "03-02T10")
+    (folder / "adjustments.toml").write_text(head + 'estimate = { amount = "9000 m3" }', "utf-8")
+    said = refusal("report", folder, "--month", "2026-02", "--out", folder.with_name("act.json"))
+    assert "adjustments.toml: line 4: the amount is shared between months" in said
+    assert api.report(folder, day=date(2026, 1, 29)).as_dict()["adjustments"] == []
+
+
 def test_a_withdrawn_entry_stays_in_the_file_with_what_was_written_around_it(folder):
     path = folder / "adjustments.toml"
     text = f'# Наши\n{HEAD}withdrawn = false\n[adjustment.error]\npressure = "1 %"  # ours\n'

@@ -7,7 +7,7 @@ import pytest
 from flowctl import site
 from flowctl.site.warnings import warnings_of
 from host_tests.support import nozzle_reference
-from host_tests.support.commands import flowctl, wired_to
+from host_tests.support.commands import flowctl, refusal, wired_to
 from host_tests.support.downloads import download, page_of, report_of
 from host_tests.support.gas_meters import SECOND, rotary_rig, rotary_run, rotary_site, turn
 from host_tests.support.station import PASSWORDS, hurry, logged_in, restart
@@ -39,6 +39,7 @@ def station(tmp_path_factory):
     passes(rig, 200)
     restart(rig, 1800)
     said["entry"] = change(rig, f"{INDEX}=12346003.9 m3").stdout
+    said["comma"] = change(rig, f"{INDEX}=6,260 m3", status=2).stderr
     said["again"] = change(rig, f"{INDEX}=12346003.9 m3").stderr
     said["no index"] = change(rig, f"{SERIAL}=B-2", status=2).stderr
     with wired_to(rig):
@@ -58,9 +59,10 @@ def standard_volume(run, volume):
 
 def test_set_and_status_say_what_was_missed(station):
     said = station[1]
-    assert "12345678.9 m3 -> 12346003.9 m3" in said["entry"]
+    assert "12345978.9 m3 -> 12346003.9 m3" in said["entry"]
     assert "line1: the counter was 25.00 m3 ahead of the device" in said["entry"]
     assert "index 12346003.90 m3; missed at its last entry: 25.00 m3" in said["status"]
+    assert "write 6260 or 6.260" in said["comma"]
     assert "is not taken again" in said["again"]
     assert f"give {INDEX} with it" in said["no index"]
 
@@ -81,7 +83,7 @@ def test_the_act_has_each_meters_opening_and_closing_index(station):
     page = page_of(folder, *FEBRUARY).partition("For the supplier")[0].replace(" ", "")
     assert "A-112345778.9012346003.90225.0025.00" in page.replace(",", "")
     assert "indexdifferedfromitspulses" in page
-    assert "index differed" not in page_of(folder, *JANUARY)
+    assert "differed" not in page_of(folder, *JANUARY)
 
 
 def test_an_adjustment_bills_what_was_missed(station, tmp_path):
@@ -115,6 +117,28 @@ def test_an_adjustment_of_another_volume_leaves_the_warning(station, volume):
         assert "is 25.00 m³, and adjustments bill" in page_of(folder, *FEBRUARY)
     finally:
         (folder / "adjustments.toml").unlink()
+
+
+def test_what_a_month_missed_is_in_its_act_though_the_index_was_entered_after_it(tmp_path):
+    text, out = rotary_site(index="1000 m3", cycle=60), tmp_path / "out"
+    rig = rotary_rig(tmp_path, text, "2026-02-01T07:00:00")
+    passes(rig, 100)
+    hurry(rig, 3600)
+    restart(rig, 1800)  # in which 25 m3 pass
+    hurry(rig, 2 * 3600)
+    for mistyped_and_right in (1725, 1125):
+        logged_in(rig).set({INDEX: mistyped_and_right})
+        rig.doze(120)
+    hurry(rig, 3600)
+    download(rig, out)
+    assert "next reading of a meter differed" in (page := page_of(out, *JANUARY))
+    assert "is 25.00 m³, and adjustments bill 0.00 m³" in page
+    entry = ["--run", "line1", "--from", "2026-02-01T08:00", "--to", "2026-02-01T09:00"]
+    entry += ["--reason", "Outage", "--author", "Metering", "--estimate"]
+    assert "write 1025 or 1.025" in refusal("adjust", out, *entry, "actual_volume=1,025 m3")
+    flowctl("adjust", out, *entry, "actual_volume=25 m3")
+    assert report_of(out, *JANUARY)["totals"][0]["billed_v_m3"] == pytest.approx(125, abs=0.001)
+    assert "differed" not in page_of(out, *JANUARY) + page_of(out, *FEBRUARY)
 
 
 def test_a_counter_that_turns_over_has_its_true_volume_in_the_act(tmp_path):

@@ -113,6 +113,13 @@ def test_the_statement_has_means_by_mass_the_tonnes_and_the_hours(days):
         assert re.search("Flow below the meter's least – [12]:.*t1−t2 too small – [23]:", page)
 
 
+def test_page_1_gives_the_disturbed_water_once(days):
+    """The limits disturb the heat. The water itself was measured soundly all day."""
+    page = page_of(days("closed"), *DAY).partition("For the supplier")[0]
+    assert re.search(r"In all: water [\d .]+ kg of which disturbed 0.000 kg", page)
+    assert re.search(r"Supplied, kg [\d .]+ – Not returned, kg [\d .]+ – ", page)
+
+
 def test_the_returns_means_leave_out_the_water_that_passed_a_failed_thermometer(tmp_path):
     trust_the_key()
     rig = Rig(tmp_path, site_text(CIRCUITS["closed"], pulses=False), "2026-01-15T21:59:00+03:00")

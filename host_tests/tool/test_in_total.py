@@ -1,6 +1,7 @@
 """Which runs make a total: the same in the act, in `status`, in the registers and on the panel."""
 
 import json
+import re
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -149,6 +150,8 @@ def test_a_meter_that_becomes_a_check_meter_is_compared_over_its_own_hours(tmp_p
     for period in (JANUARY, ("--day", "2026-01-15")):
         (found,) = report_of(tmp_path / "out", *period)["check_meters"]
         assert round(found["difference_percent"], 2) == 1
+        page = page_of(tmp_path / "out", *period).partition("For the supplier")[0]
+        assert re.search(r"total changed. check – 2026-01-15 13:0\d. .* the whole hour", page)
 
 
 def test_status_does_not_add_a_circuits_supply_and_return(tmp_path):

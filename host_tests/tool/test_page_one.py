@@ -316,6 +316,20 @@ def test_an_outage_is_a_warning_under_the_total_and_a_mark_that_is_not_green(tmp
     assert not data["all_counted"] and marks_of(out).counted == marks.DOUBTFUL
 
 
+def test_an_alarms_time_leaves_out_a_power_cut_within_it(tmp_path):
+    rig = metering(tmp_path, 1)
+    rig.set(AI1=0)
+    rig.doze(600)
+    restart(rig, 3 * HOUR)
+    rig.doze(600)
+    rig.set(AI1=12)
+    rig.doze(HOUR)
+    data = report_of(out := downloaded(rig))
+    (alarm,) = (each for each in data["alarms"] if each["alarm"] == "pressure_failed")
+    assert alarm["seconds"] == pytest.approx(1200, abs=120)
+    assert re.search(r"Pressure[a-z ]* failed – 0:(18|19|20|21|22):", page_of(out))
+
+
 def test_an_outage_that_stops_the_clock_is_timed_once_the_clock_is_set(tmp_path):
     rig = metering(tmp_path, 2)
     rig.model.rtc.stop()

@@ -1,6 +1,7 @@
 """Every cubic metre is in exactly one report, whatever happens to the clock and the calendar."""
 
 import random
+from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 
@@ -17,6 +18,7 @@ from host_tests.support.downloads import (
     reflash,
     report_of,
 )
+from host_tests.support.forging import remove
 from host_tests.support.gas_meters import rotary_rig, rotary_run, rotary_site
 from host_tests.support.station import FLOW, events, hurry, logged_in, restart, started
 from host_tests.support.zones import unix, zoned
@@ -87,6 +89,25 @@ def test_gas_of_a_mistyped_date_is_in_the_true_months_report_and_in_no_other(tmp
     day = report_of(out, "--day", "2026-01-15")["runs"][0]
     assert sum(hour["all_vc_m3"] for hour in day["hours"]) == day["all_vc_m3"]
     assert day["all_vc_m3"] == pytest.approx(Decimal(10 * FLOW), rel=Decimal("0.005"))
+
+
+@pytest.mark.parametrize("error", [YEAR, -YEAR])
+def test_the_day_of_a_mistyped_date_is_complete_and_has_each_hour_in_turn(tmp_path, error):
+    rig, out = metering(tmp_path, "2026-01-15T09:00:00", 3.3), tmp_path / "out"
+    move_clock(rig, error)
+    hurry(rig, 2 * HOUR)
+    move_clock(rig, -error)
+    hurry(rig, 21 * HOUR)
+    download(rig, out)
+    day = report_of(out, "--day", "2026-01-15")
+    (run,) = day["runs"]
+    assert day["complete"] and day["verified"]
+    assert sum(hour["all_vc_m3"] for hour in run["hours"]) == run["all_vc_m3"]
+    assert float(run["all_vc_m3"]) == pytest.approx(24 * FLOW, rel=1e-3)
+    edges = [day["start"], *(hour[key] for hour in run["hours"] for key in ("start", "end"))]
+    assert edges == sorted(edges) and edges[-1] == day["end"]
+    remove(out, "hourly", slice(2, 3), "skipped")
+    assert not report.prepare(Folder.existing(out), date(2026, 1, 15)).selection.complete
 
 
 def test_the_true_month_is_open_again_as_soon_as_the_clock_is_put_back(tmp_path):

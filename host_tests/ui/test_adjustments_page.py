@@ -43,6 +43,7 @@ def test_an_outage_is_offered_estimated_saved_and_withdrawn(visitor):
     action, form = offered(visitor, f"{AT}/adjustments", "Estimate it")
     assert form == {"run": "line1", "since": "2026-01-15T10:00", "until": "2026-01-15T12:00"}
     assert "with its unit" in visitor.fails(action, **form, **SIGNED, rule="rate", value="900")
+    assert "25 m³" in visitor.does(action, **form, **SIGNED, rule="actual_volume", value="25")
     page = visitor.does(action, **form, **SIGNED, rule="amount", value="1350 m3")
     assert "January 2026 line1 +1350.000 m³" in page
     assert api.adjustments(visitor.station.archives) == []

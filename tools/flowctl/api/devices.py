@@ -77,6 +77,7 @@ def change(
         elif file:
             new, warnings = file.tree, file.warnings
         values = changes.between(old, new)
+        shown = old if file else meter_index.as_followed(computer, old, values)
         warn(warnings)
         if values and not dry_run:
             with _logged_in(computer, role, password) as entered:
@@ -85,7 +86,7 @@ def change(
         else:
             later, missed = changes.unused_densities(new, values), {}
     warn(later)
-    return replace(_changed(old, new, warnings + later), missed=missed)
+    return replace(_changed(old, new, warnings + later, shown), missed=missed)
 
 
 def enter_gas(
@@ -143,8 +144,14 @@ def _logged_in(
     return session.logged_in(computer, role, password(computer) if callable(password) else password)
 
 
-def _changed(old: dict[str, Any], new: dict[str, Any], warnings: list[str]) -> Changed:
-    before = changes.flatten(old)
+def _changed(
+    old: dict[str, Any],
+    new: dict[str, Any],
+    warnings: list[str],
+    shown: dict[str, Any] | None = None,
+) -> Changed:
+    """`shown` has the old values, where they are not the settings' own."""
+    before = changes.flatten(shown or old)
     values = {
         key: (changes.shown(new, key, before.get(key)), changes.shown(new, key, value))
         for key, value in changes.between(old, new).items()

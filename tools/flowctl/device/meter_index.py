@@ -1,5 +1,6 @@
 """Entering a meter's index: what is refused beforehand, and what the entry has shown."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -30,6 +31,21 @@ def check_typed(old: Settings, new: Settings, typed: Iterable[str]) -> list[str]
             )
             warnings.append(message.format(key=key_of(run)))
     return warnings
+
+
+def with_unit(text: str) -> str:
+    """For a form's field whose label says that it is in m3."""
+    return text if any(map(str.isalpha, text)) else f"{text} m3"
+
+
+def as_followed(device: Device, old: Settings, typed: Iterable[str]) -> Settings:
+    """The settings, with the device's own index in place of each typed one's last entry."""
+    shown = copy.deepcopy(old)
+    for run, (meter, _same) in _meters(shown, shown).items():
+        if key_of(run) in typed:
+            index = live.meter_of(device, device.run_index(run) + 1)["index_m3"]
+            meter["index"] = meter["index"] if index is None else index
+    return shown
 
 
 def missed(

@@ -71,6 +71,9 @@ def convert(parameter: Parameter, quantity: str | None, written: Any) -> Any:
             value = zone_rules.setting(_single(kind, written))
         elif parameter.key.endswith("expansion") and isinstance(written, str):
             value = _single(kind, _PER_DEGREE.sub("", written))
+        elif parameter.key == "index" and isinstance(written, str):
+            units.refuse_thousands_comma(written)
+            value = _single(kind, written)
         elif kind == schema.CURVE:
             first, second = (schema.resolve(each, quantity) for each in parameter.units)
             if isinstance(written, list) and all(map(_is_pair, written)):

@@ -190,6 +190,7 @@ _NUMBER = re.compile(
     r"[-+]?(?:(?:\d{1,3}(?: \d{3})+(?!\d)|\d+)(?:[.,]\d*)?|[.,]\d+)(?:[eEеЕ][-+]?\d{1,3}(?!\d))?",
     re.ASCII,
 )
+_COMMA_OF_THOUSANDS = re.compile(r"\s*([-+−]?[1-9]\d{0,2}),(\d{3})(?![\d,.eEеЕ])")
 _POWER_OF_TEN = re.compile(
     r"(?<=\d) ?[·⋅∙×*xх] ?10(?:\^\(?([-+]?\d{1,3})\)?|(-\d{1,3})|([⁻⁺]?[⁰¹²³⁴-⁹]{1,3}))"
 )
@@ -270,6 +271,15 @@ def is_number(text: str) -> bool:
     except ValueError:
         return False
     return True
+
+
+def refuse_thousands_comma(text: str) -> None:
+    """For large volumes, in which "6,260" is as likely to be 6260. The ValueError reads on."""
+    if found := _COMMA_OF_THOUSANDS.match(text):
+        message = _("can be read in two ways; write {whole} or {fraction}")
+        raise ValueError(
+            message.format(whole=found[1] + found[2], fraction=".".join(found.groups()))
+        )
 
 
 def number(text: str) -> float:

@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 
 from flowctl.billing.adjustments.book import Book
 from flowctl.billing.adjustments.effects import Adjuster, Effect, Outcome
+from flowctl.billing.adjustments.entries import Adjustment
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.model import Month
 from flowctl.billing.records.selection import Selection
@@ -25,6 +26,7 @@ class Bill:
 
     outcomes: list[Outcome] = field(default_factory=list)
     months: list[Month] = field(default_factory=list)
+    in_force: dict[Adjustment, tuple[int, int]] = field(default_factory=dict)  # of any time
 
     def has(self, effect: Effect) -> bool:
         """Otherwise its hour is in the period, and a later month bills it."""
@@ -42,12 +44,14 @@ def bill(folder: Folder, chosen: Selection, runs: tuple[str, ...] = ()) -> Bill:
         start, end = book.spans[entry]
         start = start if entry.bill_in in months else max(start, chosen.start)
         if start < (end := min(end, chosen.end)):
+            book.require_hours_of(entry)
             spans[entry] = start, end
     outcomes = Adjuster(book).outcomes(spans) if spans else []
     for each in outcomes if runs else ():
         each.effects = [effect for effect in each.effects if effect.run in runs]
         each.omissions = [omission for omission in each.omissions if omission.run in runs]
-    return Bill([x for x in outcomes if not runs or x.entry.run in runs or x.effects], months)
+    outcomes = [x for x in outcomes if not runs or x.entry.run in runs or x.effects]
+    return Bill(outcomes, months, {each: book.spans[each] for each in book.in_force})
 
 
 def _whole_months(folder: Folder, chosen: Selection) -> list[Month]:

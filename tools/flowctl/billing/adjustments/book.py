@@ -66,6 +66,22 @@ class Book:
         trees = [] if entry.estimate else self.trees[entry]
         return self.correction(entry, trees[0]) if trees else Correction()
 
+    def require_hours_of(self, entry: Adjustment) -> None:
+        """Of a total that months share, since later hours would change an invoiced month's share.
+
+        Raises SiteError.
+        """
+        folder, (start, end) = self.folder, self.spans[entry]
+        last = max(folder.timeline(frames.HOURLY).settled, default=0) + 1
+        months = {entry.billed_in(folder.calendar().month_at(each)) for each in (start, end - 1)}
+        if entry.estimate and entry.estimate.is_a_total and end > last and len(months) > 1:
+            message = _(
+                "the amount is shared between months, and the records end on {time}; download its "
+                "last hour first, or give each month an amount of its own"
+            )
+            text = message.format(time=f"{folder.local(last):%Y-%m-%d %H:%M}")
+            raise SiteError(entry.path, [entry.mistake("to", text)])
+
     def _counts(self, entry: Adjustment) -> bool:
         """An entry that was copied to the next board's folder counts once, as it stands there."""
         return not entry.withdrawn and not any(

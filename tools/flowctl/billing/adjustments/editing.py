@@ -11,7 +11,7 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import ConvertError
 
-from flowcomputer.records import frames, kinds
+from flowcomputer.records import kinds
 from flowctl.billing.adjustments import book, corrections, hours
 from flowctl.billing.adjustments.book import Book
 from flowctl.billing.adjustments.effects import Adjuster, Outcome, Sums
@@ -88,10 +88,10 @@ def adding(
     unsaved[path] = text.encode(errors="replace")
     try:
         after = Book(folder, unsaved)
+        after.require_hours_of(after.entries[-1])
     except SiteError as error:  # its lines are in no file yet
         texts = dict.fromkeys(each.text.partition(": ")[2] for each in error.mistakes)
         raise InputError("\n".join(texts)) from None
-    _require_its_hours(after, after.entries[-1])
     outcomes = Adjuster(after).outcomes({x: after.spans[x] for x in after.entries[-len(runs) :]})
     warnings = []
     if found := after.analyses.get(after.entries[-1]):
@@ -171,19 +171,6 @@ def pairs(texts: Iterable[str]) -> dict[str, Any]:
             raise InputError(message.format(text=text))
         found[key] = value
     return found
-
-
-def _require_its_hours(found: Book, entry: Adjustment) -> None:
-    """Of a total that months share, since later hours would change an invoiced month's share."""
-    folder, (start, end) = found.folder, found.spans[entry]
-    calendar, last = folder.calendar(), max(folder.timeline(frames.HOURLY).settled, default=0) + 1
-    months = {entry.billed_in(calendar.month_at(each)) for each in (start, end - 1)}
-    if entry.estimate and entry.estimate.is_a_total and end > last and len(months) > 1:
-        message = _(
-            "the amount is shared between months, and the records end on {time}; download its "
-            "last hour first, or give each month an amount of its own"
-        )
-        raise InputError(message.format(time=f"{folder.local(last):%Y-%m-%d %H:%M}"))
 
 
 def _difference(before: Book, after: Book, own: Outcome) -> dict[tuple[Month, str, int], Sums]:

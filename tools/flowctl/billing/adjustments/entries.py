@@ -263,6 +263,11 @@ def _estimate(written: dict[str, Any], entry: dict[str, Any]) -> Estimate:
     if rule == MEAN_OF_DAYS:
         return Estimate(rule, days=_count(rule, value, _MOST_DAYS), disturbed=disturbed)
     measure = _measure(rule, value, _ESTIMATED[rule])
+    if measure.quantity.startswith("volume"):
+        try:
+            units.refuse_thousands_comma(value)
+        except ValueError as error:
+            raise _wrong(rule, value, error) from None
     if not abs(measure.value) <= _MOST_AMOUNT:
         raise _wrong(rule, value, _("is too large"))
     if measure.value < 0 and rule == RATE:

@@ -3,13 +3,13 @@
 They follow the records' settled times (see `timeline`), so they never run backwards.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from flowcomputer.records import frames
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.model import Period
-from flowctl.billing.records.timeline import HOUR
+from flowctl.billing.records.timeline import HOUR, LEAST_STEP
 from flowctl.billing.records.window import Month
 
 _LONGEST_DAY = 26 * HOUR
@@ -122,13 +122,16 @@ def hours_of(folder: Folder, day: Dated) -> list[Dated]:
     run = min(
         runs,
         key=lambda run: (
+            (distance := abs(timeline.settled[run[-1]] - day.end)) > LEAST_STEP,
             timeline.own[run[-1]] != period.time - 1,
-            abs(timeline.settled[run[-1]] - day.end),
+            distance,
         ),
     )
     # An early close can leave an hour of no length on either edge.
     return [
-        each
+        replace(each, start=min(day.start, each.end))
+        if each.moved and each.start < day.start
+        else each
         for each in dated(folder, frames.HOURLY, range(run[0], run[-1] + 1))
         if each.period.start >= period.start
         and each.period.day in (period.day or each.period.day, None)

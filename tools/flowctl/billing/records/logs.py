@@ -28,7 +28,7 @@ class Fault:
     name: str
     start: int | None
     end: int | None
-    seconds: int  # within the period
+    seconds: int  # within the period, while the device was on
     repeats: int  # above zero, it came and went, and so lasted less than that
     records: tuple[int, int]
 
@@ -83,11 +83,14 @@ def faults(folder: Folder, start: int, end: int) -> list[Fault]:
     """Each stretch of an alarm that touches the period, though it began before."""
     timeline, shelf = folder.timeline(frames.ALARMS), folder.records[frames.ALARMS]
     active: dict[tuple[str, int], tuple[Alarm, int]] = {}
+    off = [(each.start, each.end) for each in outages(folder, start, end) if each.end]
     found = []
 
     def close(first: Alarm, began: int | None, last: Alarm | None, ended: int | None) -> None:
         if (began or ended or 0) < end and (ended is None or ended >= start):
-            seconds = min(end, ended or end) - max(start, began or start)
+            since, until = max(start, began or start), min(end, ended or end)
+            lost = sum(max(0, min(until, on) - max(since, cut)) for cut, on in off)
+            seconds = max(0, until - since - lost)
             records = first.number, (last or first).number
             repeats = last.count if last else int(first.state == codes.CHATTERING)
             found.append(Fault(first.run, first.name, began, ended, seconds, repeats, records))

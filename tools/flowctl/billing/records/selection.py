@@ -267,7 +267,7 @@ def finer(folder: Folder, chosen: Selection, each: Dated) -> list[Dated]:
         found = [x for x in chosen.rows if period.start <= x.period.start < period.time]
     else:
         found = hours_of(folder, each) if period.archive == frames.DAILY else []
-    found = _with_gaps(folder, each, found)
+    found = found if each.moved else _with_gaps(folder, each, found)
     if not found or sum(_overlap(x.period, period) for x in found) != period.seconds:
         return []
     # The first takes any time before it that has no record.
@@ -275,7 +275,7 @@ def finer(folder: Folder, chosen: Selection, each: Dated) -> list[Dated]:
 
 
 def _with_gaps(folder: Folder, whole: Dated, finer: list[Dated]) -> list[Dated]:
-    """One empty record stands for all of a long outage. This adds the part of it within `whole`."""
+    """Adds the part within `whole` of an empty record for a long outage, or a leap of the clock."""
 
     def beside(edge: Dated, step: int) -> list[Dated]:
         gap = folder.period(edge.period.archive, edge.number + step)
@@ -286,9 +286,7 @@ def _with_gaps(folder: Folder, whole: Dated, finer: list[Dated]) -> list[Dated]:
         start = edge.end if step > 0 else edge.period.start - seconds
         return [replace(edge, period=gap, start=start, end=start + seconds)]
 
-    if not finer or whole.moved:
-        return finer
-    return [*beside(finer[0], -1), *finer, *beside(finer[-1], 1)]
+    return [*beside(finer[0], -1), *finer, *beside(finer[-1], 1)] if finer else []
 
 
 def _overlap(one: Period, other: Period) -> int:

@@ -109,6 +109,12 @@ class Act:
         whole = logs.is_whole(self.folder, archive, self.selection.start, end)
         return whole and self.verdict.logs_proved
 
+    def is_a_bound(self, fault: logs.Fault) -> bool:
+        """Whether the alarm may have lasted less than its `seconds`."""
+        unplaced_outage = self.outage_s and not self.log_is_whole(frames.EVENTS)
+        unsure = fault.repeats or fault.start is None or unplaced_outage
+        return bool(unsure) or not self.log_is_whole(frames.ALARMS)
+
     def firmware(self) -> Event | None:
         """The signed entry that names the firmware at the period's close, if the log has it."""
         found = logs.events(self.folder, 0, self.selection.end)

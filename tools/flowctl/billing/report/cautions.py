@@ -6,7 +6,7 @@ from decimal import Decimal
 from flowcomputer.records import codes, frames
 from flowctl.billing.records import times
 from flowctl.billing.records.succession import Succession
-from flowctl.billing.report import adjusted, check_meters, fluids, indexes, terms, words
+from flowctl.billing.report import adjusted, check_meters, conditions, fluids, indexes, terms, words
 from flowctl.billing.report.accounts import DISTURBED, UNCONVERTED, Account
 from flowctl.billing.report.act import Act
 from flowctl.documents.blocks import Number
@@ -24,6 +24,7 @@ def warnings(act: Act, t: Locale) -> Warnings:
         _incomplete,
         _boards,
         _changes,
+        _parts_in_total,
     )
     for kind in (_uncounted, adjusted.warnings, terms.warnings, *own):
         yield from kind(act, t)
@@ -199,3 +200,23 @@ def _changes(act: Act, t: Locale) -> Warnings:
             t._("Some settings of that time are unknown."),
             t._("The standard conditions and the parties are taken from later ones."),
         )
+
+
+def _parts_in_total(act: Act, t: Locale) -> Warnings:
+    """No record divides an hour, so gas from before the change is taken as the new key says."""
+    found = []
+    for event in act.events:
+        if event.code == codes.CONFIGURATION_CHANGED and event.old:
+            old, new = (act.folder.settings(x).get("run", {}) for x in (event.old, event.new))
+            found += [
+                f"{name} – {t.moment(event.moment)}"
+                for name in dict.fromkeys(each.name for each in act.accounts)
+                if name in old and name in new
+                if conditions.sign_of(old[name]) != conditions.sign_of(new[name])
+            ]
+    if found:
+        advice = t._(
+            "{changes}. The change applies to the whole hour in which it was made, or to the "
+            "whole day if the folder lacks that day's hours."
+        )
+        yield t._("A run's part in the total changed."), advice.format(changes="; ".join(found))

@@ -108,7 +108,9 @@ def _readings(act: Act, t: Locale) -> Iterator[list[str]]:
         shown = [name for name in account.quantities if name != "v_m3"][: 1 if brief else None]
         for at, name in enumerate(shown + [REVERSE] * bool(account.total[REVERSE])):
             values = [account.opening.get(name), account.closing.get(name), account.total.all(name)]
-            values.append(None if name == REVERSE else account.total[DISTURBED + name])
+            # A circuit's masses are its pipes', whose own rows say how much of them is disturbed.
+            undivided = name == REVERSE or (at and account.kind == kinds.HEAT)
+            values.append(None if undivided else account.total[DISTURBED + name])
             yield [
                 "" if at else account.name,
                 words.name(sheets.shown_as(account, name), t),
@@ -207,7 +209,7 @@ def _faults(act: Act, t: Locale) -> str:
     """Each alarm's time. That of a failed signal is the records' own, which is exact."""
     lasted: dict[tuple[str, str], int] = {}
     whole = act.log_is_whole(frames.ALARMS)
-    rough = {(x.run, x.name) for x in act.faults if x.repeats or x.start is None or not whole}
+    rough = {(x.run, x.name) for x in act.faults if act.is_a_bound(x)}
     for each in act.faults:
         lasted[each.run, each.name] = lasted.get((each.run, each.name), 0) + each.seconds
     for account in act.accounts:

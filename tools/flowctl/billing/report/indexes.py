@@ -3,13 +3,14 @@
 The ends of the period are the records' own. Entries and replacements are from the event log.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from flowcomputer.records import codes, frames
 from flowctl.billing.adjustments.entries import ACTUAL_VOLUME
-from flowctl.billing.records.model import Event, exact
+from flowctl.billing.records import logs, times
+from flowctl.billing.records.model import Event, Month, exact
 from flowctl.billing.records.selection import Dated
 from flowctl.billing.report import accounts
 from flowctl.billing.report.accounts import ZERO, Account
@@ -22,6 +23,8 @@ _OPENING, _CLOSING = 0, 1
 _MOST_DIGITS = 10
 _FACTORS = 0.25  # the most by which a meter factor parts the counter's volume from the device's
 _SHARED_PULSES = 1000  # at most, of the cycles that a period shares with its neighbours
+_VISIT_S = 3 * 3600  # entries so close together are one reading and its corrections
+_END_OF_TIME = 1 << 32
 
 
 @dataclass(frozen=True)
@@ -60,16 +63,15 @@ class Meter:
 def meters(act: Act, account: Account) -> list[Meter]:
     """In turn. It is empty if the run follows no index."""
     chosen, settings = act.selection, account.settings.get("meter", {})
-    turn, whole = 10 ** settings.get("index_digits", _MOST_DIGITS), act.log_is_whole(frames.EVENTS)
+    turn, whole = _turn(account), act.log_is_whole(frames.EVENTS)
     before = _indexes(account, [chosen.before], _CLOSING)
     opening = before or _indexes(account, chosen.basis[:1], _OPENING)
     found = [Meter("", turn, opening[0], log_is_whole=whole)] if opening else []
-    for event in _events(act, account):
-        (old, old_serial), (new, serial) = _parts(event.old), _parts(event.new)
-        if found and old is not None and new is not None and event.code == codes.INDEX_ENTERED:
-            missed = _within(new - old + turn // 2, turn) - turn // 2
-            found[-1].entries.append(Entry(event.time, new, missed))
+    for event in _events((x for x in act.events if x.time < chosen.end), account):
+        if found and (entry := _entry(event, account)):
+            found[-1].entries.append(entry)
             continue
+        (old, old_serial), (new, serial) = _parts(event.old), _parts(event.new)
         if found:  # another meter; or another board, which has not followed this one
             earlier = _indexes(account, [x for x in chosen.rows if x.end <= event.time], _CLOSING)
             found[-1].closing = next(reversed(earlier), None) if old is None else old
@@ -120,34 +122,93 @@ def warnings(act: Act, t: Locale) -> Iterator[tuple[str, str]]:
 
     A run's entries are added up, since one may only correct the mistyped one before it.
     """
-    live = (each.entry for each in act.bill.outcomes if not each.entry.withdrawn)
-    estimates = [(x.run, x.estimate) for x in live if x.estimate]
     text = t._(
         "{run}: the counter less the device is {missed} m³, and adjustments bill {billed} m³"
     )
-    found = []
+    own: list[str] = []
+    later: list[str] = []
     for account in act.in_total:
-        missed = [each.missed for meter in meters(act, account) for each in meter.entries]
-        own = (x for run, x in estimates if run == account.name and x.rule == ACTUAL_VOLUME)
-        billed, total = sum(each.measure.value for each in own), sum(missed, ZERO)
-        pulses = abs(float(total) - billed) * account.settings.get("meter", {}).get("k_factor", 1)
-        if missed and pulses >= 2:
-            volumes = {"missed": _volume(total, t), "billed": t.number(billed, 2)}
-            found.append(text.format(run=account.name, **volumes))
-    if found:
+        if not (found := meters(act, account)):
+            continue
+        earlier = _entries(logs.events(act.folder, 0, act.selection.start), account)
+        within = [each for meter in found for each in meter.entries]
+        after = _entries(logs.events(act.folder, act.selection.end, _END_OF_TIME), account)
+        billed = _billed(act, account, [*earlier, *within, *after])
+        for texts, entries in ((own, within), (later, _next_visit(act, account, after))):
+            missed = sum((each.missed for each in entries), ZERO)
+            volume = sum(billed.get(each, 0.0) for each in set(entries))
+            k_factor = account.settings.get("meter", {}).get("k_factor", 1)
+            if abs(float(missed) - volume) * k_factor >= 2:
+                run = account.name
+                run += f", {t.moment(act.local(entries[0].time))}" * (texts is later)
+                volumes = {"missed": _volume(missed, t), "billed": t.number(volume, 2)}
+                texts.append(text.format(run=run, **volumes))
+    if own:
         advice = t._(
             "{differences}. These are volumes at line conditions. Part of the difference may "
             "belong to the period before, if the index was last entered then."
         )
         lead = t._("A meter's index differed from its pulses.")
-        yield lead, advice.format(differences="; ".join(found))
+        yield lead, advice.format(differences="; ".join(own))
+    if later:
+        advice = t._(
+            "{differences}. These are volumes at line conditions. The difference, or a part of "
+            "it, may belong to this period."
+        )
+        lead = t._("The next reading of a meter differed from its pulses.")
+        yield lead, advice.format(differences="; ".join(later))
 
 
-def _events(act: Act, account: Account) -> Iterator[Event]:
-    for each in act.events:
-        own = each.code in (codes.INDEX_ENTERED, codes.METER_REPLACED)
-        if own and each.subject == account.name and each.time < act.selection.end:
-            yield each
+def _next_visit(act: Act, account: Account, after: list[Entry]) -> list[Entry]:
+    """The first entry after a month, with its corrections, unless a later outage explains it."""
+    if not after or not isinstance(act.selection.last, Month):
+        return []
+    whole = not (account.total[times.UNCOUNTED] or account.total[times.MAINTENANCE])
+    if whole and logs.outages(act.folder, act.selection.end, after[0].time):
+        return []
+    return [each for each in after if each.time - after[0].time <= _VISIT_S]
+
+
+def _billed(act: Act, account: Account, entries: list[Entry]) -> dict[Entry, float]:
+    """The volume that adjustments bill for what each entry showed, whichever month bills it.
+
+    An entry tells of the time since the one before. An adjustment that touches several such times
+    goes with the largest difference. One of this act that touches none goes with the last.
+    """
+    found: dict[Entry, float] = {}
+    begins = [0, *(each.time for each in entries)]
+    own = [each.entry for each in act.bill.outcomes]
+    for adjustment, (start, end) in act.bill.in_force.items():
+        estimate = adjustment.estimate
+        if adjustment.run != account.name or not estimate or estimate.rule != ACTUAL_VOLUME:
+            continue
+        pairs = zip(begins, entries, strict=False)
+        touched = [each for since, each in pairs if since < end and start < each.time]
+        if touched := touched or entries[-1:] * (adjustment in own):
+            entry = max(touched, key=lambda each: abs(each.missed))
+            found[entry] = found.get(entry, 0.0) + estimate.measure.value
+    return found
+
+
+def _events(events: Iterable[Event], account: Account) -> Iterator[Event]:
+    own = codes.INDEX_ENTERED, codes.METER_REPLACED
+    return (each for each in events if each.code in own and each.subject == account.name)
+
+
+def _entries(events: Iterable[Event], account: Account) -> list[Entry]:
+    return [entry for each in _events(events, account) if (entry := _entry(each, account))]
+
+
+def _entry(event: Event, account: Account) -> Entry | None:
+    """None for the first reading of a meter, or of a board."""
+    old, new, turn = _parts(event.old)[0], _parts(event.new)[0], _turn(account)
+    if old is None or new is None or event.code != codes.INDEX_ENTERED:
+        return None
+    return Entry(event.time, new, _within(new - old + turn // 2, turn) - turn // 2)
+
+
+def _turn(account: Account) -> int:
+    return 10 ** account.settings.get("meter", {}).get("index_digits", _MOST_DIGITS)
 
 
 def _indexes(account: Account, periods: Sequence[Dated | None], end: int) -> list[Decimal]:

@@ -53,8 +53,7 @@ def blocks(act: Act, t: Locale) -> Iterator[Block]:
             words.name(each.name, t) + _repeats(each.repeats, t),
             moment(each.start),
             moment(each.end, _unended(each, alarms_whole, t)),
-            "≤ " * bool(each.repeats or each.start is None or not alarms_whole)
-            + words.duration(each.seconds),
+            "≤ " * act.is_a_bound(each) + words.duration(each.seconds),
         ]
         for each in act.faults
     ]

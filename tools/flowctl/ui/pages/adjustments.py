@@ -13,6 +13,7 @@ from flowctl.billing.adjustments import editing, entries
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.timeline import DAY, HOUR
 from flowctl.billing.report import entry_texts, words
+from flowctl.device import meter_index
 from flowctl.errors import InputError
 from flowctl.fleet.stations import Station
 from flowctl.i18n import _
@@ -170,7 +171,9 @@ def _analysis() -> tuple[str, bytes, int | None]:
 
 def _typed(kind: str, form: Mapping[str, str]) -> dict[str, Any]:
     if kind == entries.ESTIMATE:
-        return {form["rule"]: form["value"]} | ({"disturbed": True} if "disturbed" in form else {})
+        rule, value = form["rule"], form["value"]
+        value = meter_index.with_unit(value) if rule == entries.ACTUAL_VOLUME else value
+        return {rule: value} | ({"disturbed": True} if "disturbed" in form else {})
     if kind == entries.ERROR:
         return {key: form[key] for key in entries.INSTRUMENTS if form.get(key, "").strip()}
     return editing.pairs(filter(str.strip, form["settings"].splitlines()))

@@ -37,10 +37,10 @@ def enter() -> Response:
     """With `serial`, the old meter's last reading is followed by the new one's first."""
     form, logged_in = request.form, routine.login(g.station, request.form)
     run = form["run"]
-    entries = [{"index": _with_unit(form["index"])}]
+    entries = [{"index": meter_index.with_unit(form["index"])}]
     if "serial" in form:
         new = {"serial": form["serial"], "k_factor": form["k_factor"]}
-        entries.append(new | {"index": _with_unit(form["new_index"])})
+        entries.append(new | {"index": meter_index.with_unit(form["new_index"])})
     typed = [{meter_index.key_of(run, key): x for key, x in each.items()} for each in entries]
 
     def work(job: Job) -> str:
@@ -54,10 +54,6 @@ def enter() -> Response:
         return url_for(".show")
 
     return start(_("Entering the index"), work)
-
-
-def _with_unit(text: str) -> str:
-    return text if any(map(str.isalpha, text)) else f"{text} m3"
 
 
 def _send(session: Session, typed: dict[str, str], job: Job) -> None:
