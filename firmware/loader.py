@@ -145,7 +145,8 @@ class _Bundle:
         return tuple(_Cursor(file, pieces) for _ in range(count))
 
     def find(self, name: str) -> int:
-        at = self.index.find(struct.pack("<I", crc32(name.encode())))
+        first = 0 if name.endswith(".mpy") else 4 * self.modules  # the folders follow
+        at = self.index.find(struct.pack("<I", crc32(name.encode())), first)
         if at & 3:  # -1 too
             raise OSError(2)
         return at >> 2
@@ -226,6 +227,9 @@ def settle(before_import: "Callable[[], None] | None" = None) -> None:
 def run() -> None:
     """Meter. Returns only to give the REPL to a board with no sound firmware and an open seal."""
     started = time.ticks_ms()
+    # A file may stand in for any of these, so each import of one would search all of `sys.path`.
+    for name in "array binascii hashlib json machine os select struct time".split():  # noqa: SIM905
+        sys.modules[name] = __import__(name)  # type: ignore[attr-defined]
     try:
         digest = mount()
     except (OSError, ValueError) as error:

@@ -22,7 +22,7 @@ _RESERVE = const(12_000)  # what jobs leave free, for the cycle and the hosts
 # The heap is never compacted, and what is kept lies wherever the garbage had reached. So it is
 # collected after so much garbage at the start, and a small heap sooner while many runs are built.
 _START_GARBAGE = const(32_000)
-_ROOMY_START_GARBAGE = const(100_000)
+_ROOMY_START_GARBAGE = const(125_000)
 _BUILDING_GARBAGE = const(7000)
 _FEW_RUNS = const(4)
 _WHOLE_END = const(25_000)  # tasks collect while this much is free, which leaves it in one piece

@@ -89,13 +89,13 @@ def line_of(table: str, texts: "dict[str, str]") -> bytes:
 
 def insert(tree: "Settings", line: bytes) -> None:
     """Put a line's table in its place in a tree of settings. Collections keep their order."""
-    parts = line.decode().split("\t")
-    path = parts[0].split(".")
+    parts = line.split(b"\t")
+    path = parts[0].decode().split(".")
     for name in path[:-1]:
         if name not in tree:
             tree[name] = OrderedDict()
         tree = tree[name]
-    tree[path[-1]] = json.loads("{" + ",".join(parts[1:]) + "}")
+    tree[path[-1]] = json.loads(b"{" + b",".join(parts[1:]) + b"}")
 
 
 def load(path: str, run: "str | None" = None) -> "Settings":

@@ -76,11 +76,11 @@ class Properties:
         burnt, metered = column(combustion), column(metering)
         total = sum(amounts)
         mass = summation = gross = hydrogen = 0.0
-        start = 0
+        start, data = 0, table.encode()  # each new `str` is first sought among all known names
         for amount in amounts:
-            end = table.index("\n", start)
+            end = data.index(b"\n", start)
             if amount:
-                figures, x = table[start:end].split(), amount / total
+                figures, x = data[start:end].split(), amount / total
                 mass += x * float(figures[_MOLAR_MASS])
                 hydrogen += x * float(figures[_HYDROGEN])
                 summation += x * float(figures[_SUMMATION + metered])

@@ -106,7 +106,7 @@ class Panel:
                 self._awake_ms = _DARK_MS - _DIM_MS
         else:
             self._menu_ms -= elapsed
-        if self._refresh_ms <= 0:
+        if self._refresh_ms <= 0 and self._station.scheduler.cycles:  # the first count goes first
             self._refresh_ms = _REFRESH_MS if self._awake_ms > 0 else _WARNING_MS
             if self._awake_ms > 0 or self._alarmed or self._level:
                 self._drawing = self._draw()

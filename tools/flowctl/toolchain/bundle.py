@@ -11,7 +11,7 @@ import json
 import os
 import subprocess
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata, util
 from pathlib import Path, PurePosixPath
@@ -37,8 +37,8 @@ _DISPLAY_LIBRARY = Path(__file__).parents[1] / "sim" / "fake" / "ssd1306.py"
 # What every start imports and keeps; and then, in its order, what a usual start imports besides.
 _ENTRIES = ("carrier", "flowcomputer.app", "flowcomputer.inputs.source", "flowcomputer.runs.idle")
 _AT_START = (
-    "config.opening records.loading records.run_slots runs.nozzle fluids.iso6976 inputs.loop "
-    "drivers.ads1220 records.mixtures readout"
+    "records.loading config.opening records.run_slots runs.nozzle fluids.iso6976 inputs.sampled "
+    "inputs.loop drivers.ads1220 records.mixtures readout"
 )
 _DIGEST_BYTES = 32
 _CACHED_BUILDS = 16
@@ -280,7 +280,7 @@ def _in_packing_order(modules: Mapping[str, bytes]) -> list[str]:
             package = dotted.rpartition(".")[0]
             visit(package)
             found[path] = None
-            for line in ast.parse(modules[path]).body:
+            for line in _run_at_import(ast.parse(modules[path]).body):
                 if isinstance(line, ast.Import):
                     for each in line.names:
                         visit(each.name)
@@ -297,6 +297,15 @@ def _in_packing_order(modules: Mapping[str, bytes]) -> list[str]:
         visit(entry)
     rest = sorted(set(modules) - set(found), key=lambda name: (name.endswith("_ru.py"), name))
     return [*found, *rest]
+
+
+def _run_at_import(lines: list[ast.stmt]) -> Iterator[ast.stmt]:
+    """A module's statements, with those under `if features.NAME:`."""
+    for line in lines:
+        if isinstance(line, ast.If) and isinstance(line.test, ast.Attribute):
+            yield from line.body
+        else:
+            yield line
 
 
 def _intact(bundle: bytes) -> bool:
