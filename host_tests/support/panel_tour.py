@@ -31,7 +31,7 @@ _ENTRIES = {
 
 def labels(language):
     """The panel's words by their names."""
-    tables = ("home", "menu", "entered", "settings", "log", "entry")
+    tables = ("home", "menu", "entered", "settings", "log", "entry", "refusal")
     modules = (importlib.import_module(f"flowcomputer.panel.words.{t}_{language}") for t in tables)
     lines = [line for each in modules for line in each.WORDS.split("\n") if line]
     return dict(line.split("=", 1) for line in reversed(lines))

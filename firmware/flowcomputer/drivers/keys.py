@@ -19,12 +19,14 @@ _BOUNCE_MS = const(20)
 class Keys:
     def __init__(self, pins: "list[Pin]") -> None:
         self._pins = pins
-        self._levels = [pin() for pin in pins]
+        self._levels = [0] * 4
         self._moved = [ticks_add(ticks_ms(), -_BOUNCE_MS)] * 4
         self._queue = bytearray(8)
         self._head = self._tail = 0
-        for pin in pins:
+        for key, pin in enumerate(pins):
             pin.irq(self._edge, pin.IRQ_FALLING | pin.IRQ_RISING, hard=True)
+            # Only now: a pin that its pull-up is still charging could rise unseen before this.
+            self._levels[key] = pin()
 
     def pop(self) -> int | None:
         if self._head == self._tail:

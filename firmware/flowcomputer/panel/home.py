@@ -37,14 +37,16 @@ class Home:
         runs = self.station.runs
         return runs[self.index] if self.index < len(runs) else None
 
+    def indexes(self) -> "list[int]":
+        """Those of the runs that this page shows."""
+        beyond = self.index - len(self.station.runs)
+        return [self.index] if beyond < 0 else self._sums[beyond] if self._sums else []
+
     def readout(self) -> "Readout | None":
         heap.use("readout")
         from flowcomputer.readout import Readout
 
-        beyond = self.index - len(self.station.runs)
-        if not self.station.runs:
-            return None
-        return Readout(self.station, [self.index] if beyond < 0 else self._sums[beyond])
+        return Readout(self.station, self.indexes()) if self.station.runs else None
 
     def title(self) -> str:
         run, shown = self.run, self.readout()

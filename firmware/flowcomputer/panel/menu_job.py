@@ -7,7 +7,7 @@ _PAGE_BYTES = 25_000  # the most that a page takes, with its words
 
 class Menu(Job):
     name = "menu"
-    modules = "readout panel.menus"
+    modules = "panel.menus"
     memory = _PAGE_BYTES
     interactive = True
 

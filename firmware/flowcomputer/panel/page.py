@@ -62,5 +62,8 @@ if TYPE_CHECKING:
 
         def title(self) -> str: ...
 
+        def indexes(self) -> list[int]:
+            """Those of the runs that the home page shows."""
+
         def readout(self) -> Readout | None:
             """None if the device has no runs."""

@@ -1,7 +1,7 @@
 """Labels in the site's language, and numbers and times as the panel writes them.
 
 A table of words is one string, which takes far less heap than a dict. Each of its lines is
-`name=label`, or `name=label|unit`.
+`name=label`, or `name=label|unit`. The linker cuts it into a tuple of such strings.
 """
 
 from flowcomputer import calendar, heap
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _WORDS = "panel.words."
 
-tables: "dict[str, str]" = {}  # by name: "home", and those that an open menu needs
+tables: "dict[str, tuple[str, ...]]" = {}  # by name: "home", and those that an open menu needs
 _language = ""
 
 
@@ -33,7 +33,8 @@ def load(name: str) -> None:
     if name not in tables:
         module = _WORDS + name + "_" + _language
         with heap.Using(module):
-            tables[name] = __import__("flowcomputer." + module, None, None, ["WORDS"]).WORDS
+            words = __import__("flowcomputer." + module, None, None, ["WORDS"]).WORDS
+        tables[name] = (words,) if isinstance(words, str) else words
 
 
 def put_away(kept: str = "") -> None:
@@ -47,10 +48,11 @@ def entry(name: str) -> "list[str]":
     """A name's label and unit. An unknown name is its own label."""
     start = "\n" + name + "="
     for table in tables.values():
-        at = table.find(start)
-        if at >= 0:
-            at += len(start)
-            return (table[at : table.find("\n", at)] + "|").split("|")[:2]
+        for piece in table:
+            at = piece.find(start)
+            if at >= 0:
+                at += len(start)
+                return (piece[at : piece.find("\n", at)] + "|").split("|")[:2]
     return [name, ""]
 
 

@@ -67,6 +67,23 @@ def test_presses_wait_in_order(rig):
     assert presses(rig) == [keys.DOWN, keys.DOWN, keys.OK, keys.BACK, keys.UP]
 
 
+def test_a_key_that_charges_while_the_driver_starts_gives_its_first_press(rig):
+    class Charging:
+        IRQ_FALLING = IRQ_RISING = level = 0
+
+        def __call__(self):
+            return self.level
+
+        def irq(self, handler, trigger, hard):
+            self.level, self.handler = 1, handler  # it rose just before
+
+    pins = [Charging() for _ in range(4)]
+    keys = rig.load("flowcomputer.drivers.keys").Keys(pins)
+    pins[2].level = 0
+    pins[2].handler(pins[2])
+    assert keys.pop() == 2
+
+
 def test_a_bouncing_key_is_one_press(rig):
     rig.run(CHARGED)
     for down in (True, False):

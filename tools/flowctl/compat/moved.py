@@ -85,6 +85,9 @@ NAMES = {
     "flowcomputer.inputs.quality": {"Judge": "Validator"},
     "flowcomputer.inputs.source": {"Source.judge": "validator"},
     "flowcomputer.outputs": {"NOTE": "flowctl.compat.notes:PULSES"},
+    "flowcomputer.panel.menus.settings": {
+        "open_page": "flowcomputer.panel.menus.constants:open_page",
+    },
     "flowcomputer.panel.menus": {
         "close": "flowctl.compat.memory:close_menus",
         "crowded": "flowctl.compat.memory:crowded",

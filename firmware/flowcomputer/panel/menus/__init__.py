@@ -34,7 +34,7 @@ class Opening:
         page = self._page
         if not page:
             names = ["panel.menus.pages"]
-            names += [x if "." in x else "panel.menus." + x for x in self._needs if x[0] != ":"]
+            names += [_full_name(x) for x in self._needs if x[0] != ":"]
             words = " ".join(x[1:] for x in self._needs if x[0] == ":")
             home: Origin = getattr(self._parent, "home", self._parent)  # type: ignore[arg-type]
             home.menu.need(" ".join(names))
@@ -59,6 +59,11 @@ class Awaiting(Opening):
             yield from super().draw()
             return
         yield from self._rows
+
+
+def _full_name(module: str) -> str:
+    """A name with no dot is one of this package's."""
+    return module.lstrip(".") if "." in module else "panel.menus." + module
 
 
 def fetch_words(names: str) -> "Rows":

@@ -8,19 +8,20 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from flowcomputer.panel.page import Origin, Rows, Shown
 
-_PERIODS = "records.cursor records.fields records.entries records.reading records periods"
+_LIVE = ".readout live"
+_PERIODS = ".readout records.cursor records.fields records.entries records.reading records periods"
 _SETTINGS = ":settings :entered " + menus.DECLARATIONS
 _LOGS = ":log " + _SETTINGS + " records.cursor records.reading records logs"
 _PIN = ":entry config.access outcome pin"
 
 # Each entry, with what its page needs.
 _ENTRIES = (
-    ("alarms", "live"),
-    ("values", "live"),
-    ("totals", "live"),
-    ("gas_in_use", ":entered live"),
-    ("details", "live"),
-    ("constants", _SETTINGS),
+    ("alarms", _LIVE),
+    ("values", _LIVE),
+    ("totals", _LIVE),
+    ("gas_in_use", ":entered " + _LIVE),
+    ("details", _LIVE),
+    ("constants", _SETTINGS + " constants"),
     ("hourly", _PERIODS),
     ("daily", _PERIODS),
     ("monthly", _PERIODS),

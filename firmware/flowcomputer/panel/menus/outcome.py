@@ -42,6 +42,7 @@ def explained(cause: str, convert: "Callable[[str], str]" = str) -> str:
     words = [word.rstrip(",;") for word in cause.split()]
     numbers = [word for word in words if word.lstrip("-")[:1].isdigit()]
     name = "?" + " ".join([word for word in words if word not in numbers][:3])
+    text.load("refusal")
     form = text.label(name)
     if form == name:
         return cause

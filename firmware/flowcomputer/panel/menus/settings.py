@@ -1,4 +1,4 @@
-"""The stored configuration joined to its declarations, and the page of constants."""
+"""The stored configuration joined to its declarations."""
 
 import json
 
@@ -6,13 +6,11 @@ from flowcomputer import heap
 from flowcomputer.config import schema, store
 from flowcomputer.panel import text
 from flowcomputer.panel.menus import amounts
-from flowcomputer.panel.menus.pages import Listing, item
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
 
-    from flowcomputer.panel.menus.pages import Items, Page
     from flowcomputer.panel.page import Origin
 
 
@@ -83,8 +81,8 @@ def in_use(home: "Origin", of_a_sum: str = "") -> "Iterator[Setting | None]":
 
     The page of a sum has no run, and gives only the table `of_a_sum` of its first.
     """
-    shown = home.readout()
-    mine = "run.%s." % shown.runs[0].name if shown else "\n"
+    shown = home.indexes()
+    mine = "run.%s." % home.station.runs[shown[0]].name if shown else "\n"
     if not home.run:
         mine += of_a_sum + "."
     own: list[bytes] = []
@@ -117,34 +115,3 @@ def table_label(table: str) -> str:
     if path[0] == "run" and len(path) > 2:
         path = path[2:]
     return " ".join([text.label(name) for name in path])
-
-
-def open_page(menu: "Page", name: str) -> Listing:
-    return Listing(menu, text.label(name), lambda: _constants(menu.home), False)
-
-
-def _constants(home: "Origin") -> "Items":
-    table = ""
-    for setting in in_use(home):
-        if not (setting and setting.stored):
-            yield None
-            continue
-        rows = [] if setting.table == table else [text.heading("─ " + table_label(setting.table))]
-        table = setting.table
-        key = setting.parameter.key
-        title = text.label(table + "." + key, text.label(key))
-        if setting.kind not in (schema.MAPPING, schema.CURVE):
-            yield rows + item(title, setting.shown(setting.stored))
-            continue
-        rows.append(text.fit(title))
-        parts = amounts.parts(setting.stored)
-        first, second = [
-            amounts.Unit(schema.resolve(kind, setting.quantity)) for kind in setting.parameter.units
-        ]
-        for at in range(0, len(parts), 2):
-            if setting.kind == schema.MAPPING:
-                yield rows + item(text.label(parts[at]), setting.shown(parts[at + 1]))
-            else:
-                x, y = first.shown(parts[at]), second.shown(parts[at + 1])
-                yield rows + item(first.labelled(x), second.labelled(y))
-            rows = []

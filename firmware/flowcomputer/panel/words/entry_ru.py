@@ -1,4 +1,4 @@
-"""Entry: `?` begins a refusal, and `#0` is its first number, in Russian."""
+"""The words of the pages that change values, in Russian."""
 
 WORDS = """
 enter_pin=Введите ПИН
@@ -20,18 +20,6 @@ pressure.substitute=Договорное давление
 temperature.substitute=Договорная темпер.
 pressure.value=Заданное давление
 temperature.value=Заданная температура
-?wrong password=Неверный ПИН.
-?locked out for=Много неверных ПИН. Повторите через #0 мин.
-?is below=Значение должно быть не меньше #0.
-?is above=Значение должно быть не больше #0.
-?lies outside the=Значение вне рабочего диапазона.
-?adds up to=Сумма компонентов #0 %, а не 100 %.
-?has % of=Приложение В не допускает #0 % газов, кроме алканов, азота и CO2.
-?the clock may=Коррекция часов: до #0 с в сутки, осталось #1 с.
-?the clock chip=Микросхема часов не отвечает. Новое время действует до перезапуска.
-?the event log=Журнал событий заполнен. Считайте и квитируйте его.
-?flash has failed=Отказ флеш-памяти: изменение нельзя записать в журнал.
-?another change is=Идёт другое изменение. Повторите.
 standard_density.value=Плотность при ст. у.
 differential_pressure.substitute=Договорный перепад
 downstream_pressure.substitute=Договорное p выхода
@@ -40,15 +28,5 @@ for_runs=Для
 which_runs=Для каких линий
 figure.standard_density=Плотность
 figure.calorific_value=Тепл. сгор.
-?can be added=Добавить или убрать это можно только при снятой пломбе.
-?is not possible=Такое значение невозможно. Проверьте единицу.
-?is far from=Значение далеко от #0 кг/м³ для этого газа.
-?is too low=Слишком мала при таких долях азота и CO2.
-?the site counts=Для этого газа (высшая или низшая, как задано) около #0 МДж/м³.
-?the gas would=При #0 МПа газ сконденсируется. Проверьте состав.
-?the gas is=Газ слишком тяжёлый для метода. Проверьте данные.
-?the properties jump=Около #0 МПа у газа две фазы. Проверьте состав.
-?the table needs=Нет места для таблицы этого газа.
 own_density=Плотность при ст. у. не изменится.
-?the stored configuration=Настройки повреждены. Прошейте их заново.
 """

@@ -9,7 +9,7 @@ docs/reference/firmware-file.md says what firmware may therefore not do.
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from flowctl.toolchain.linking import constants, merging, naming, pruning, starting
+from flowctl.toolchain.linking import constants, merging, naming, pruning, starting, word_tables
 from flowctl.toolchain.linking.program import Program
 
 
@@ -40,6 +40,7 @@ def linked_program(
     program = Program(modules, callers)
     constants.inline(program)
     pruning.prune(program)
+    word_tables.cut(program)
     if entries:
         merging.merge(program, entries, core)
     if start:
