@@ -74,10 +74,10 @@ def tour(user, linger=lambda: None):
     page.locator("#verdict .bad").wait_for()
     yield "editor"
     user.type("#f-site-contract_hour", "9")
-    with page.expect_navigation():
-        page.keyboard.press("Enter")
-    with page.expect_navigation():
-        user.press("As text")
+    page.keyboard.press("Enter")
+    page.locator("#told .good").wait_for()
+    user.press("As text")
+    page.locator("textarea").wait_for()
     yield "text"
     user.follow("Flashing")
     yield "flash"

@@ -37,7 +37,7 @@ def _sizes(element: Settings) -> Iterator[str]:
         yield _(
             "element: ISO 5167 holds for a pipe of {0} to {1} and a bore of at least {2}, "
             "so all its flow will be counted as disturbed"
-        ).format(*(units.format(size, "length", digits=4) for size in sizes))
+        ).format(*(units.spoken(size, "length", digits=4) for size in sizes))
 
 
 def _drop(run: Settings, greatest: float) -> Iterator[str]:
@@ -47,4 +47,4 @@ def _drop(run: Settings, greatest: float) -> Iterator[str]:
         yield _(
             "differential_pressure: {greatest} is over a quarter of the least operating pressure; "
             "flow at such a drop will be counted as disturbed"
-        ).format(greatest=units.format(greatest, "pressure_difference"))
+        ).format(greatest=units.spoken(greatest, "pressure_difference"))

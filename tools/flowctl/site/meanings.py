@@ -42,6 +42,7 @@ def shown(value: float, quantity: str, symbol: str | None = None) -> str:
 
 def _symbol(value: float, quantity: str) -> str:
     tonnes = quantity == "mass_flow" and abs(value) * 3.6 >= _MANY_TONNES
+    tonnes = tonnes and not units.typed_unit(value, quantity)
     return "t/h" if tonnes else units.shown_unit(value, quantity).symbol
 
 

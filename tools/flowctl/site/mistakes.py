@@ -1,7 +1,7 @@
 """What is wrong with a site file, all at once."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from flowctl.errors import InputError
@@ -9,7 +9,7 @@ from flowctl.i18n import explained, ngettext
 
 _MOST_SHOWN = 50
 # One step of the place that a message starts with: `run "line1": `, `nozzle.` or the last key.
-_STEP = re.compile(r'([\w+-]+)(?: "([^"]*)")?(\.(?=\w)|(?<="): )?')
+_STEP = re.compile(r'([\w+-]+)(?: ["«]([^"»]*)["»])?(\.(?=\w)|(?<=["»]): )?')
 
 
 @dataclass(frozen=True)
@@ -22,14 +22,28 @@ class Mistake:
     @property
     def path(self) -> tuple[str, ...]:
         """The keys and names that lead to it, as far as it is in any one place."""
-        steps: list[str] = []
+        return tuple(step for match in self._steps() for step in _names(match))
+
+    def after(self, steps: int) -> str:
+        """The text without that many steps of its path, unless the last begins a sentence."""
+        start = 0
+        for match in self._steps():
+            steps -= len(_names(match))
+            if steps >= 0 and (match[3] or self.text.startswith(": ", match.end())):
+                start = match.end()
+        return self.text[start:].removeprefix(": ")
+
+    def _steps(self) -> Iterator[re.Match[str]]:
         at = 0
         while not self.line and (match := _STEP.match(self.text, at)):
-            steps += [step for step in match.group(1, 2) if step is not None]
+            yield match
             if not match[3]:
                 break
             at = match.end()
-        return tuple(steps)
+
+
+def _names(step: re.Match[str]) -> list[str]:
+    return [each for each in step.group(1, 2) if each is not None]
 
 
 class Mistakes(ValueError):

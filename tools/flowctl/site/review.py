@@ -1,5 +1,6 @@
 """All that `flowctl check` says of a valid site file."""
 
+import contextlib
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -39,7 +40,7 @@ def review(site: Site) -> Review:
         tables = gases.tables_for(tree)
     except InputError as error:
         raise InputError(f"{site.path}: {error.message}") from None
-    lines, warnings = [*_zone(tree), *_inputs(tree)], warnings_of(site)
+    lines = [*_zone(tree), *_inputs(tree)]
 
     first_user: dict[bytes, str] = {}
     for name, run in tree["run"].items():
@@ -56,10 +57,7 @@ def review(site: Site) -> Review:
         else:
             lines.append("  " + _('shares the table of "{name}"').format(name=first_user[data]))
         if run["type"] == "nozzle":
-            flows, broken = _try_corners(tree, name)
-            lines.append(f"  {flows}")
-            warnings += broken
-            warnings += [f'run "{name}": {each}' for each in condensation.warnings(tree, name)]
+            lines.append(f"  {_try_corners(tree, name)[0]}")
     lines.append(
         _("Tables: {used} of the {budget} bytes that a {board} has").format(
             used=sum(map(len, first_user)),
@@ -68,8 +66,19 @@ def review(site: Site) -> Review:
         )
     )
     lines += _archives(tree)
+    return Review(lines, all_warnings(site))
+
+
+def all_warnings(site: Site) -> list[str]:
+    """Whole messages, with the file's name. It is quick, since it builds no table of a gas."""
+    tree, warnings = site.tree, warnings_of(site)
+    for name, run in tree["run"].items():
+        if run["type"] == "nozzle":
+            with contextlib.suppress(ArithmeticError, ValueError):  # its table is refused too
+                warnings += _try_corners(tree, name)[1]
+            warnings += [f'run "{name}": {each}' for each in condensation.warnings(tree, name)]
     warnings += pulse_outputs.warnings(tree)
-    return Review(lines, site.warnings + [f"{site.path}: {warning}" for warning in warnings])
+    return site.warnings + [f"{site.path}: {warning}" for warning in warnings]
 
 
 def _zone(tree: Settings) -> Iterator[str]:

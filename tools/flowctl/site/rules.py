@@ -1,12 +1,13 @@
 """What must hold between the tables of a site file."""
 
+import functools
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
 from flowcomputer.inputs import quality
 from flowctl import gases
 from flowctl.gases import steam_sites
-from flowctl.i18n import _
+from flowctl.i18n import _, language
 from flowctl.site import elements, runs, wiring
 from flowctl.site.mistakes import Mistakes, mistakes_of
 from flowctl.site.tree import ROOT, Node, Settings
@@ -74,7 +75,9 @@ def _check_signal(node: Node, atmosphere: float) -> list[str]:
     slack = 0.01 * (high - low)
     if low - slack <= signal["operating"][0] and signal["operating"][1] <= high + slack:
         return []
-    ends = {"low": units.spoken(low, quantity), "high": units.spoken(high, quantity)}
+    symbol = units.shown_unit(high, quantity).symbol
+    spoken = functools.partial(units.format, quantity=quantity, symbol=symbol, language=language())
+    ends = {"low": spoken(low), "high": spoken(high)}
     if signal["operating"][0] >= high or signal["operating"][1] <= low:
         message = _("operating lies outside what the transmitter reads, {low} to {high}")
         raise ValueError(message.format(**ends))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from flowctl import i18n
 from flowctl.i18n import N_, _
+from flowctl.text import numbers, units
 from flowctl.toolchain import boards
 
 DEFAULT = "natural-gas"
@@ -55,3 +56,18 @@ def _english(name: str) -> str:
 
 def summary(name: str) -> str:
     return text(name).partition("\n")[0].lstrip("# ")
+
+
+def in_own_units(template: str) -> str:
+    """With its quantities as they are written in the user's language. Remarks keep their column."""
+    language = i18n.language()
+    symbols = {x.symbol: x.typed(language) for each in units.UNITS.values() for x in each}
+
+    def quantity(found: re.Match[str]) -> str:
+        return f'"{numbers.marked(found[1], language)} {symbols.get(found[2], found[2])}"'
+
+    def line(found: re.Match[str]) -> str:
+        setting = re.sub(r'"(-?[\d.]+) ([^"]+)"', quantity, found[1])
+        return f"{setting} ".ljust(len(found[0])) if found[2] else setting
+
+    return re.sub(r"(?m)^((?:# )?\w+ = [^#\n]*[^#\s])( +(?=#))?", line, template)

@@ -14,7 +14,7 @@ from flowcomputer.config import schema
 from flowcomputer.config.schema import Parameter
 from flowcomputer.refusal import is_for
 from flowctl.gases.analyses import amounts, names
-from flowctl.i18n import _, explained
+from flowctl.i18n import _, explained, language
 from flowctl.i18n.refusals import sentence
 from flowctl.site import words
 from flowctl.site.mistakes import Mistake, Mistakes, mistakes_of
@@ -238,10 +238,10 @@ def _limit(limit: float, kind: str, written: Any) -> str:
     if kind in units.UNITS and isinstance(written, str):
         symbol = re.sub(r"^[-+−\d\s.,]+(?:[eE][-+]?\d+)?", "", written)
         try:
-            return units.format(limit, kind, symbol or None)
+            return units.format(limit, kind, symbol or None, language=language())
         except ValueError:  # what follows the number is more than a unit
             pass
-    return str(_write_single(kind, limit, units.format))
+    return str(_write_single(kind, limit, units.spoken))
 
 
 def parse_value(parameter: Parameter, quantity: str | None, text: str) -> Any:

@@ -6,6 +6,9 @@ A percentage stays a percentage: "0.5 %" is 0.5. A comma is always a decimal com
 import math
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -196,6 +199,7 @@ _POWER_OF_TEN = re.compile(
 )
 _SIGNS_AND_SPACES = str.maketrans("−–‐‑\xa0\u202f\u2009\t", "----    ")
 _LONGEST = 100
+_typed: ContextVar[list[tuple[str, float, Unit]] | None] = ContextVar("typed", default=None)
 
 
 def fold(symbol: str) -> str:
@@ -226,7 +230,7 @@ def unit(symbol: str, quantity: str) -> Unit:
     known = ", ".join(each.typed(i18n.language()) for each in UNITS[quantity][:8])
     message = _('has the unit "{symbol}", which is not one of {quantity}; use {known}')
     raise ValueError(
-        message.format(symbol=symbol, quantity=quantity.replace("_", " "), known=known)
+        message.format(symbol=symbol, quantity=_(quantity.replace("_", " ")), known=known)
     )
 
 
@@ -294,7 +298,10 @@ def parse(text: str, quantity: str) -> float:
     """The SI value of text such as "1,2 МПа". The ValueError reads on from the quoted text."""
     value, symbol = _split(text)
     if symbol:
-        return unit(symbol, quantity).to_si(value)
+        found = unit(symbol, quantity)
+        if value and (typed := _typed.get()) is not None:
+            typed.append((quantity, found.to_si(value), found))
+        return found.to_si(value)
     if quantity == "percent" or (value == 0 and quantity != "temperature"):
         return float(value)
     choices = _(" or ").join(
@@ -303,8 +310,30 @@ def parse(text: str, quantity: str) -> float:
     raise ValueError(_("needs a unit, as in {choices}").format(choices=choices))
 
 
+@contextmanager
+def as_typed() -> Iterator[None]:
+    """Within this, a value is shown in the unit of the nearest one that `parse` has read."""
+    token = _typed.set([])
+    try:
+        yield
+    finally:
+        _typed.reset(token)
+
+
+def typed_unit(value: float, quantity: str) -> Unit | None:
+    """Within `as_typed`, if a value within a factor of ten of this one was typed."""
+    near = [
+        (abs(math.log10(abs(value / other))), found)
+        for kind, other, found in _typed.get() or ()
+        if kind == quantity and other and 0.1 <= abs(value / other) <= 10
+    ]
+    return min(near, key=lambda each: each[0])[1] if near else None
+
+
 def shown_unit(value: float, quantity: str) -> Unit:
     """The unit in which people expect to read this value."""
+    if typed := typed_unit(value, quantity):
+        return typed
     if value:
         for symbol, least in _SHOWN.get(quantity, ()):
             if abs(unit(symbol, quantity).from_si(value)) >= least:

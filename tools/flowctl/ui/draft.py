@@ -3,6 +3,7 @@
 What is typed goes into the file's own text, so its comments, order and spelling stay.
 """
 
+import copy
 import re
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -41,6 +42,12 @@ class Draft:
                 if len(texts) == len(field.texts) and texts != [x.strip() for x in field.texts]:
                     field.write(texts)
 
+    def unlike(self, other: "Draft") -> list[str]:
+        """The ids of the fields that hold something else than they do there."""
+        theirs = {x.path: x.written for section in other.root.walk() for x in section.fields}
+        fields = (field for section in self.root.walk() for field in section.fields)
+        return [field.id for field in fields if field.written != theirs.get(field.path)]
+
     def text(self) -> str:
         return re.sub(rf"(?m)^.*# {_REMOVED}\n\n?", "", self._document.as_string())
 
@@ -71,6 +78,11 @@ class Section:
         for section in self.sections:
             yield from section.walk()
 
+    def ids(self) -> set[str]:
+        """Its own, and those of all that is within it."""
+        sections = list(self.walk())
+        return {each.id for each in sections} | {x.id for each in sections for x in each.fields}
+
     def spelling(self, key: str) -> str:
         """The key as the file has it."""
         return next((each for each in self.written or () if values.fold(each) == key), key)
@@ -84,7 +96,7 @@ class Section:
             self.written = self.parent.get(self.table.key)
         return self.written
 
-    def add(self, table: Table, name: str = "") -> None:
+    def add(self, table: Table, name: str = "", content: Any = None) -> None:
         holder, found = self.made(), self.get(table.key)
         if table.names:
             if found is None:
@@ -93,11 +105,16 @@ class Section:
         elif not is_collection(table):
             holder[table.key] = tomlkit.table()
         elif isinstance(found, items.Array):
-            found.append(tomlkit.inline_table())
+            found.append(content or tomlkit.inline_table())
         else:
             if not isinstance(found, items.AoT):
                 holder[self.spelling(table.key)] = items.AoT([] if found is None else [found])
-            self.get(table.key).append(tomlkit.table())
+            self.get(table.key).append(content or tomlkit.table())
+
+    def copy(self) -> None:
+        """Of a member of a collection, to its end."""
+        assert self.parent
+        self.parent.add(self.table, content=copy.deepcopy(self.written))
 
     def remove(self) -> None:
         """Comments on lines of their own stay, since they may introduce the next table."""
@@ -170,15 +187,6 @@ class Field:
         table = self.section.table
         members: list[Parameter | Table] = [*all_parameters(table), *all_tables(table)]
         return any(each.when and each.when[0] == self.parameter.key for each in members)
-
-    @property
-    def default(self) -> str:
-        value = self.parameter.default
-        return (
-            ""
-            if value is None
-            else values.format_value(self.parameter, self.section.quantity, value)
-        )
 
     @property
     def choices(self) -> list[str]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from flowctl import errors
 from flowctl.fleet.stations import Station
 from flowctl.i18n import _
+from flowctl.ui import labels
 
 _KEPT = 50
 
@@ -102,7 +103,7 @@ def explained(error: Exception) -> str:
     if isinstance(error, OSError):
         error = errors.from_system(error)
     if isinstance(error, errors.FlowctlError):
-        return error.message
+        return labels.with_paths(error.message)
     logging.getLogger(__name__).exception(error)
     message = _("The program has met a fault of its own ({fault}). Its window has the details.")
     return message.format(fault=repr(error))

@@ -3,12 +3,24 @@
 import contextlib
 import logging
 import secrets
+import socket
+import zlib
 from pathlib import Path
 
 from werkzeug.exceptions import ServiceUnavailable
 from werkzeug.serving import make_server
 
 from flowctl.fleet.stations import home_of
+
+_PORTS = range(20_000, 30_000)  # below those that systems hand out
+
+
+def _listener(home: Path) -> socket.socket:
+    """On the same port at each start, if that is free, so that a tab left open works again."""
+    usual = _PORTS[zlib.crc32(bytes(home.absolute())) % len(_PORTS)]
+    with contextlib.suppress(OSError):
+        return socket.create_server(("127.0.0.1", usual))
+    return socket.create_server(("127.0.0.1", 0))
 
 
 class Server(contextlib.AbstractContextManager["Server"]):
@@ -19,7 +31,11 @@ class Server(contextlib.AbstractContextManager["Server"]):
         self._home = home_of(home)
         self._language = language
         self._token = secrets.token_urlsafe(24)
-        self._http = make_server("127.0.0.1", 0, ServiceUnavailable(), threaded=True)
+        with _listener(self._home) as listener:
+            host, port = listener.getsockname()
+            self._http = make_server(
+                host, port, ServiceUnavailable(), threaded=True, fd=listener.fileno()
+            )
         self.address = f"http://127.0.0.1:{self._http.port}/?token={self._token}"
 
     def serve(self) -> None:

@@ -1,20 +1,19 @@
 """Names of keys, columns and periods as the pages show them."""
 
 import math
+import re
 from collections.abc import Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
-
-from markupsafe import Markup, escape
 
 from flowcomputer.config import schema
 from flowctl.billing.records.window import Month
 from flowctl.fleet.stations import CHOICES
 from flowctl.i18n import N_, _
-from flowctl.site import key_names
-from flowctl.site.tree import ROOT, all_tables
+from flowctl.site import starters
 from flowctl.text import units
 from flowctl.text.locales import spoken
+from flowctl.ui import labels
 
 if TYPE_CHECKING:
     from flowctl.device.selftest import Input
@@ -56,29 +55,41 @@ _QUANTITIES = {
     "supplied_kg": (N_("Supplied"), "kg", 1),
     "lost_kg": (N_("Not returned"), "kg", 1),
 }
+# For these, the declaration's help speaks of commands and folders.
+_HELP = {
+    "board": N_("The board that the flow computer is built on."),
+    "metrology": N_("The instruments' errors, for the uncertainty budget."),
+    "proving": N_("For the protocol of the meter's proving."),
+    "act": N_("For the inspection act."),
+    "contract": N_("For the monthly report."),
+}
 _SIGNAL_DECIMALS = {"mA": 3, "ohm": 2, "Hz": 1}
 _ROLES = {"operator": N_("Operator"), "engineer": N_("Engineer"), "panel": N_("Panel's PIN")}
 
 
-def key(name: Any) -> str:
-    """A key or a choice of the site file, in words."""
-    return key_names.label(str(name), spoken())
+key, path = labels.label, labels.path
 
 
-def help(member: schema.Parameter | schema.Table) -> Markup:
-    """With what stands in backquotes as code."""
-    parts = enumerate(_(member.help).split("`"))
-    return Markup().join(Markup("<code>%s</code>") % x if at % 2 else escape(x) for at, x in parts)
+def help(member: schema.Parameter | schema.Table) -> str:
+    """With labels for the keys that it names."""
+    text = _(_HELP.get(member.key, member.help))
+    return labels.in_message(re.sub(r"`(\w+)`", r'"\1"', text).replace("`", ""))
 
 
 def hint(field: "Field") -> str:
     """What an empty box shows: its default, or how to write a value."""
-    if field.default:
-        return _("by default: {value}").format(value=field.default)
+    if (default := field.parameter.default) not in (None, ""):
+        shown = labels.value(field.parameter, field.section.quantity, default)
+        return _("by default: {value}").format(value=shown)
     if field.kind in units.UNITS:
         symbols = (spoken().unit(each.symbol, field.kind) for each in units.UNITS[field.kind][:3])
         return _("a number and its unit: {units}").format(units=", ".join(symbols))
     return {schema.CURVE: "x: y; x: y", schema.NAMES: "a; b"}.get(field.kind, "")
+
+
+def choice(field: "Field", name: str) -> str:
+    known = starters.board_choices() if field.parameter.key == "board" else {}
+    return known.get(name) or key(name)
 
 
 def unit_for(values: Sequence[float], quantity: str) -> str:
@@ -135,14 +146,6 @@ def role(name: str) -> str:
 
 def archive(name: str) -> str:
     return _(_ARCHIVES.get(name, name))
-
-
-def path(dotted: str) -> str:
-    """A setting's place, such as run.line1.nozzle.diameter. A name stays as it is."""
-    first, *rest = dotted.split(".")
-    named = any(each.key == first and each.most > 1 for each in all_tables(ROOT))
-    start = f"{key(first)} {rest.pop(0)}" if named and rest else key(first)
-    return " › ".join([start, *map(key, rest)])
 
 
 def period(named: Month | date) -> str:

@@ -7,21 +7,23 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from flask import abort, g, render_template, request, url_for
+from flask import abort, g, redirect, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from flowctl import site
 from flowctl.device import change, flash_plan, flashing, settings
-from flowctl.device.flash_plan import Plan
+from flowctl.device.flash_plan import Change, Plan
 from flowctl.errors import FlowctlError, InputError
 from flowctl.fleet import links
 from flowctl.fleet.stations import Connection, Station, write_whole
-from flowctl.i18n import _
-from flowctl.site import Site, changes, review
-from flowctl.site.review import Review
+from flowctl.i18n import _, language
+from flowctl.site import Site, SiteError, changes, review
 from flowctl.site.tree import Settings
-from flowctl.ui import routine, words
+from flowctl.text import textfiles, units
+from flowctl.ui import change_list, labels, routine, verdict
+from flowctl.ui.draft import Draft
 from flowctl.ui.jobs import Job
+from flowctl.ui.verdict import Finding
 from flowctl.ui.workspace import result, start, station_pages, workspace
 
 pages = station_pages("flash")
@@ -37,7 +39,10 @@ class Compared:
     site: Site
     port: str
     plan: Plan
-    review: Review
+    rows: list[Change]
+    warnings: list[Finding]
+    summary: list[str]
+    language: str
 
     @property
     def needs_flashing(self) -> bool:
@@ -67,12 +72,15 @@ class Compared:
 
 
 @pages.get("/flash")
-def show() -> str:
+def show() -> str | Response:
     key, ports = request.args.get("compared", ""), links.found_ports()
     compared, job = result(Compared, key), workspace().jobs.get(key)
     if compared and job:
-        if compared.is_stale():
-            compared = job.result = _compare(g.station, compared.port)
+        if compared.is_stale() or compared.language != language():
+            try:
+                compared = job.result = _compare(g.station, compared.port)
+            except SiteError:
+                return redirect(url_for("editor.show"))
         stranger = _is_stranger(g.station, compared.plan)
         return render_template("flash_plan.html", compared=compared, key=key, stranger=stranger)
     boards = (port.name for port in ports if port.serial)
@@ -85,7 +93,11 @@ def compare() -> Response:
     station, port = g.station, Connection.typed(request.form).port
 
     def work(job: Job) -> str:
-        job.result = _compare(station, port, job.begin)
+        try:
+            job.result = _compare(station, port, job.begin)
+        except SiteError:
+            job.say(_("The site file has mistakes. Mend them first."), "bad")
+            return url_for("editor.show")
         return url_for(".show", compared=job.key)
 
     return start(_("Comparing"), work)
@@ -143,13 +155,13 @@ def send() -> Response:
                 _follow(station, sent.port, job)
                 write_whole(station.folder / _SENT, json.dumps(_sent(station) | values))
                 for warning in sent.warnings:
-                    job.say(warning, "warning")
+                    job.say(labels.in_message(warning, wanted.tree["run"]), "warning")
                 job.say(
                     _("The device has the new settings. The changes are in its event log."), "good"
                 )
-        for kept in compared.plan.entered if keep else ():
+        for kept in (each for each in compared.rows if each.entered and keep):
             message = _("{key}: {old} was entered on the device, and stays; the file has {new}")
-            job.say(message.format(key=words.path(kept.key), old=kept.old, new=kept.new), "warning")
+            job.say(message.format(key=kept.key, old=kept.old, new=kept.new), "warning")
         if not values:
             job.say(_("Nothing was sent."), "warning")
         return url_for("live.show")
@@ -161,11 +173,21 @@ def _compare(
     station: Station, port: str, begin: Callable[[str], object] = lambda step: None
 ) -> Compared:
     begin(_("Checking the site file"))
-    wanted = site.load(station.site_file)
-    reviewed = review.review(wanted)
-    begin(_("Asking the device on {port}").format(port=port))
-    with links.turn(port):
-        return Compared(wanted, port, _plan(station, wanted, port), reviewed)
+    with units.as_typed():
+        wanted = site.load(station.site_file)
+        draft = Draft(textfiles.read_text(station.site_file, site.MOST_BYTES))
+        try:
+            reviewed = review.review(wanted)
+        except InputError as error:
+            (found,) = verdict.findings([error.message], wanted, draft)
+            raise InputError(found.whole) from None
+        begin(_("Asking the device on {port}").format(port=port))
+        with links.turn(port):
+            plan = _plan(station, wanted, port)
+        rows = change_list.of(plan, wanted.tree)
+    warnings = verdict.findings(reviewed.warnings, wanted, draft)
+    summary = [labels.in_message(line, wanted.tree["run"]) for line in reviewed.lines]
+    return Compared(wanted, port, plan, rows, warnings, summary, language())
 
 
 def _plan(station: Station, wanted: Site, port: str) -> Plan:

@@ -21,9 +21,11 @@ async function ask(url, options) {
   }
 }
 
+const parsed = (text) => new DOMParser().parseFromString(text, "text/html");
+
 async function pageAt(url, options) {
   const response = await ask(url, options);
-  return response && new DOMParser().parseFromString(await response.text(), "text/html");
+  return response && parsed(await response.text());
 }
 
 function sent(form, submitter) {
@@ -61,17 +63,21 @@ async function poll(element) {
   if (element.isConnected && element.dataset.onward) location.assign(element.dataset.onward);
 }
 
+function show(element) {
+  dialog.querySelector("div").replaceChildren(element);
+  if (!dialog.open) dialog.showModal();
+}
+
 // data-work: send the form, and show its progress over the page, which keeps what was typed.
 let works = 0;
 async function work(form, submitter) {
   const turn = ++works;
   const action = submitter?.getAttribute("formaction") || form.getAttribute("action");
   const page = await pageAt(action, sent(form, submitter));
-  for (const field of form.querySelectorAll("[type=password]")) field.value = "";
   if (!page || turn !== works) return; // the answer to an earlier form must not be shown
+  for (const field of form.querySelectorAll("[type=password]")) field.value = "";
   const shown = page.querySelector("#work, #failure");
-  dialog.querySelector("div").replaceChildren(shown);
-  if (!dialog.open) dialog.showModal();
+  show(shown);
   await poll(shown);
   if (shown.isConnected) dialog.querySelector(".close").focus();
 }
@@ -85,61 +91,25 @@ function quietly(form, submitter) {
   queue = queue.then(() => ask(form.getAttribute("action"), options));
 }
 
-let unsaved = Boolean(document.querySelector("[data-unsaved]"));
-addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
+// Any other form leads to a page. If it is refused, this page stays, with what was typed.
+async function onward(form, submitter) {
+  const action = submitter?.getAttribute("formaction") || form.getAttribute("action");
+  const response = await ask(action, sent(form, submitter));
+  if (response?.ok) return location.assign(response.url);
+  if (response) show(parsed(await response.text()).getElementById("failure"));
+}
 
 document.addEventListener("submit", (event) => {
   const { target: form, submitter } = event;
-  const how = "work" in form.dataset ? work : "quiet" in form.dataset ? quietly : null;
-  if (!how) return void (unsaved = false);
+  if (event.defaultPrevented || form.getAttribute("method") !== "post") return;
   event.preventDefault();
-  how(form, submitter);
+  ("work" in form.dataset ? work : "quiet" in form.dataset ? quietly : onward)(form, submitter);
 });
 
-// data-check="url": as the user types, show the server's verdict beside each field.
-let checks = 0;
-async function check(form) {
-  const turn = ++checks;
-  await pause(300);
-  const response = turn === checks && (await ask(form.dataset.check, sent(form)));
-  if (!response?.ok) return;
-  const { verdict, mistakes } = await response.json();
-  if (turn !== checks) return;
-  document.getElementById("verdict").innerHTML = verdict;
-  for (const place of form.querySelectorAll("[data-mistake]")) {
-    place.textContent = mistakes[place.dataset.mistake] || "";
-    for (const field of place.closest(".field")?.querySelectorAll("input, select") || []) {
-      field.setAttribute("aria-invalid", Boolean(place.textContent));
-    }
-  }
-}
-
-document.addEventListener("input", ({ target }) => {
-  if (!target.form?.dataset.check) return;
-  unsaved = true;
-  check(target.form);
-});
-
-// data-send: a changed field sends its form. data-reshape: the form's other fields depend on it.
+// data-send: a changed field sends its form.
 document.addEventListener("change", ({ target }) => {
   if ("send" in target.dataset) target.form.requestSubmit();
-  if ("reshape" in target.dataset) reshape(target.form);
 });
-
-async function reshape(form) {
-  await pause(0); // the focus is still on its way
-  const typed = () => new URLSearchParams(new FormData(form)).toString();
-  const before = typed();
-  const fresh = (await pageAt(form.getAttribute("action"), sent(form)))?.getElementById(form.id);
-  if (!fresh || !form.isConnected) return;
-  if (typed() !== before) return reshape(form);
-  const focused = document.activeElement.id;
-  for (const { id } of form.querySelectorAll("details[open][id]")) {
-    fresh.querySelector(`#${CSS.escape(id)}`)?.setAttribute("open", "");
-  }
-  form.replaceWith(fresh);
-  document.getElementById(focused)?.focus();
-}
 
 // data-drop: a file dropped anywhere on the page goes into this field.
 const drop = document.querySelector("[data-drop]");
@@ -153,11 +123,21 @@ if (drop) {
   });
 }
 
-// A link to a field opens the sections that hide it.
-document.addEventListener("click", ({ target }) => {
-  const hash = target.closest?.("a[href^='#']")?.getAttribute("href");
-  let part = hash && document.getElementById(hash.slice(1));
-  for (; part; part = part.parentElement) if (part.tagName === "DETAILS") part.open = true;
+function reveal(element) {
+  for (let part = element; part; part = part.parentElement) {
+    if (part.tagName === "DETAILS") part.open = true;
+  }
+}
+
+// A link to a field opens the sections that hide it. One back to a form finds it as it was left.
+document.addEventListener("click", (event) => {
+  const link = event.target.closest?.("a[href]");
+  const href = link?.getAttribute("href");
+  if (href?.startsWith("#")) reveal(document.getElementById(href.slice(1)));
+  if (link?.matches(".back") && link.href === document.referrer) {
+    event.preventDefault();
+    history.back();
+  }
 });
 
 document.querySelectorAll("[data-poll], [data-onward]").forEach(poll);
