@@ -227,9 +227,6 @@ def settle(before_import: "Callable[[], None] | None" = None) -> None:
 def run() -> None:
     """Meter. Returns only to give the REPL to a board with no sound firmware and an open seal."""
     started = time.ticks_ms()
-    # A file may stand in for any of these, so each import of one would search all of `sys.path`.
-    for name in "array binascii hashlib json machine os select struct time".split():  # noqa: SIM905
-        sys.modules[name] = __import__(name)  # type: ignore[attr-defined]
     try:
         digest = mount()
     except (OSError, ValueError) as error:
@@ -243,6 +240,7 @@ def run() -> None:
         from flowcomputer import heap
 
         heap.begin()  # before the rest is imported
+        heap.keep("array binascii hashlib json machine os select struct time")
         from carrier import Carrier
 
         from flowcomputer import app

@@ -18,6 +18,9 @@ _WHOLE_FIRMWARE = const(400_000)  # a heap that holds every module and the large
 _CROWDED = const(75_000)
 _GARBAGE_PER_MS = const(1000)  # the most that work makes
 _RESERVE = const(12_000)  # what jobs leave free, for the cycle and the hosts
+# Each search for room starts at the first hole, however small, and crosses all that is kept. Where
+# the heap can spare them, so many of the smallest objects fill those holes after a collection.
+_SMALL_HOLES = const(500)
 
 # The heap is never compacted, and what is kept lies wherever the garbage had reached. So it is
 # collected after so much garbage at the start, and a small heap sooner while many runs are built.
@@ -55,6 +58,12 @@ def begin() -> None:
     gc.threshold(_START_GARBAGE if _small else _ROOMY_START_GARBAGE)
 
 
+def keep(built_in: str) -> None:
+    """A file may stand in for these modules, so each import would search all of `sys.path`."""
+    for name in built_in.split():
+        loaded[name] = __import__(name)
+
+
 def build(runs: int) -> None:
     """Lasting objects are about to be made, for a site of so many runs."""
     if _small and runs > _FEW_RUNS:
@@ -78,6 +87,8 @@ def collect() -> None:
     free, _garbage = gc.mem_free(), 0
     if not _claims:
         _spare = free
+    for _ in range(0 if crowded() else _SMALL_HOLES):
+        object()
     gc.threshold(max(free // 2, free - _WHOLE_END))
 
 
@@ -90,10 +101,10 @@ def before_cycle() -> None:
 def after_cycle(ms: int, period_ms: int) -> None:
     """It took `ms`. Ends the leases of `use` that have lapsed."""
     gc.threshold(max(free // 2, free - _WHOLE_END))
-    worked(ms + 1)
+    worked(ms)
     for names, unused in list(_unused_ms.items()):
         _unused_ms[names] += period_ms
-        if unused >= (BRIEF_MS if free < _CROWDED else _LONG_MS):
+        if unused >= (BRIEF_MS if crowded() else _LONG_MS):
             del _unused_ms[names]
             hold(names, "")
 
@@ -103,7 +114,11 @@ def worked(ms: int) -> None:
     _garbage += ms * _GARBAGE_PER_MS
 
 
-def littered(ms: int = 0) -> bool:
+def crowded() -> bool:
+    return free < _CROWDED
+
+
+def littered(ms: int) -> bool:
     """Whether to collect, before work of so many ms."""
     return free - _garbage - ms * _GARBAGE_PER_MS < _CROWDED
 

@@ -43,7 +43,7 @@ class Scheduler:
         self._tasks: list[Entry] = []
         self._deadline = self._fed = ticks_ms()
         self._completed = False
-        self._worked_ms = 0  # by tasks, since the last collection
+        self._worked_ms = 0  # since the last collection
         self._collection_ms = 0  # what that took
         self._early_until = self._deadline  # long work may begin till then, whatever is left
         self._behind = 0  # cycles in a row that began after their time
@@ -94,6 +94,7 @@ class Scheduler:
         self._deadline = ticks_add(ticks_ms(), longest_ms)
         for entry in self._tasks[len(self._tasks) - len(self.flash_writers) :]:
             entry[_DUE] = self._deadline
+        self._run_tasks(10)  # the converters' first step is only a reset
         self._run_tasks(0)
         self._collect()  # while the converters are at work
         while not ready() and ticks_diff(self._deadline, ticks_ms()) > 0:
@@ -126,8 +127,10 @@ class Scheduler:
         except Exception as error:
             self._completed = False
             self._report("cycle", error)
-        heap.after_cycle(ticks_diff(ticks_ms(), started), self.period_ms)
-        if heap.littered():
+        took = ticks_diff(ticks_ms(), started) + 1
+        self._worked_ms += took
+        heap.after_cycle(took, self.period_ms)
+        if heap.crowded():
             self._collect()
         ended = ticks_ms()
         self.cycles += 1
@@ -147,7 +150,7 @@ class Scheduler:
     def _collect(self) -> None:
         started = ticks_ms()
         heap.collect()
-        self._worked_ms, self._collection_ms = 0, ticks_diff(ticks_ms(), started)
+        self._worked_ms, self._collection_ms = 0, ticks_diff(ticks_ms(), started) or 1
 
     def _report(self, name: str, error: Exception) -> None:
         try:

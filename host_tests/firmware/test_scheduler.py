@@ -73,6 +73,16 @@ def test_a_roomy_heap_is_collected_seldom_and_never_after_a_cycle():
     assert bench.scheduler.worst_ms == 40
 
 
+@pytest.mark.parametrize("slice_ms", [0, 40])
+def test_a_heap_with_room_for_just_one_cycle_is_collected_before_it_and_not_after(slice_ms):
+    bench = Bench(250, 70, 90_000)
+    bench.scheduler.add(SimpleNamespace(step=lambda now: bench.wait(slice_ms) or 250))
+    while bench.scheduler.cycles < 100:
+        bench.scheduler.step()
+    assert bench.log == ["collection", "cycle"] * 100
+    assert bench.scheduler.worst_ms == 70
+
+
 def test_a_host_that_polls_without_pause_does_not_starve_a_change_of_many_short_steps():
     bench = Bench(250, 30)
     bench.scheduler.add_flash_writer(SimpleNamespace(step=bench.work("change", 2)))

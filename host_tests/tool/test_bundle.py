@@ -20,7 +20,7 @@ from host_tests.support.pico import put_files
 MODULES = {
     "carrier.py": b"class Carrier: pass\n",
     "flowcomputer/__init__.py": b"",
-    "flowcomputer/heap.py": b"def begin(): pass\n",
+    "flowcomputer/heap.py": b"def begin(): pass\ndef keep(_): pass\n",
     "flowcomputer/deep/__init__.py": b"",
     "flowcomputer/deep/fast.py": b"@micropython.native\ndef double(x):\n    return 2 * x\n",
     "flowcomputer/app.py": b"""
@@ -194,7 +194,7 @@ def test_frozen_firmware_starts_with_no_bundle(tmp_path, files):
     frozen = {
         "frozen_digest.py": b"DIGEST = b'\\x12\\x34'\n",
         "carrier.py": MODULES["carrier.py"],
-        "flowcomputer.py": b"class heap:\n def begin(): pass\n"
+        "flowcomputer.py": b"class heap:\n def begin(): pass\n def keep(_): pass\n"
         b"class app:\n def run(_, digest): print(digest.hex()); 1 / 0\n",
     }
     assert boot(tmp_path, files | frozen)[0].startswith("1234\n")

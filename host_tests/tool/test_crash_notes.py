@@ -19,7 +19,7 @@ from host_tests.tool.test_bundle import boot
 MODULES = {
     "carrier.py": b"class Carrier: pass\n",
     "flowcomputer/__init__.py": b"",
-    "flowcomputer/heap.py": b"def begin(): pass\n",
+    "flowcomputer/heap.py": b"def begin(): pass\ndef keep(_): pass\n",
     "flowcomputer/runs/__init__.py": b"",
     "flowcomputer/runs/pipes.py": b"""
 class Inlet:
