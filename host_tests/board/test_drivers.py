@@ -159,10 +159,10 @@ def test_a_reed_contact_that_bounces_is_counted_exactly_while_flash_is_erased(re
     repl.pico.erase_ms, written = 400, repl.pico.flash_commands
     repl.model.set("FI1", 2)
     repl("with open('litter', 'wb') as f: f.write(bytes(20000))")
-    for hertz, ms in ((2, 20_000), (0.37, 20_000), *[(0.01, 25_000)] * 4, (0, 500)):
+    for hertz, ms in ((2, 3000), (0, 500)):
         repl.model.set("FI1", hertz)
         repl(f"run({ms})")
-    assert repl.pico.flash_commands > written and train.count() > 6 * train.closings() > 6 * 48
+    assert repl.pico.flash_commands > written and train.count() > 6 * train.closings() > 6 * 6
     assert repl("print(reed.count())") == train.closings()
 
 

@@ -8,6 +8,7 @@ from flowctl.device import live, session
 from flowctl.sim.chips.instruments import STATES
 from flowctl.site import starters
 from host_tests.support import nozzle_accuracy, nozzle_reference
+from host_tests.support.gas_meters import rotary_site
 from host_tests.support.nozzle_sites import NIST, load, milliamps
 from host_tests.support.pico import device_of, pico_with_site
 
@@ -73,3 +74,18 @@ def test_the_psychrometer_gives_the_standards_example(tmp_path):
     ohms = {"RTD1": 108.182, "RTD2": 105.110}  # 21 and 13.1 C
     pico, device = started(tmp_path, site.loads(text), **ohms)
     assert healthy(pico, device)["runs"][0]["relative_humidity"] == pytest.approx(35, abs=1)
+
+
+def test_a_reed_contact_that_bounces_for_5_ms_is_in_the_total_exactly(tmp_path):
+    """A pulse is 0.1 m3. The contact closes at 2 Hz for 8 s, and at 0.4 Hz for 5 s."""
+    loaded = site.loads(rotary_site(k_factor=10, capacity="800 m3/h", index="500 m3"))
+    pico, device = started(tmp_path, loaded, 4, FI1=0)
+    train = pico.model.pulses[0]
+    train.bounce_us = 5000
+    for hertz, seconds in ((2, 8.1), (0.4, 5), (0, 2.5)):
+        pico.model.set("FI1", hertz)
+        pico.run(seconds)
+    (run,) = healthy(pico, device)["runs"]
+    assert train.closings() == 18 and train.count() > 6 * 18  # rising edges
+    assert (run["v_m3"], run["disturbed_v_m3"]) == (pytest.approx(1.8, abs=2e-6), 0)
+    assert run["index_m3"] == pytest.approx(501.8, abs=1e-6)

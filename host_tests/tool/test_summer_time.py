@@ -183,17 +183,15 @@ def test_a_site_with_a_fixed_offset_has_no_such_day(tmp_path):
 
 @pytest.mark.exhaustive
 def test_a_year_in_berlin_has_one_short_day_and_one_long_and_its_months_add_up(tmp_path):
-    """It is on for three hours at each month's turn, and on each side of a change."""
+    """It meters all year, in cycles of up to half an hour, and is read once a month."""
     rig, out = started_in(tmp_path, iso(YEAR.start), contract_hour=0), tmp_path / "out"
-    turns = [unix(f"2026-{number:02}-01T00:00Z") - 3 * HOUR for number in range(2, 13)]
-    beside = [change + step for change in (SPRING, AUTUMN) for step in (-4 * HOUR, HOUR)]
-    starts = sorted([YEAR.start, *turns, *beside])
-    for start, following in pairwise([*starts, YEAR.stop + 60]):
-        hurry(rig, 3 * HOUR)
-        metered = all_gas(rig)
-        restart(rig, following - start - 3 * HOUR)
-    rig.doze(600)
-    download(rig, out)
+    for twelfths in range(1, 13):
+        until = YEAR.start + len(YEAR) * twelfths // 12 - HOUR / 10
+        hurry(rig, until - rig.app.station.storage.clock.now())
+        if twelfths == 12:  # so that the device's own total is all in closed periods
+            rig.set(AI1=4)
+            rig.doze(HOUR / 4)
+        download(rig, out)
     assert_local(out)
     days = read_csv(out / "daily.csv")
     lengths = {x["day"]: (unix(x["end"]) - unix(x["start"])) / HOUR for x in days}
@@ -204,6 +202,7 @@ def test_a_year_in_berlin_has_one_short_day_and_one_long_and_its_months_add_up(t
     assert all(each["verified"] and each["complete"] for each in months)
     assert all(one["end"] == other["start"] for one, other in pairwise(months))
     total = gas(each["runs"][0] for each in months)
-    assert total == metered == gas(days) == gas(read_csv(out / "hourly.csv"))
-    assert float(total) == pytest.approx(len(starts) * 3 * FLOW, rel=1e-3)
+    assert total == all_gas(rig) == gas(days) == gas(read_csv(out / "hourly.csv"))
+    assert float(total) == pytest.approx(len(YEAR) / HOUR * FLOW, rel=5e-5)
+    assert all(each["all_counted"] for each in months)
     assert len(events(rig, "offset_changed")) == 2
