@@ -53,6 +53,7 @@ fuzz: $(READY)
 	$(BIN)/python -m host_tests.fuzz records -seed=1 -max_total_time=$(SECONDS)
 	$(BIN)/python -m host_tests.fuzz analyses -seed=1 -max_total_time=$(SECONDS)
 	$(BIN)/python -m host_tests.fuzz adjustments -seed=1 -max_total_time=$(SECONDS)
+	$(BIN)/python -m host_tests.fuzz index -seed=1 -max_total_time=$(SECONDS)
 
 test-board: $(EMULATORS)
 	$(ON_PICO) $(BIN)/pytest -n auto -m board

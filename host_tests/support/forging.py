@@ -9,12 +9,34 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from flowcomputer import signing
 from flowcomputer.records import frames
+from flowctl.billing import report
 from flowctl.billing.records import exports, model
 from flowctl.billing.records.folder import Folder
+from flowctl.billing.report import front
+from flowctl.errors import FlowctlError
+from flowctl.text.locales import Locale
 from host_tests.support.downloads import put_records, records_in
 from host_tests.support.long_history import public_key_of, signed
 
 REASONS = ("skipped", "overwritten", "missing", "wanted")
+# The verdict's own keys, and the time of the download.
+NO_FIGURES = ("notes", "file_problems", "journal_end", "audit")
+
+
+def what_it_tells(folder, period, fingerprint):
+    """None if it fails, or says that it is incomplete."""
+    try:
+        act = report.prepare(
+            Folder.existing(folder), period, None, (), fingerprint, (), False, False
+        )
+    except FlowctlError:
+        return None
+    data = report.as_json(act)
+    if not (data["verified"] and data["complete"]):
+        return None
+    facts = [x for x in front.blocks(act, Locale()) if isinstance(x, front.Facts)]
+    shown = {label: text for label, text in facts[0].rows if not label.startswith("Verification")}
+    return {key: data[key] for key in data if key not in NO_FIGURES}, act.events, shown
 
 
 def mended(frame):

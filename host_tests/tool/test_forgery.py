@@ -10,22 +10,18 @@ import pytest
 
 from flowcomputer import signing
 from flowcomputer.records import frames
-from flowctl.billing import report
 from flowctl.billing.records import exports, known_devices, verification
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.window import Month
-from flowctl.billing.report import front
 from flowctl.errors import FlowctlError
-from flowctl.text.locales import Locale
+from host_tests.support import index_fuzzing
 from host_tests.support.downloads import download, reflash
-from host_tests.support.forging import Forger
+from host_tests.support.forging import Forger, what_it_tells
 from host_tests.support.station import hurry, restart, started
 
 HOUR, DAY = 3600, 86400
 PERIODS = (Month(2026, 2), date(2026, 2, 1))
 STEPS = [name for name in vars(Forger) if not name.startswith("_")]
-# The verdict's own keys, and the time of the download.
-NO_FIGURES = ("notes", "file_problems", "journal_end", "audit")
 
 
 @pytest.fixture(scope="module")
@@ -52,22 +48,6 @@ def sound(tmp_path_factory):
         told = [what_it_tells(out, period, keys[1]) for period in PERIODS]
     assert all(told)
     return out, keys, told
-
-
-def what_it_tells(folder, period, fingerprint):
-    """None if it fails, or says that it is incomplete."""
-    try:
-        act = report.prepare(
-            Folder.existing(folder), period, None, (), fingerprint, (), False, False
-        )
-    except FlowctlError:
-        return None
-    data = report.as_json(act)
-    if not (data["verified"] and data["complete"]):
-        return None
-    facts = [x for x in front.blocks(act, Locale()) if isinstance(x, front.Facts)]
-    shown = {label: text for label, text in facts[0].rows if not label.startswith("Verification")}
-    return {key: data[key] for key in data if key not in NO_FIGURES}, act.events, shown
 
 
 def assert_no_more_than_it_had(folder, original, fingerprint):
@@ -120,3 +100,11 @@ def test_a_forged_folder_fails_or_tells_the_same_or_is_incomplete(
         monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / f"pc{seed}"))
         refusals.append(forge(sound, tmp_path / str(seed), seed))
     assert 0 in refusals and len(PERIODS) in refusals
+
+
+@pytest.mark.parametrize("step", [41, pytest.param(1, marks=pytest.mark.exhaustive)])
+def test_an_odd_value_anywhere_in_the_index_is_refused_or_changes_no_figure(tmp_path, step):
+    target = index_fuzzing.Target(tmp_path)
+    lines = [f"{place}={value}" for place in target.places for value in index_fuzzing.ODD]
+    told = [target.feed(line.encode()) for line in lines[::step]]
+    assert any(told) and not all(told)

@@ -59,6 +59,22 @@ class Exports:
     # By CSV file: how many records it shows, a checksum of how, and its size and CRC-32.
     written: dict[str, list[int]] = field(default_factory=dict)
 
+    @property
+    def is_sound(self) -> bool:
+        """Whether what was read from an index has the types and the ranges above."""
+        marks = list(self.written.values())
+        lists: list[Any] = [self.formats, [] if self.kinds is None else self.kinds, *marks]
+        if not (self.formats and all(isinstance(each, list) for each in lists)):
+            return False
+        times = [each for each in (self.since, self.until) if each is not None]
+        numbers = [self.layout, *times, *(number for each in lists[1:] for number in each)]
+        return (
+            all(isinstance(each, str) for each in self.formats)
+            and all(isinstance(each, int) for each in numbers)
+            and all(len(each) == 4 for each in marks)
+            and set(self.kinds or ()) <= set(range(len(kinds.TYPES)))
+        )
+
 
 class Folder:
     def __init__(self, path: Path) -> None:
@@ -238,12 +254,7 @@ class Folder:
         for seconds in (exports.since, exports.until):
             model.local_time(seconds or 0, index["device"]["utc_offset"])
         keys = [bytes.fromhex(text) for text in index.get("public_keys", ())]
-        marks = [list(map(int, each)) for each in exports.written.values()]
-        if (
-            any(len(key) != _KEY_BYTES for key in keys)
-            or any(len(each) != 4 for each in marks)
-            or not set(exports.kinds or ()) <= set(range(len(kinds.TYPES)))
-        ):
+        if any(len(key) != _KEY_BYTES for key in keys) or not exports.is_sound:
             raise ValueError("impossible value")  # untranslated
         self.identify(index["device"])
         self.public_keys = keys
