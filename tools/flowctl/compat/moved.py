@@ -151,6 +151,8 @@ NAMES = {
         "HEAT_SOURCES": "flowctl.compat.documents:HEAT_SOURCES",
         "RESULT_NAMES": "flowctl.compat.documents:RESULT_NAMES",
     },
+    "flowctl.ui.draft": {"Field.default": "flowctl.compat.editor:default"},
+    "flowctl.ui.pages.editor": {"Verdict": "flowctl.compat.editor:Verdict"},
     "flowctl.ui.words": {
         "KEY": "flowctl.site.key_names:KEY",
         "wording": "flowctl.compat.wording:spoken",

@@ -1,7 +1,7 @@
 """Giving the site file to the device, after a list of what that would change."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -18,6 +18,7 @@ from flowctl.fleet import links
 from flowctl.fleet.stations import Connection, Station, write_whole
 from flowctl.i18n import _, language
 from flowctl.site import Site, SiteError, changes, review
+from flowctl.site.review import Review
 from flowctl.site.tree import Settings
 from flowctl.text import textfiles, units
 from flowctl.ui import change_list, labels, routine, verdict
@@ -39,10 +40,10 @@ class Compared:
     site: Site
     port: str
     plan: Plan
-    rows: list[Change]
-    warnings: list[Finding]
-    summary: list[str]
-    language: str
+    review: Review
+    rows: Sequence[Change] = ()
+    warnings: Sequence[Finding] = ()
+    language: str = "en"
 
     @property
     def needs_flashing(self) -> bool:
@@ -186,8 +187,8 @@ def _compare(
             plan = _plan(station, wanted, port)
         rows = change_list.of(plan, wanted.tree)
     warnings = verdict.findings(reviewed.warnings, wanted, draft)
-    summary = [labels.in_message(line, wanted.tree["run"]) for line in reviewed.lines]
-    return Compared(wanted, port, plan, rows, warnings, summary, language())
+    reviewed.lines = [labels.in_message(line, wanted.tree["run"]) for line in reviewed.lines]
+    return Compared(wanted, port, plan, reviewed, rows, warnings, language())
 
 
 def _plan(station: Station, wanted: Site, port: str) -> Plan:
