@@ -129,3 +129,13 @@ def test_only_the_importers_use_compat_and_the_board_gets_none_of_it():
         "toolchain/binary32.py",
     }
     assert not any(b"import compat" in source for source in bundle.sources("pico").values())
+
+
+def test_a_program_can_still_fill_a_released_template():
+    from flowctl import html
+
+    page = html.render("metrology/warnings.html", "ru", warnings=["a < b"])
+    assert "Предупреждения" in page and "<li>a &lt; b</li>" in page
+    names = html.environment().list_templates()
+    assert {"base.html", "psychro/table.html", "proving/protocol.html"} <= set(names)
+    assert all(map(html.environment().get_template, names))

@@ -1,9 +1,11 @@
 """Documents as the releases made them: HTML text, from pairs of English and Russian."""
 
+import functools
 import re
 from pathlib import Path
 from typing import Any
 
+import jinja2
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
@@ -53,8 +55,16 @@ KEY_NAMES = {
 }
 
 
+@functools.cache
+def environment() -> jinja2.Environment:
+    """With the releases' templates, each for one kind of document."""
+    today = as_html.environment()
+    folders = [Path(each).with_name("templates") for each in (as_html.__file__, __file__)]
+    return today.overlay(loader=jinja2.FileSystemLoader(folders))
+
+
 def render(template: str, language: str, **context: Any) -> str:
-    page = as_html.environment().get_template(template)
+    page = environment().get_template(template)
     return page.render(t=Wording(language), version=VERSION, **context)
 
 

@@ -136,7 +136,7 @@ NAMES = {
     "flowctl.compat.html": {
         "LANGUAGES": "flowctl.i18n:LANGUAGES",
         "Wording": "flowctl.compat.wording:Wording",
-        "environment": "flowctl.documents.as_html:environment",
+        "environment": "flowctl.compat.documents:environment",
         "language_option": "flowctl.commands._documents:own_language_option",
         "render": "flowctl.compat.documents:render",
         "save": "flowctl.compat.documents:save",

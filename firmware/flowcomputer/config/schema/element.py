@@ -40,7 +40,7 @@ PARAMETERS = (
     Parameter(
         "pipe_expansion", NUMBER, "Of the pipe, per kelvin.", required=True, low=0, high=1e-4
     ),
-    Parameter("measured_at", "temperature", "Of both diameters.", 293.15, low=263, high=323),
+    Parameter("measured_at", "temperature", "Of both diameters.", 293.15, low=263, high=323.15),
     Parameter(
         "edge_radius",
         "length",

@@ -134,7 +134,7 @@ PARAMETERS = (
         "temperature",
         "At which `k_factor` holds; 20 C if left out.",
         low=263,
-        high=373,
+        high=373.15,
         when=_VOLUME,
     ),
     Parameter(

@@ -19,7 +19,7 @@ PARAMETERS = (
     Parameter("expansion", NUMBER, "Of the nozzle, per kelvin.", required=True, low=0, high=1e-4),
     Parameter("pipe_diameter", "length", "Left out on a large vessel.", low=1e-3, high=10),
     Parameter("pipe_expansion", NUMBER, "Of the pipe, per kelvin.", 0.0, low=0, high=1e-4),
-    Parameter("measured_at", "temperature", "Of both diameters.", 293.15, low=263, high=323),
+    Parameter("measured_at", "temperature", "Of both diameters.", 293.15, low=263, high=323.15),
     Parameter("recovery_factor", NUMBER, "Of the thermometer, Rf.", 0.75, low=0, high=1),
     Parameter("diffuser_length", "length", "For the choking check.", low=0, high=20),
     Parameter("diffuser_half_angle", "angle", "For the choking check.", low=0.001, high=0.5),
