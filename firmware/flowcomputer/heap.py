@@ -100,13 +100,13 @@ def before_cycle() -> None:
 
 def after_cycle(ms: int, period_ms: int) -> None:
     """It took `ms`. Ends the leases of `use` that have lapsed."""
-    gc.threshold(max(free // 2, free - _WHOLE_END))
     worked(ms)
     for names, unused in list(_unused_ms.items()):
         _unused_ms[names] += period_ms
         if unused >= (BRIEF_MS if crowded() else _LONG_MS):
             del _unused_ms[names]
             hold(names, "")
+    gc.threshold(max(free // 2, free - _WHOLE_END))  # last, or the lines above might collect
 
 
 def worked(ms: int) -> None:

@@ -46,13 +46,14 @@ def put_away(kept: str = "") -> None:
 
 def entry(name: str) -> "list[str]":
     """A name's label and unit. An unknown name is its own label."""
-    start = "\n" + name + "="
+    start = "\n%s=" % name
     for table in tables.values():
         for piece in table:
             at = piece.find(start)
             if at >= 0:
                 at += len(start)
-                return (piece[at : piece.find("\n", at)] + "|").split("|")[:2]
+                title, _, unit = piece[at : piece.find("\n", at)].partition("|")
+                return [title, unit]
     return [name, ""]
 
 
