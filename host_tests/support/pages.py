@@ -17,6 +17,12 @@ class Visitor:
         self.client = application.create(self.workspace, language).test_client()
         self.job = None
 
+    def speaks(self, language, on="/"):
+        """The page that the menu's choice of language leads to from that one."""
+        page = self.client.get(on, follow_redirects=True).text
+        link = re.search(rf'href="(/language/{language}\?[^"]*)"', page)[1]
+        return self.client.get(html.unescape(link), follow_redirects=True)
+
     def reads(self, path):
         response = self.client.get(path, follow_redirects=True)
         assert response.status_code == 200, words_of(response)

@@ -8,7 +8,7 @@ from unittest import mock
 import pytest
 
 from flowctl import api
-from flowctl.ui.pages import report
+from flowctl.ui import papers
 from host_tests.support.commands import wired_to
 from host_tests.support.pages import Visitor
 from host_tests.support.station import PASSWORDS, hurry, logged_in, restart, started
@@ -78,5 +78,5 @@ def test_settings_and_errors_are_typed_and_the_sites_contract_reaches_the_act(vi
         assert said in visitor.does(f"{AT}/adjustments/new/{kind}", **form, **typed)
     path = visitor.station.site_file
     path.write_text(path.read_text() + '\n[contract]\nnumber = "17/2026"\n')
-    with mock.patch.object(report, "_FORMATS", ()):
+    with mock.patch.object(papers, "_FORMATS", ()):
         assert "Contract 17/2026" in visitor.does(f"{AT}/report", first="2026-01-15")

@@ -6,6 +6,7 @@ import re
 import pytest
 
 from flowctl import i18n
+from flowctl.fleet.stations import Station
 from flowctl.i18n.catalogues import catalogues
 from flowctl.remedies import Remedy, worded
 from flowctl.ui.remedies import WORDS
@@ -91,6 +92,6 @@ def test_the_pages_word_every_remedy_by_labels_that_they_have(messages, language
 
 
 def test_work_in_its_own_thread_refuses_in_the_pages_words(tmp_path):
-    (tmp_path / "empty").mkdir()
-    said = Visitor(tmp_path / "stations").fails("/add/files", path=str(tmp_path / "empty"))
+    Station(tmp_path / "empty", "Empty").save()
+    said = Visitor(tmp_path).fails("/stations/empty/report", first="2026-01")
     assert WORDS[Remedy.NAME_DOWNLOAD] in said and "--out" in str(Remedy.NAME_DOWNLOAD)

@@ -2,6 +2,10 @@
 
 import re
 import subprocess
+from html.parser import HTMLParser
+from urllib.error import HTTPError
+from urllib.parse import unquote, urldefrag, urljoin
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
 from playwright.sync_api import Error as BrowserError
@@ -43,6 +47,49 @@ def test_the_package_carries_the_pages_that_its_messages_point_to(python):
     named = set(re.findall(r"""(?:docs/|page\(["']|name=')([\w/-]+\.md)""", texts))
     assert manual.startswith(str(package)) and {"site-file.md", "billing.md"} <= named
     assert [name for name in named if not (package / manual / name).is_file()] == []
+
+
+class Links(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.targets, self.anchors = [], set()
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        found = dict(attributes)
+        self.targets += [found[key] for key in ("href", "src") if key in found]
+        self.anchors.add(found.get("id"))
+
+
+def test_every_link_of_the_manual_leads_somewhere_in_the_installed_pages(python, tmp_path):
+    opener = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+    with served(tmp_path, (python, "-m", "flowctl"), PYTHONPATH="") as address:
+        opener.open(address).close()
+        root = address.partition("?")[0]
+        waiting, read, broken = [("the menu", f"{root}manual/")], {}, []
+        while waiting:
+            source, link = waiting.pop()
+            url, anchor = urldefrag(link)
+            if url not in read:
+                try:
+                    with opener.open(url) as response:
+                        is_page = response.headers.get_content_type() == "text/html"
+                        read[url] = Links(response.read().decode() if is_page else "")
+                except HTTPError:
+                    broken.append(f"{source}: {link}")
+                    continue
+                targets = (urljoin(response.url, each) for each in read[url].targets)
+                own = (x for x in targets if x.startswith(root) and "/language/" not in x)
+                waiting += [(url, each) for each in own]
+            if anchor and unquote(anchor) not in read[url].anchors:
+                broken.append(f"{source}: {link}")
+    assert broken == []
+    written = [
+        *bare_install.CHECKOUT.glob("docs/**/*.md"),
+        *bare_install.CHECKOUT.glob("boards/*/*.md"),
+    ]
+    names = (each.relative_to(bare_install.CHECKOUT).as_posix() for each in written)
+    assert [name for name in names if f"{root}manual/{name}" not in read] == []
 
 
 def flaws_of(page):

@@ -8,6 +8,7 @@ from flowctl import site
 from flowctl.commands import _documents, _runs
 from flowctl.errors import InputError
 from flowctl.i18n import _
+from flowctl.metrology import outcomes
 from flowctl.text.locales import Locale
 
 
@@ -27,9 +28,6 @@ def command(site_path: Path, name: str | None, out: Path, language: str | None) 
 
     What is for the inspector to judge stays blank.
     """
-    from flowctl.metrology import survey  # slow to import
-    from flowctl.metrology.documents import act
-
     loaded = site.load(site_path)
     language = language or loaded.tree["site"]["language"]
     runs = loaded.tree["run"]
@@ -38,12 +36,7 @@ def command(site_path: Path, name: str | None, out: Path, language: str | None) 
     if name not in nozzles:
         message = _('{path}: run "{name}" has no nozzle, and the act is that of a nozzle run')
         raise InputError(message.format(path=site_path, name=name))
-    found = survey.of(loaded, name)
-    _documents.save(out, act.document(found, Locale(language)))
-    warnings = found.own_warnings() + found.breaches()
-    if found.breaches():
-        warnings.append(_("the method does not hold, so the act grants no accuracy level"))
-    elif found.meets_limit is False:
-        warnings.append(_("the run misses its limit of {limit:g} %.").format(limit=found.limit))
-    for warning in warnings:
+    outcome = outcomes.inspection_act(loaded, name)
+    _documents.save(out, outcome.document(Locale(language)))
+    for warning in outcome.warnings:
         click.echo(_("Warning: {warning}").format(warning=warning), err=True)

@@ -72,5 +72,5 @@ def _against_pc(ahead_s: int) -> str:
     if abs(ahead_s) <= 1:
         return _("That is in step with this PC")
     if ahead_s > 0:
-        return _("That is {seconds} s ahead of this PC").format(seconds=ahead_s)
-    return _("That is {seconds} s behind this PC").format(seconds=-ahead_s)
+        return _("That is {time} ahead of this PC").format(time=times.span(ahead_s))
+    return _("That is {time} behind this PC").format(time=times.span(ahead_s))

@@ -14,6 +14,7 @@ from flowctl.commands._port import port_options
 from flowctl.device import change, session, settings
 from flowctl.errors import FlowctlError, InputError
 from flowctl.i18n import _
+from flowctl.metrology import outcomes
 from flowctl.metrology.proving import capture, passes, site_file, summary
 from flowctl.site.tree import Settings
 from flowctl.text import units
@@ -91,9 +92,8 @@ def command(
                 capture.append(path, run["proving"]["method"], point, capturer.one(number))
         return
 
-    from flowctl.metrology.proving import protocol  # slow to import
-
-    result = protocol.prove(loaded, name, path)
+    outcome = outcomes.proving(loaded, name, path)
+    result = outcome.found
     for warning in result.warnings:
         click.echo(_("Warning: {warning}").format(warning=warning), err=True)
     if as_json:
@@ -101,12 +101,10 @@ def command(
     else:
         click.echo("\n".join(summary.lines(result, run["proving"])))
     if out:
-        from flowctl.metrology.documents import proving
-
-        _documents.save(out, proving.document(loaded, name, path, Locale(language)))
-    if not result.passed:
+        _documents.save(out, outcome.document(Locale(language)))
+    if outcome.failure:
         raise FlowctlError(
-            _("the meter fails, so no factor is written") if write else _("the meter fails")
+            _("the meter fails, so no factor is written") if write else outcome.failure
         )
     if write:
         factor = round(result.factor, 6)

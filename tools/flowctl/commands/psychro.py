@@ -124,23 +124,19 @@ def _table(
             raise InputError(
                 _("--dry and --step have no use in the {kind} table").format(kind=kind)
             )
-        if kind == "equivalent":
-            return tables.equivalent(actual, conditions)
-        return tables.correction(actual or conditions.coefficient, conditions)
+        return tables.of(kind, conditions, actual=actual)
     if actual:
         message = _("--actual-coefficient has no use in the {kind} table; use --coefficient")
         raise InputError(message.format(kind=kind))
     ends = [
         _dry_bulb(end) for end in (dry or ("-20..5" if conditions.ice else "0..40")).split("..")
     ]
-    size = _number(
-        "--step", step or ("0.1" if kind == "nominal" else "1"), "temperature_difference"
-    )
+    size = _number("--step", step, "temperature_difference") if step else tables.USUAL_STEPS[kind]
     if not 0.1 <= size <= 10:
         raise InputError(_('--step "{step}" must be 0.1 to 10').format(step=step))
     # A nominal table has one step for both bulbs (1.5), but unasked that is a book of 1000 pages.
     drys = tables.steps(min(ends), max(ends), size if dry or step else 1)
-    table = (tables.nominal if kind == "nominal" else tables.plate)(drys, size, conditions)
+    table = tables.of(kind, conditions, drys, size)
     if not table.rows:
         message = _('--dry "{dry}": no air that warm freezes a wick; leave out --ice')
         raise InputError(message.format(dry=dry))

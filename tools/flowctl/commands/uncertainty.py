@@ -11,7 +11,7 @@ from flowctl import site
 from flowctl.commands import _documents, _runs
 from flowctl.errors import FlowctlError
 from flowctl.i18n import _, pgettext
-from flowctl.metrology import levels, survey
+from flowctl.metrology import levels, outcomes, survey
 from flowctl.metrology.budget import RESULTS, Budget
 from flowctl.metrology.phrases import amount
 from flowctl.metrology.words import heat_source_name, part_name, result_name, source_name
@@ -48,31 +48,25 @@ def command(
     loaded = site.load(site_path)
     language = language or loaded.tree["site"]["language"]
     name = _runs.chosen(loaded, name, "metrology")
-    if "heat" in loaded.tree["run"][name]:
-        _heat(loaded, name, as_json, out, language)
-        return
-    found = survey.of(loaded, name)
-    click.echo(json.dumps(_data(found), indent=2) if as_json else "\n".join(_lines(found)))
-    for warning in found.own_warnings():
+    outcome = (_heat if "heat" in loaded.tree["run"][name] else _flow)(loaded, name, as_json)
+    for warning in outcome.warnings:
         click.echo(_("Warning: {warning}").format(warning=warning), err=True)
     if out:
-        from flowctl.metrology.documents import calculation  # slow to import
-
-        _documents.save(out, calculation.document(found, Locale(language)))
-    if breaches := found.breaches():
-        title = _("the method does not hold over the whole operating range, so no level is met:")
-        if not found.has_levels:
-            title = _("the method does not hold over the whole operating range:")
-        raise FlowctlError("\n  ".join([title, *breaches]))
-    if found.meets_limit is False:
-        message = _("U' is {value:g} %, above the limit of {limit:g} %")
-        raise FlowctlError(message.format(value=found.stated(found.main), limit=found.limit))
+        _documents.save(out, outcome.document(Locale(language)))
+    if outcome.failure:
+        raise FlowctlError(outcome.failure)
 
 
-def _heat(loaded: site.Site, name: str, as_json: bool, out: Path | None, language: str) -> None:
-    from flowctl.metrology import heat  # slow to import
+def _flow(loaded: site.Site, name: str, as_json: bool) -> outcomes.Outcome[Any]:
+    outcome = outcomes.uncertainty(loaded, name)
+    found = outcome.found
+    click.echo(json.dumps(_data(found), indent=2) if as_json else "\n".join(_lines(found)))
+    return outcome
 
-    found = heat.of(loaded, name)
+
+def _heat(loaded: site.Site, name: str, as_json: bool) -> outcomes.Outcome[Any]:
+    outcome = outcomes.error_of_heat(loaded, name)
+    found = outcome.found
     if as_json:
         data = {"run": name, "meets_limit": found.meets_limit, "heat_MJ_h": found.heat * 3.6e-3}
         data |= {"error_percent": found.error, "stated_percent": found.stated}
@@ -84,13 +78,7 @@ def _heat(loaded: site.Site, name: str, as_json: bool, out: Path | None, languag
         for part in found.parts:
             source = heat_source_name(part.source, spoken())
             click.echo(f"  {part.pipe:25}{source:36}{part.percent:8.4f} %")
-    if out:
-        from flowctl.metrology.documents import heat_error
-
-        _documents.save(out, heat_error.document(found, loaded, Locale(language)))
-    if found.meets_limit is False:
-        message = _("the error is {value:g} %, above the limit of {limit:g} %")
-        raise FlowctlError(message.format(value=found.stated, limit=found.limit))
+    return outcome
 
 
 def _point(at: Budget, load_quantity: str) -> dict[str, float]:

@@ -89,6 +89,17 @@ class Station:
     def reports(self) -> Path:
         return self.folder / "reports"
 
+    @property
+    def archives_have_moved(self) -> bool:
+        """Whether a download that the user has opened is no longer where it was."""
+        return self.archives_at != Station.archives_at and not self.archives.is_dir()
+
+    def require_archives(self) -> None:
+        """Or else a download would begin a second folder, without the older records."""
+        if self.archives_have_moved:
+            message = _("{path} has been moved or renamed, or its drive is not connected")
+            raise InputError(message.format(path=self.archives))
+
     def save(self) -> None:
         card = dataclasses.asdict(self)
         del card["folder"]
@@ -173,9 +184,7 @@ class Stations:
 
         A removed station of that name comes back, with its archives and adjustments.
         """
-        name, connection = " ".join(name.split()), _sound(Connection(port, **link))
-        if not (name and name.isprintable()):
-            raise InputError(_("a station's name must be printable text, and not empty"))
+        name, connection = _sound_name(name), _sound(Connection(port, **link))
         if name.casefold() in (each.name.casefold() for each in self.all()):
             message = _('there is a station "{name}" already; use flowctl station change')
             raise InputError(message.format(name=name))
@@ -202,6 +211,14 @@ class Stations:
             inlet=station.inlet if inlet is None else inlet,
         )
 
+    def rename(self, station: Station, name: str) -> None:
+        """On the list alone. Its folder, its device and its reports keep their names."""
+        name = _sound_name(name)
+        others = (each.name.casefold() for each in self.all() if each.key != station.key)
+        if name.casefold() in others:
+            raise InputError(_('another station is called "{name}" already').format(name=name))
+        station.changed(name=name)
+
     def successor(self, station: Station) -> Station:
         """The station that has the present board of this one, which may be itself."""
         later = {each.replaces: each for each in self.all()}
@@ -217,6 +234,19 @@ class Stations:
             folder = next(self.home / each for each in names if not (self.home / each).exists())
             folder.mkdir(parents=True)
         return folder
+
+
+def _sound_name(name: str) -> str:
+    name = " ".join(name.split())
+    if not (name and name.isprintable()):
+        raise InputError(_("a station's name must be printable text, and not empty"))
+    return name
+
+
+def card_in(folder: Path) -> Station | None:
+    """The station whose folder that is, or was."""
+    cards = (name for name in (_CARD, _REMOVED_CARD) if (folder / name).is_file())
+    return next((Station.load(folder, name) for name in cards), None)
 
 
 def _stem(name: str) -> str:

@@ -39,6 +39,8 @@ def meter(
     noise = random.Random(1)
     origin = computer.clock.us
     steps = seconds // _STEP
+    if not steps:
+        computer.power_on()
     for step in range(steps):
         moment = step * _STEP
         day = math.sin(2 * math.pi * moment / _DAY)

@@ -36,6 +36,7 @@ class Trial:
 
     It has metered `days`, or else the whole of last month.
     `port` is its Modbus TCP address, `site_file` its settings, and `signals` its loops, in mA.
+    A loop in `broken` carries no current, whatever its transmitter's signal.
     """
 
     def __init__(
@@ -48,9 +49,9 @@ class Trial:
         self.site_file = Path(folder) / "site.toml"
         self.site_file.parent.mkdir(parents=True, exist_ok=True)
         with i18n.speaking(language):
-            text = starters.text(starters.DEFAULT).replace("My station", _("Try-it station"), 1)
+            text = starters.example(starters.DEFAULT, site_name=_("Try-it station"))
         self.site_file.write_text(text, encoding="utf-8")
-        self._turn = threading.Lock()
+        self._turn = threading.RLock()
         self._scratch = tempfile.TemporaryDirectory(prefix="flash-", dir=folder)
         self._process: Any = subprocess.Popen(
             [
@@ -74,15 +75,27 @@ class Trial:
             raise
         self.port: str = report["port"]
         self.signals: dict[str, float] = report["signals"]
+        self.broken: set[str] = set()
+
+    @property
+    def is_running(self) -> bool:
+        return self._process.poll() is None
 
     def set_signal(self, name: str, value: float) -> None:
         """0 mA is a broken loop."""
-        if name not in self.signals:
-            raise InputError(_("the simulated station has no input {name}").format(name=name))
+        self._require_input(name)
         if name.startswith("AI") and not 0 <= value <= _HIGHEST_MA:
             raise InputError(_("a loop's current is 0 to {most} mA").format(most=_HIGHEST_MA))
-        self._ask("set", name, value)
-        self.signals[name] = value
+        with self._turn:
+            self.signals[name] = value
+            self._drive(name)
+
+    def set_broken(self, name: str, broken: bool) -> None:
+        """A loop that is mended has its signal again."""
+        self._require_input(name)
+        with self._turn:
+            self.broken = self.broken | {name} if broken else self.broken - {name}
+            self._drive(name)
 
     def press(self, key: int) -> None:
         """Up, down, OK and back are 0 to 3."""
@@ -104,6 +117,13 @@ class Trial:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _require_input(self, name: str) -> None:
+        if name not in self.signals:
+            raise InputError(_("the simulated station has no input {name}").format(name=name))
+
+    def _drive(self, name: str) -> None:
+        self._ask("set", name, 0 if name in self.broken else self.signals[name])
 
     def _ask(self, *order: object) -> dict[str, Any]:
         with self._turn:

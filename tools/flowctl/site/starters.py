@@ -3,6 +3,7 @@
 The first line of each is a comment that says what it is for.
 """
 
+import json
 import re
 from pathlib import Path
 
@@ -20,6 +21,12 @@ _BOARDS = {
     "pico2": N_("A Pico 2 on a circuit board of your own"),
     "pico": N_("A Pico on a circuit board of your own"),
 }
+# A line that gives a name, or refers to a run or a chromatograph by its name.
+_NAMING_LINE = re.compile(
+    r'^((?:# )?(?:name|run|supply|return|chromatograph|psychrometer) = \[?)("[^"]*"\]? *)',
+    re.MULTILINE,
+)
+NAME = "name in an example"  # the context of its translation
 _BOARD_LINE = re.compile(r'^board = "[^"]*" *', re.MULTILINE)
 
 
@@ -48,6 +55,25 @@ def text(name: str, board: str | None = None) -> str:
     elif board != boards.DEFAULT:
         english = english.replace("\n[site]\n", f"\n[site]\n{line}\n")
     return i18n.commented(english)
+
+
+def example(name: str, board: str | None = None, site_name: str | None = None) -> str:
+    """`text`, with the names of its runs and instruments in the user's language too."""
+    names = {each: i18n.pgettext(NAME, each) for each in names_in(name)}
+    if site_name:
+        names[next(iter(names))] = site_name
+
+    def renamed(line: re.Match[str]) -> str:
+        _start, old, end = line[2].split('"')
+        new = json.dumps(names.get(old, old), ensure_ascii=False) + end.rstrip()
+        return line[1] + (f"{new} ".ljust(len(line[2])) if end.endswith(" ") else new)
+
+    return _NAMING_LINE.sub(renamed, text(name, board))
+
+
+def names_in(name: str) -> list[str]:
+    """Those that a template gives, with the site's first."""
+    return [line[2].split('"')[1] for line in _NAMING_LINE.finditer(_english(name))]
 
 
 def _english(name: str) -> str:

@@ -1,11 +1,21 @@
-"""Times typed on the command line."""
+"""Times typed on the command line, and lengths of time in words."""
 
 from datetime import datetime
 
 from flowcomputer import clock
 from flowctl.errors import InputError
 from flowctl.i18n import _
+from flowctl.text.locales import spoken
 from flowctl.text.zones import Zone, as_zone
+
+
+def span(seconds: int) -> str:
+    """Such as "1 d 2 h 55 min". An hour or more has no seconds."""
+    minutes, rest = divmod(abs(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    parts = {"d": hours // 24, "h": hours % 24, "min": minutes, "s": 0 if hours else rest}
+    counts = {symbol: count for symbol, count in parts.items() if count} or {"s": 0}
+    return " ".join(f"{count} {spoken().unit(symbol)}" for symbol, count in counts.items())
 
 
 def clock_seconds(option: str, text: str, zone: Zone | int) -> int:

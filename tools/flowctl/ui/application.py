@@ -5,6 +5,7 @@ import importlib
 import mimetypes
 import pkgutil
 from typing import Any
+from urllib.parse import urlencode, urlsplit
 
 import jinja2
 from flask import Flask, g, render_template, request
@@ -89,8 +90,17 @@ def _common() -> dict[str, Any]:
         "t": spoken(),
         "station": g.get("station"),
         "workspace": shared,
+        "here": _here(),
         "notes": finished.notes if finished else [],
     }
+
+
+def _here() -> str:
+    """The address that shows this page again, without what is said only once."""
+    if request.method != "GET" and request.referrer:
+        return urlsplit(request.referrer)._replace(scheme="", netloc="").geturl()
+    kept = [(key, x) for key, x in request.args.items(multi=True) if key not in ("after", "token")]
+    return f"{request.path}?{urlencode(kept)}".removesuffix("?")
 
 
 def _failure(error: Exception) -> tuple[str, int] | tuple[str, int, dict[str, str]]:

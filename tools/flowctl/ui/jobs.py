@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from flowctl import errors
 from flowctl.fleet.stations import Station
-from flowctl.i18n import _
+from flowctl.i18n import _, language
 from flowctl.ui import labels
 
 _KEPT = 50
@@ -57,6 +57,18 @@ class Job:
         self.ended = threading.Event()
         self.question: Question | None = None
         self._answer: bool | None = None
+        self._make: Callable[[], Any] | None = None
+        self._language = language()
+
+    def leave(self, make: Callable[[], Any]) -> None:
+        """Make a result that has words or documents, and so is made again in another language."""
+        self.result, self._make, self._language = make(), make, language()
+
+    def worded(self) -> Any:
+        """The result, in the language now spoken."""
+        if self._make and self._language != language():
+            self.leave(self._make)
+        return self.result
 
     def begin(self, step: str, total: float = 0) -> None:
         self.step = step

@@ -42,6 +42,7 @@ class _Progress(downloading.Progress):
 
 
 def download(station: Station, job: Job) -> None:
+    station.require_archives()
     port = links.connection_of(station).port
     job.begin(_("Asking the device on {port}").format(port=port))
     # A folder keeps the kind of CSV that it began with.

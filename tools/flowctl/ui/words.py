@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 LANGUAGE_COOKIE = "flowctl-language"
 TRIAL_PASSWORD = "simulator"
+TRIAL_PIN = "1111"
 
 _ARCHIVES = {
     "hourly": N_("hourly records"),

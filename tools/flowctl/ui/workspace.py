@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from flask import Blueprint, abort, current_app, g, redirect, request, url_for
+from flask import Blueprint, abort, current_app, g, redirect, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from flowctl.fleet.stations import Station, Stations
@@ -32,6 +32,7 @@ class Workspace:
         self.trends: defaultdict[str, deque[dict[str, Any]]] = defaultdict(
             lambda: deque(maxlen=TREND_READINGS)
         )
+        self.device_settings: dict[str, tuple[str, dict[str, Any]]] = {}  # each with its digest
         self.trial: Trial | None = None
         self.trial_station: Station | None = None
         self.trial_settings: dict[str, Any] = {}
@@ -52,6 +53,10 @@ class Workspace:
         )
         return self.trial, folder
 
+    def notice_dead_trial(self) -> None:
+        if self.trial_station and self.trial and not self.trial.is_running:
+            self.end_trial()
+
     def end_trial(self) -> None:
         self.trial = self.trial_station = None
         self.trends.pop(_TRIAL_KEY, None)
@@ -67,10 +72,13 @@ def station_pages(name: str) -> Blueprint:
     pages = Blueprint(name, __name__, url_prefix="/stations/<station>")
 
     @pages.before_request
-    def find() -> None:
+    def find() -> tuple[str, int] | None:
         key = (request.view_args or {}).pop("station")
         found = [each for each in workspace().every_station() if each.key == key]
+        if not found and key == _TRIAL_KEY:
+            return render_template("trial_ended.html"), 404
         g.station = found[0] if found else abort(404, _("There is no such station."))
+        return None
 
     @pages.url_defaults
     def same_station(endpoint: str, values: dict[str, Any]) -> None:
@@ -81,10 +89,11 @@ def station_pages(name: str) -> Blueprint:
 
 
 def result(kind: type[Result], key: str | None) -> Result | None:
-    """What that finished work, about this station, has left for the next page."""
+    """What that finished work, about this station or about none, has left for the next page."""
     job = workspace().jobs.get(key or "")
-    mine = job and job.about == g.station.key and isinstance(job.result, kind)
-    return job.result if job and mine else None
+    about = g.station.key if "station" in g else ""
+    mine = job and job.about == about and isinstance(job.result, kind)
+    return job.worded() if job and mine else None
 
 
 def start(title: str, work: Callable[[Job], str | None], stoppable: bool = False) -> Response:

@@ -15,7 +15,7 @@ from flowctl import cli
 from flowctl.gases.analyses import names
 from flowctl.i18n import catalogues, click_texts, comments
 from flowctl.i18n.catalogues import FIELD
-from flowctl.site import key_names
+from flowctl.site import key_names, starters
 from flowctl.site.tree import ROOT, all_parameters, all_tables
 from flowctl.upkeep.messages import Message, Source, extracted
 
@@ -165,6 +165,8 @@ def _templates() -> Iterator[Message]:
         listener = _Listener(path)
         list(comments.rewritten(path.read_text("utf-8"), listener))
         yield from listener
+        for name in starters.names_in(path.stem):
+            yield Message(path, 1, name, context=starters.NAME)
 
 
 @click.command()

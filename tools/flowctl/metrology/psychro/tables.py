@@ -13,6 +13,7 @@ _DEPRESSIONS = [half / 2 for half in range(21)] + [float(whole) for whole in ran
 # The table of equivalent pressure, at the steps and over the coefficients of Annex 7.
 _FINE_PRESSURES_HPA = range(1100, 499, -5)
 _COEFFICIENTS = range(500, 1001, 5)
+USUAL_STEPS = {"nominal": 0.1, "plate": 1.0}  # of the wet bulb
 
 Cell = tuple[float, int] | None  # a value with its decimals
 
@@ -28,6 +29,21 @@ class Table:
 
 def steps(low: float, high: float, step: float) -> list[float]:
     return [round(low + n * step, 6) for n in range(int((high - low) / step + 1e-6) + 1)]
+
+
+def of(
+    kind: str,
+    conditions: Conditions,
+    drys: Sequence[float] = (),
+    step: float | None = None,
+    actual: float | None = None,
+) -> Table:
+    """`step` is that of the wet bulb, and `actual` the coefficient of the instrument in use."""
+    if kind == "equivalent":
+        return equivalent(actual, conditions)
+    if kind == "correction":
+        return correction(actual or conditions.coefficient, conditions)
+    return (nominal if kind == "nominal" else plate)(drys, step or USUAL_STEPS[kind], conditions)
 
 
 def nominal(drys: Sequence[float], step: float, conditions: Conditions) -> Table:

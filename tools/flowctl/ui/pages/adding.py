@@ -1,16 +1,14 @@
 """Three ways to a new station: a working device, a template, or archives from somebody else."""
 
 import contextlib
-from pathlib import Path
 
 from flask import Blueprint, abort, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from flowctl import site
-from flowctl.billing.records.folder import Folder
 from flowctl.device import settings
-from flowctl.errors import FlowctlError, InputError
-from flowctl.fleet import links
+from flowctl.errors import FlowctlError
+from flowctl.fleet import links, opening
 from flowctl.fleet.stations import Connection, Station, write_whole
 from flowctl.i18n import _
 from flowctl.site import starters
@@ -62,7 +60,7 @@ def from_template() -> Response:
     board = request.form.get("board")
     if not name or template not in starters.names() or board not in (None, *boards.names()):
         abort(400)
-    draft = Draft(starters.text(template, board))
+    draft = Draft(starters.example(template, board))
     draft.type_in(lambda field: [name] if field == "f-site-name" else [])
 
     def work(job: Job) -> str:
@@ -76,33 +74,17 @@ def from_template() -> Response:
 
 @pages.post("/files")
 def from_files() -> Response:
-    """They are used where they are, so that the commands and the pages can share them."""
-    typed = request.form["path"].strip().strip('"')  # Windows copies a path with its quotes
+    typed, stations = request.form["path"], workspace().stations
 
     def work(job: Job) -> str:
-        path, stations = Path(typed).expanduser(), workspace().stations
-        if not path.is_absolute() or not path.exists():
-            message = _("{path} is not found. Give the whole path, as the file manager shows it.")
-            raise InputError(message.format(path=typed))
-        if path.is_file():
-            name = _name_in(path)
-            station, page = Station(stations.new_folder(name), name, site_at=str(path)), "editor"
-        else:
-            identity = Folder.existing(path).identity
-            name, serial = str(identity["site"]), str(identity["serial"])
-            folder = stations.new_folder(name)
-            station, page = Station(folder, name, serial=serial, archives_at=str(path)), "report"
-        station.save()
-        return url_for(f"{page}.show", station=station.key)
+        first, *others = opening.add(stations, typed)
+        if others:
+            names = ", ".join(each.name for each in (first, *others))
+            job.say(_("These stations were found there: {names}.").format(names=names), "good")
+            return url_for("home.show")
+        by_site_file = first.site_file.exists() and typed.strip(' "').lower().endswith(".toml")
+        has_archives = first.archives.is_dir() or first.archives_have_moved
+        page = "report" if has_archives and not by_site_file else "editor"
+        return url_for(f"{page}.show", station=first.key)
 
     return start(_("Opening"), work)
-
-
-def _name_in(site_file: Path) -> str:
-    """A site file with mistakes is opened too, since the editor is where to mend them."""
-    try:
-        return site.load(site_file).tree["site"]["name"]
-    except site.SiteError:
-        if site_file.suffix.lower() != ".toml":
-            raise
-        return site_file.stem

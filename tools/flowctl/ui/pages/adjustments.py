@@ -153,6 +153,7 @@ def save() -> Response:
 
 
 def _history(station: Station) -> Folder:
+    station.require_archives()
     if folder := routine.history_of(station):
         return folder
     raise InputError(

@@ -1,4 +1,4 @@
-"""A station's port, its files, and taking it off the list."""
+"""A station's port, its name, its files, and taking it off the list."""
 
 from dataclasses import asdict, dataclass
 
@@ -6,7 +6,7 @@ from flask import g, redirect, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from flowctl.errors import InputError
-from flowctl.fleet import links
+from flowctl.fleet import links, opening
 from flowctl.fleet.stations import Connection
 from flowctl.i18n import _
 from flowctl.ui import routine
@@ -48,10 +48,33 @@ def save() -> Response:
             job.result = Stranger(name, serial, asdict(connection) | {"replacement": serial})
             return url_for(".show", found=job.key)
         workspace().trends.pop(station.key, None)
+        name = station.name if serial == station.serial else name  # the user may have renamed it
         bound = routine.adopt(station, connection, serial, name, job)
         return url_for("live.show", station=bound.key)
 
     return start(_("Connecting"), work)
+
+
+@pages.post("/name")
+def rename() -> Response:
+    station, name = g.station, request.form["name"]
+
+    def work(job: Job) -> str:
+        workspace().stations.rename(station, name)
+        return url_for("home.show")
+
+    return start(_("Renaming"), work)
+
+
+@pages.post("/place")
+def relocate() -> Response:
+    station, typed = g.station, request.form["path"]
+
+    def work(job: Job) -> str:
+        opening.relocate(workspace().stations, station, typed)
+        return url_for("report.show")
+
+    return start(_("Opening"), work)
 
 
 @pages.post("/inlet")

@@ -14,6 +14,7 @@ from flowctl.fleet.stations import Station
 from flowctl.i18n import _
 from flowctl.ui import routine, words
 from flowctl.ui.jobs import Job, explained
+from flowctl.ui.pages import trial
 from flowctl.ui.workspace import start, workspace
 
 pages = Blueprint("home", __name__)
@@ -63,6 +64,7 @@ def download_all() -> Response:
 
 @pages.get(f"/language/<any({', '.join(i18n.LANGUAGES)}):language>")
 def speak(language: str) -> Response:
+    trial.speak(language)
     back = request.args.get("back", "")
     own_page = back.startswith("/") and back[1:2] not in ("/", "\\") and back.isprintable()
     response = redirect(back if own_page else url_for(".show"))

@@ -5,10 +5,11 @@ from typing import Any
 
 from flask import g, render_template, request
 
-from flowctl.device import live
+from flowctl.device import Device, live, settings
 from flowctl.errors import FlowctlError
 from flowctl.fleet import links
-from flowctl.ui import words
+from flowctl.site.tree import Settings
+from flowctl.ui import substitutes, words
 from flowctl.ui.charts import Chart, Point
 from flowctl.ui.jobs import explained
 from flowctl.ui.workspace import station_pages, workspace
@@ -38,9 +39,12 @@ def values() -> str:
     try:
         with links.connected(g.station, links.GLANCE) as computer:
             status = live.read(computer)
+            runs = _settings(computer, status)["run"] if substitutes.are_possible(status) else {}
     except FlowctlError as error:
         return render_template("silent.html", id="live", message=explained(error))
     status["time"] = datetime.fromisoformat(status["time"])
+    for run in status["runs"]:
+        run["marks"] = substitutes.marks(run, runs.get(run["name"], {}))
     trend = _remembered(status)
     return render_template(
         "live_values.html",
@@ -51,6 +55,14 @@ def values() -> str:
             for run in status["runs"]
         ],
     )
+
+
+def _settings(computer: Device, status: dict[str, Any]) -> Settings:
+    """They are slow to read, so they are kept until the device has others."""
+    known, digest = workspace().device_settings, status["configuration"]
+    if known.get(g.station.key, ("",))[0] != digest:
+        known[g.station.key] = digest, settings.read(computer)
+    return known[g.station.key][1]
 
 
 def _remembered(status: dict[str, Any]) -> list[dict[str, Any]]:
@@ -80,12 +92,16 @@ def _totals(run: dict[str, Any]) -> list[tuple[str, float, float]]:
     return [total for total in found if total[1]]
 
 
+def _measured(run: dict[str, Any], column: str) -> float | None:
+    return None if column in run.get("marks", ()) else run.get(column)
+
+
 def _charts(run: dict[str, Any], trend: list[dict[str, Any]]) -> list[Chart]:
     readings = [(f"{each['time']:%H:%M:%S}", each["runs"].get(run["name"], {})) for each in trend]
     return [
         Chart(
             words.heading(column),
-            [Point(at, it.get(column)) for at, it in readings],
+            [Point(at, _measured(it, column)) for at, it in readings],
             width=350,
             height=150,
         )

@@ -1,9 +1,8 @@
 """The report of a month, with its verification and its audit, and the files to print or send."""
 
-import re
 from dataclasses import dataclass
 
-from flask import abort, g, render_template, request, send_from_directory, url_for
+from flask import g, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from flowctl import api, i18n, site
@@ -13,31 +12,23 @@ from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.selection import Name
 from flowctl.billing.records.window import Calendar
 from flowctl.billing.report import front, marks
-from flowctl.errors import FlowctlError, InputError
+from flowctl.errors import InputError
 from flowctl.fleet.stations import Station
 from flowctl.i18n import _
 from flowctl.text.locales import spoken
-from flowctl.ui import routine
-from flowctl.ui.jobs import Job, explained
+from flowctl.ui import papers, routine, words
+from flowctl.ui.jobs import Job
 from flowctl.ui.workspace import result, start, station_pages
 
 pages = station_pages("report")
 
-_FORMATS = ("html", "pdf", "xlsx")
-_FILE = re.compile(r"[\d_-]+\.\w\w\.(html|pdf|xlsx)")
-# A document is one file, with its styles in it, and runs nothing.
-_DOCUMENT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-
 
 @dataclass(frozen=True)
 class Made:
-    """`files` has the name of each that could be written, by format.
-
-    `problems` are what `flowctl verify` finds in the whole of the folders.
-    """
+    """`problems` are what `flowctl verify` finds in the whole of the folders."""
 
     act: report.Act
-    files: dict[str, str]
+    files: papers.Files
     problems: tuple[str, ...] = ()
 
 
@@ -50,8 +41,18 @@ def show() -> str:
         return render_template("report_made.html", made=made, blocks=list(blocks), marks=shown)
     folder = routine.history_of(g.station)
     months = report.months(folder)[::-1] if folder else []
-    files = [each.name for each in g.station.reports.glob("*") if _FILE.fullmatch(each.name)]
-    return render_template("report.html", months=months, files=sorted(files))
+    files = papers.listed(g.station.reports)
+    rows = [(month, files.pop(str(month), [])) for month in months]
+    others = [(title, names) for stem, names in reversed(files.items()) if (title := _title(stem))]
+    return render_template("report.html", months=rows, others=others)
+
+
+def _title(stem: str) -> str | None:
+    """The period of a report's file. None for a file that somebody else has put there."""
+    try:
+        return " – ".join(words.period(routine.period(each)) for each in stem.split("_"))
+    except InputError:
+        return None
 
 
 @pages.post("/report")
@@ -84,18 +85,11 @@ def refresh() -> Response:
 
 @pages.get("/reports/<name>")
 def file(name: str) -> Response:
-    form = (_FILE.fullmatch(name) or abort(404))[1]
-    response = send_from_directory(
-        g.station.reports,
-        name,
-        as_attachment=form != "html",
-        download_name=f"{g.station.key.lstrip('_')} {name}",
-    )
-    response.headers["Content-Security-Policy"] = _DOCUMENT_POLICY
-    return response
+    return papers.send(g.station.reports, name, g.station.key)
 
 
 def _history(station: Station, first: Name | None = None) -> Folder:
+    station.require_archives()
     return routine.history_of(station, first) or Folder.existing(station.archives)
 
 
@@ -116,21 +110,18 @@ def _keep_contract(station: Station, folder: Folder, job: Job) -> None:
 
 
 def _make(station: Station, first: Name, last: Name, job: Job, named: list[str]) -> str:
-    job.begin(_("Verifying the records, and calculating each hour again"))
-    folder = _history(station, first)
-    _keep_contract(station, folder, job)
-    act = report.prepare(folder, first, last, fingerprint=named)
-    found = (problem for each in folder.boards for problem in api.verify(each.path).problems)
-    made = Made(act, {}, tuple(found))
-    stem = "_".join(dict.fromkeys([str(first), str(last)]))
-    job.begin(_("Writing the documents"), len(_FORMATS))
-    for done, form in enumerate(_FORMATS, 1):
-        name = f"{stem}.{i18n.language()}.{form}"
-        try:
-            report.save(made.act, station.reports / name, i18n.language())
-            made.files[form] = name
-        except (FlowctlError, OSError) as error:  # as when the last one is still open in Excel
-            job.say(explained(error), "bad")
-        job.progress(done, len(_FORMATS))
-    job.result = made
+    def made() -> Made:
+        job.begin(_("Verifying the records, and calculating each hour again"))
+        folder = _history(station, first)
+        _keep_contract(station, folder, job)
+        act = report.prepare(folder, first, last, fingerprint=named)
+        problems = tuple(x for each in folder.boards for x in api.verify(each.path).problems)
+        job.begin(_("Writing the documents"))
+        stem = "_".join(dict.fromkeys([str(first), str(last)]))
+        files = papers.write(
+            station.reports, stem, lambda to: report.save(act, to, i18n.language())
+        )
+        return Made(act, files, problems)
+
+    job.leave(made)
     return url_for("report.show", station=station.key, made=job.key)

@@ -11,6 +11,7 @@ from flowctl.device import clock, session
 from flowctl.errors import FlowctlError, InputError
 from flowctl.fleet import links
 from flowctl.i18n import _
+from flowctl.text import times
 from flowctl.text.locales import spoken
 from flowctl.ui import routine
 from flowctl.ui.jobs import Job, explained
@@ -34,7 +35,7 @@ def state() -> str:
     except FlowctlError as error:
         return render_template("silent.html", id="state", message=explained(error))
     roles = {role: code in known for role, code in session.ROLES.items()}
-    return render_template("service_state.html", reading=reading, roles=roles)
+    return render_template("service_state.html", reading=reading, roles=roles, span=times.span)
 
 
 @pages.post("/service/clock")
@@ -56,8 +57,8 @@ def set_clock() -> Response:
 def _require_small_step(reading: clock.Reading) -> None:
     """Archives are closed by the clock and cannot be rewritten, so a PC's wrong date would stay."""
     if abs(reading.ahead_s) > _LARGE_STEP_S:
-        times = (reading.time, reading.time - timedelta(seconds=reading.ahead_s))
-        old, new = map(spoken().moment, times)
+        both = (reading.time, reading.time - timedelta(seconds=reading.ahead_s))
+        old, new = map(spoken().moment, both)
         message = _(
             "This would move the clock from {old} to {new}. If that is right, tick the box."
         )

@@ -27,6 +27,12 @@ class Loop(NamedTuple):
     quantity: str
     ends: list[float]
     milliamps: float
+    broken: bool = False
+
+    @property
+    def value(self) -> float:
+        share = (self.milliamps - _LEAST_MA) / (_MOST_MA - _LEAST_MA)
+        return self.ends[0] + share * (self.ends[1] - self.ends[0])
 
 
 def _trial() -> "Trial":
@@ -36,9 +42,16 @@ def _trial() -> "Trial":
 
 @pages.get("/simulator")
 def show() -> str:
-    signals = _trial().signals
+    signals, broken = _trial().signals, _trial().broken
     loops = [
-        Loop(name, node.table.key, node.quantity or "", node.settings["range"], signals[name])
+        Loop(
+            name,
+            node.table.key,
+            node.quantity or "",
+            node.settings["range"],
+            signals[name],
+            name in broken,
+        )
         for node in Node(ROOT, workspace().trial_settings).walk()
         if (name := node.settings.get("input", "")).startswith("AI") and name in signals
     ]
@@ -52,10 +65,20 @@ def display() -> str:
 
 @pages.post("/simulator/signal")
 def signal() -> Response:
+    """Breaks a loop, or mends it."""
+    if "milliamps" in request.form:
+        level()
+    _trial().set_broken(request.form["input"], "broken" in request.form)
+    return redirect(url_for(".show"), 303)
+
+
+@pages.post("/simulator/level")
+def level() -> Response:
+    """Each control sends only itself, so that one in another tab undoes nothing."""
     name, milliamps = request.form["input"], request.form.get("milliamps", 0.0, float)
     if name not in _trial().signals or not _LEAST_MA <= milliamps <= _MOST_MA:
         abort(400)
-    _trial().set_signal(name, 0.0 if "broken" in request.form else milliamps)
+    _trial().set_signal(name, milliamps)
     return redirect(url_for(".show"), 303)
 
 

@@ -58,6 +58,7 @@ async function poll(element) {
     const page = await pageAt(element.dataset.poll);
     const fresh = page?.getElementById(element.id);
     if (fresh) update(element, fresh);
+    else if (page?.querySelector("[data-reload]")) return location.reload(); // its subject is gone
     else if (page) element.replaceChildren(...page.querySelectorAll("#failure"));
   }
   if (element.isConnected && element.dataset.onward) location.assign(element.dataset.onward);
