@@ -58,7 +58,7 @@ def text(name: str, board: str | None = None) -> str:
 
 
 def example(name: str, board: str | None = None, site_name: str | None = None) -> str:
-    """`text`, with the names of its runs and instruments in the user's language too."""
+    """`text`, with its names and units in the user's language too."""
     names = {each: i18n.pgettext(NAME, each) for each in names_in(name)}
     if site_name:
         names[next(iter(names))] = site_name
@@ -68,7 +68,7 @@ def example(name: str, board: str | None = None, site_name: str | None = None) -
         new = json.dumps(names.get(old, old), ensure_ascii=False) + end.rstrip()
         return line[1] + (f"{new} ".ljust(len(line[2])) if end.endswith(" ") else new)
 
-    return _NAMING_LINE.sub(renamed, text(name, board))
+    return _NAMING_LINE.sub(renamed, in_own_units(text(name, board)))
 
 
 def names_in(name: str) -> list[str]:

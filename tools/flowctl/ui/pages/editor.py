@@ -75,7 +75,7 @@ def begin() -> Response:
 
     def work(job: Job) -> str:
         if template in starters.names():
-            text = starters.in_own_units(starters.text(template))
+            text = starters.example(template)
         else:
             with links.connected(station) as computer:
                 text = site.dump(settings.read(computer))
