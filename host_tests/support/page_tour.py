@@ -69,6 +69,15 @@ def tour(user, linger=lambda: None):
         user.reach(page.locator("tbody a").nth(10))
         page.keyboard.press("Enter")
     yield "hours"
+    user.follow("Adjustments")
+    yield "adjustments"
+    user.follow("Estimate it")
+    yield "adjustment"
+    user.follow("Metrology")
+    yield "metrology"
+    user.press("Make the table")
+    page.locator("iframe").wait_for()
+    yield "document"
     user.follow("Site file")
     user.type("#f-site-contract_hour", "25")
     page.locator("#verdict .bad").wait_for()
@@ -99,11 +108,15 @@ def tour(user, linger=lambda: None):
     user.follow("Raw inputs")
     user.sees("Not working:")
     yield "inputs"
+    page.goto(page.url.replace("/inputs", "/meter"))  # only a meter with an index has a link to it
+    yield "meter"
     user.follow("Stations")
     user.follow("Add a station")
     user.type("[name=name]", {"en": "North gate", "ru": "ГРС Северная"}[user.language])
     user.press("Create")
     user.sees("No mistakes")
+    user.follow("Bench test")
+    yield "bench"
     user.follow("Connection")
     yield "connection"
     user.follow("Live values")
@@ -113,8 +126,22 @@ def tour(user, linger=lambda: None):
     yield "empty"
     user.follow("Stations")
     yield "stations"
+    user.follow("Summary")
+    yield "summary"
     user.follow("Manual")
     yield "manual"
+    for name, path in (
+        ("board", "boards/pico2-modules/README.md"),
+        ("tables", "docs/conformity.md"),
+    ):
+        page.goto(f"{user.root}manual/{path}")
+        yield name
+    page.goto(f"{user.root}stations/_trial/simulator")
+    with page.expect_navigation():
+        user.press("End the simulation")
+    page.go_back()
+    user.sees("Start it again")
+    yield "ended"
 
 
 def _move_the_pressure(user):

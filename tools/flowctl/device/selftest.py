@@ -11,6 +11,7 @@ from flowctl.site import pulse_outputs
 from flowctl.site.changes import device_tables
 from flowctl.site.tree import ROOT, Node, Settings
 from flowctl.text import alarm_advice, units
+from flowctl.text.locales import spoken
 from flowctl.toolchain import boards
 
 # What is known of a part.
@@ -207,7 +208,8 @@ def _within_range(share: float, node: Node) -> str:
     text = _shown(start + share * (end - start), node.quantity or "")
     if node.settings.get("gauge"):
         text = _("{pressure} gauge").format(pressure=text)
-    return _("{value}, at {percent:.1f} % of the range").format(value=text, percent=100 * share)
+    percent = spoken().number(100 * share, 1)
+    return _("{value}, at {percent} % of the range").format(value=text, percent=percent)
 
 
 def _shown(value: float, quantity: str) -> str:

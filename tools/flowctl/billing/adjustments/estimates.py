@@ -17,6 +17,7 @@ from flowctl.billing.records.timeline import DAY
 from flowctl.i18n import N_, _
 from flowctl.site.laws import Unknown
 from flowctl.site.tree import Settings
+from flowctl.text.locales import spoken
 
 _FURTHEST_SAMPLE = 62 * DAY
 _NO_SAMPLE = N_("no counted hour near it shows how to convert the estimate")
@@ -59,7 +60,8 @@ def column(estimate: Estimate, run: Settings) -> tuple[str, float]:
         message = _(
             "{key}: this run is not billed in that unit; give a rate or an amount in {unit}"
         )
-        unit = "GJ, Gcal" if "heat" in run else "t, kg" if watery else "m3, kg"
+        symbols = ("GJ", "Gcal") if "heat" in run else ("t", "kg") if watery else ("m3", "kg")
+        unit = ", ".join(map(spoken().unit, symbols))
         raise WrongKey(estimate.rule, message.format(key=estimate.rule, unit=unit))
     return name, value / 1e6 if name.endswith("MJ") else value
 

@@ -1,5 +1,6 @@
 """Adjustments: those in force, a form for another, and its effect before it is saved."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import timedelta
@@ -19,7 +20,7 @@ from flowctl.fleet.stations import Station
 from flowctl.i18n import _
 from flowctl.text.locales import spoken
 from flowctl.text.zones import Zone
-from flowctl.ui import routine
+from flowctl.ui import labels, routine
 from flowctl.ui.jobs import Job
 from flowctl.ui.pages.gas import Passport
 from flowctl.ui.workspace import result, start, station_pages
@@ -109,6 +110,8 @@ def preview(kind: str) -> Response:
     station, form, runs = g.station, request.form, request.form.getlist("run")
     table: dict[str, Any] = {"from": form["since"], "to": form["until"]}
     table |= {"reason": form["reason"], "author": form["author"]}
+    if "" < form["until"] <= form["since"]:
+        raise InputError(_("The period ends before it begins."))
     content = None
     if kind != entries.GAS_FILE:
         table[kind if kind in entries.KINDS else abort(404)] = _typed(kind, form)
@@ -119,7 +122,10 @@ def preview(kind: str) -> Response:
 
     def work(job: Job) -> str:
         folder = _history(station)
-        job.result = Previewed(folder, editing.adding(folder, runs, table, content))
+        try:
+            job.result = Previewed(folder, editing.adding(folder, runs, table, content))
+        except InputError as error:
+            raise InputError(_labelled(error.message)) from None
         return url_for(".show", shown=job.key)
 
     return start(_("Calculating the effect"), work)
@@ -150,6 +156,16 @@ def save() -> Response:
         return url_for(".show")
 
     return start(_("Saving the adjustment"), work)
+
+
+def _labelled(message: str) -> str:
+    """With the form's labels for the keys of adjustments.toml that begin its lines."""
+    boxes = {"from": _("From the hour"), "to": _("Until the hour"), "bill_in": _("Month")}
+    boxes |= {"reason": _("Reason"), "author": _("Author")}
+    boxes |= dict.fromkeys(entries.RULES, _("Its figure"))
+    boxes |= {key: labels.label(key) for key in entries.INSTRUMENTS}
+    key = re.compile(rf"^({'|'.join(boxes)})(?: =|:|(?= ))", re.MULTILINE)
+    return key.sub(lambda found: f"{boxes[found[1]]}:", message)
 
 
 def _history(station: Station) -> Folder:

@@ -19,7 +19,7 @@ from flowctl.metrology import outcomes
 from flowctl.metrology.outcomes import Outcome
 from flowctl.metrology.psychro import Conditions, tables
 from flowctl.text.locales import spoken
-from flowctl.ui import papers
+from flowctl.ui import labels, papers
 from flowctl.ui.jobs import Job
 from flowctl.ui.workspace import result, start, station_pages
 
@@ -52,7 +52,7 @@ def _folder(station: Station) -> Path:
 @pages.get("/metrology")
 def show() -> str:
     if made := result(Made, request.args.get("made")):
-        return render_template("metrology_made.html", made=made)
+        return render_template("metrology_made.html", made=made, labelled=labels.in_message)
     try:
         runs = site.load(g.station.site_file).tree["run"]
     except InputError:
