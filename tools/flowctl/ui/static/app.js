@@ -49,6 +49,11 @@ function update(old, fresh) {
 }
 
 // data-poll="url": take this element again from that page, until it comes without the attribute.
+// An answer with data-reload says that the page's subject is gone. Reloading would cancel a click.
+let leaving = false;
+addEventListener("beforeunload", () => (leaving = true));
+addEventListener("pageshow", () => (leaving = false));
+
 async function poll(element) {
   let wait = 0;
   while (element.isConnected && element.dataset.poll) {
@@ -58,7 +63,7 @@ async function poll(element) {
     const page = await pageAt(element.dataset.poll);
     const fresh = page?.getElementById(element.id);
     if (fresh) update(element, fresh);
-    else if (page?.querySelector("[data-reload]")) return location.reload(); // its subject is gone
+    else if (page?.querySelector("[data-reload]")) return leaving || location.reload();
     else if (page) element.replaceChildren(...page.querySelectorAll("#failure"));
   }
   if (element.isConnected && element.dataset.onward) location.assign(element.dataset.onward);
