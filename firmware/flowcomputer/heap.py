@@ -1,7 +1,7 @@
 """The one owner of memory: it collects garbage, sets the thresholds, and loads and unloads modules.
 
-A part that imports a module for a while takes a *lease* on it. Where the heap cannot hold the whole
-firmware, a module is unloaded when its last lease ends. On other boards nothing is unloaded.
+A part that imports a module for a while takes a *lease* on it. No board's heap holds the whole
+firmware, so a module is unloaded when its last lease ends.
 
 `names` are dotted from within this package, with spaces between, each after those that it imports.
 A name that ends in `*` stands for any module that begins so: it is not loaded ahead, and goes
@@ -13,7 +13,7 @@ import sys
 
 from micropython import const
 
-_WHOLE_FIRMWARE = const(400_000)  # a heap that holds every module and the largest site
+_SMALL = const(400_000)  # less heap than this is nearly filled by the largest site
 # With less free than this, garbage slows a cycle and scatters what is kept.
 _CROWDED = const(75_000)
 _GARBAGE_PER_MS = const(1000)  # the most that work makes
@@ -52,7 +52,7 @@ def begin() -> None:
     global _small
     import board  # type: ignore[import-not-found,unused-ignore]
 
-    _small = board.HEAP_BYTES < _WHOLE_FIRMWARE
+    _small = board.HEAP_BYTES < _SMALL
     for table in (_leases, _claims, _unused_ms):
         table.clear()
     gc.threshold(_START_GARBAGE if _small else _ROOMY_START_GARBAGE)
@@ -141,7 +141,7 @@ def hold(holder: object, names: str, memory: int = 0) -> None:
         _leases[holder] = names
         if memory:
             _claims[holder] = memory
-    if old and _small:
+    if old:
         kept = " %s " % " ".join(_leases.values())
         for word in old.split():
             for name in within(word[:-1]) if word[-1] == "*" else (word,):

@@ -84,19 +84,9 @@ def every_kind_of_work(rig, watch):
     assert periods(rig, "daily") and events(rig, "table_changed")
 
 
-def test_a_pico_2_unloads_nothing(tmp_path):
-    rig, seen = started(tmp_path, "2026-01-15T09:59:50", board="pico2"), set()
-
-    def watch():
-        assert seen <= rig.runtime.modules.keys()
-        seen.update(rig.runtime.modules)
-
-    every_kind_of_work(rig, watch)
-    assert {"flowcomputer.config.opening", "flowcomputer.fluids.aga8_data"} <= seen
-
-
-def test_a_pico_has_no_module_twice_and_ends_with_those_that_it_began_with(tmp_path):
-    rig = started(tmp_path, "2026-01-15T09:59:50")
+@pytest.mark.parametrize("board", ["pico", "pico2"])
+def test_a_board_has_no_module_twice_and_ends_with_those_that_it_began_with(tmp_path, board):
+    rig = started(tmp_path, "2026-01-15T09:59:50", board)
     rig.leave_free(TWELVE_RUNS_LEAVE)
     loaded = rig.runtime.modules
     resting, last = set(loaded), set()

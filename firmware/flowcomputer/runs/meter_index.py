@@ -5,11 +5,13 @@ The site's `index` is a reading that somebody took. It is taken over once, when 
 
 from micropython import const
 
-from flowcomputer import files
+from flowcomputer import files, heap
 from flowcomputer.config import store
 from flowcomputer.records import codes, meter_index
 from flowcomputer.records.notes import MISSED
 from flowcomputer.records.reading import decimal
+
+heap.hold(__name__, "records.cursor records.reading")  # or a menu would unload them
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -13,9 +13,7 @@ if TYPE_CHECKING:
     from flowcomputer.panel.menus.settings import Setting
     from flowcomputer.panel.page import Origin, Rows
 
-_ENTRY = (
-    "amounts config.schema config.schema.* settings offers digits outcome saving gas_entry entry"
-)
+_ENTRY = menus.DECLARATIONS + " offers digits outcome saving meter_index* gas_entry entry"
 
 
 class Offers:
