@@ -15,7 +15,7 @@ class RefusalError(ValueError):
 
 
 def refusal(reason: str, *values: object) -> RefusalError:
-    number, _, sentence = reason.partition(" ")
+    number, _, sentence = str(reason).partition(" ")  # the linker leaves a rule its number
     text = sentence % values if sentence else _WITHOUT_SENTENCE % number
     error = RefusalError(text)
     error.coded = [int(number), len(text)]
@@ -31,7 +31,7 @@ def placed(place: str, error: ValueError) -> RefusalError:
 
 
 def is_for(error: Exception, reason: str) -> bool:
-    return getattr(error, "coded", [])[:1] == [int(reason.split()[0])]
+    return getattr(error, "coded", [])[:1] == [int(str(reason).split()[0])]
 
 
 def cause_of(error: Exception) -> str:

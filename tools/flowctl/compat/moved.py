@@ -85,6 +85,7 @@ NAMES = {
     "flowcomputer.inputs.quality": {"Judge": "Validator"},
     "flowcomputer.inputs.source": {"Source.judge": "validator"},
     "flowcomputer.outputs": {"NOTE": "flowctl.compat.notes:PULSES"},
+    "flowcomputer.panel.menus.entry": {"Group": "flowctl.compat.panel:Group"},
     "flowcomputer.panel.menus.settings": {
         "open_page": "flowcomputer.panel.menus.constants:open_page",
     },

@@ -44,6 +44,7 @@ class Opening:
             yield None
             module = __import__("flowcomputer." + names[-1], None, None, ["open_page"])
             page = self._page = module.open_page(self._parent, *self._arguments)
+            self._arguments = ()
         yield from page.draw()
 
 

@@ -2,13 +2,12 @@
 
 import json
 
-from flowcomputer import features
+from flowcomputer import features, heap
 from flowcomputer.config import schema
 from flowcomputer.panel import menus, text
-from flowcomputer.panel.menus import amounts, settings
+from flowcomputer.panel.menus import amounts
 from flowcomputer.panel.menus.digits import Digits
-from flowcomputer.panel.menus.gas_entry import GasEntry
-from flowcomputer.panel.menus.offers import Offers, is_passport
+from flowcomputer.panel.menus.offers import ENTRY, Offers, is_passport
 from flowcomputer.panel.menus.offers import offered as offered
 from flowcomputer.panel.menus.outcome import Confirmation, change_rows
 from flowcomputer.panel.menus.pages import Choice, Page
@@ -20,6 +19,8 @@ if TYPE_CHECKING:
 
     from flowcomputer.panel.menus.settings import Setting
     from flowcomputer.panel.page import Rows, Shown
+
+_FOR_GAS = "amounts digits outcome saving"
 
 # The digits to type, by unit.
 _FORMS = {"MPa": "00.000000", "kPa": "000.000", "°C": "+000.00", "%": "000.0000"}
@@ -39,14 +40,14 @@ class Entry(Choice):
         yield from super().draw()
 
     def row(self, index: int) -> "tuple[str, str]":
-        return _title(self._offers.settings[index][0]), ""
+        return self._offers.settings[index][0].title(), ""
 
     def choose(self, index: int) -> "Shown":
         setting = self._offers.settings[index][0]
-        if setting.kind == schema.MAPPING:
-            return Group(self, setting)
-        if is_passport(setting):
-            return GasEntry(self, _title(setting), self._offers.settings[index])
+        if setting.kind == schema.MAPPING or is_passport(setting):
+            # A crowded heap cannot hold this page as well, so Back then leads past it.
+            parent, needs = (self.parent, _FOR_GAS) if heap.crowded() else (self, ENTRY)
+            return menus.Opening(parent, needs + " gas_entry", self._offers.settings[index])
         if features.METER_INDEX and setting.parameter.key == "index":
             from flowcomputer.panel.menus import meter_index
 
@@ -55,13 +56,13 @@ class Entry(Choice):
         if setting.kind == schema.FLAG or setting.parameter.choices:
             return Options(self, setting)
         return _number(
-            self, _title(setting), setting, setting.stored, lambda p, new: _confirm(p, setting, new)
+            self, setting.title(), setting, setting.stored, lambda p, new: _confirm(p, setting, new)
         )
 
 
 class Options(Choice):
     def __init__(self, entry: Entry, setting: "Setting") -> None:
-        super().__init__(entry, _title(setting))
+        super().__init__(entry, setting.title())
         self._setting = setting
         self._texts = [json.dumps(each) for each in setting.parameter.choices or (False, True)]
         self.count = len(self._texts)
@@ -73,23 +74,6 @@ class Options(Choice):
 
     def choose(self, index: int) -> "Shown":
         return _confirm(self, self._setting, self._texts[index])
-
-
-class Group(GasEntry):
-    """A composition."""
-
-    def __init__(self, entry: Entry, setting: "Setting") -> None:
-        super().__init__(entry, _title(setting), [setting])
-
-
-def _title(setting: "Setting") -> str:
-    if is_passport(setting):
-        return text.label("passport")
-    key = setting.parameter.key
-    name = setting.table.split(".")[-1] + "." + key
-    if text.label(name) != name:
-        return text.label(name)
-    return settings.table_label(setting.table) + ": " + text.label(key)
 
 
 def _number(

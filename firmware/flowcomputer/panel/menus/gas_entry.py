@@ -25,7 +25,8 @@ class GasEntry(Choice):
     def __init__(self, entry: Page, title: str, settings: "list[Setting]") -> None:
         """`settings` is a run's `mole_percent`, or else all those of its passport."""
         super().__init__(entry, title)
-        first = self._setting = settings[0]
+        first = settings[0]  # which is not kept, so that its modules can go
+        self._live = "chromatograph" in first.members
         self._is_passport = first.table.endswith(".passport")
         _, self._run, self._table = first.table.split(".", 2)
         self._stored = self._figures(first.members)
@@ -76,7 +77,7 @@ class GasEntry(Choice):
             path = store.table_of(line).split(".", 2)
             if path[0] == "run" and path[2:] == [self._table]:
                 members = store.members(line)
-                live = "chromatograph" in members or "chromatograph" in self._setting.members
+                live = "chromatograph" in members or self._live
                 if path[1] == self._run or (not live and _values(self._figures(members)) == own):
                     sharing.append(path[1])
             elif path[0] == "run" and path[2:] == ["standard_density"]:
@@ -151,7 +152,7 @@ class GasEntry(Choice):
         if any(run in self._with_density for run in self.chosen):
             rows = wrapped(text.label("own_density")) + rows
         rows += wrapped(self._for_runs())
-        return Confirmation(self, rows, lambda: Saving(self, self._setting, keys).lightest())
+        return Confirmation(self, rows, lambda: Saving(self, None, keys).lightest())
 
 
 class Runs(Choice):
@@ -172,6 +173,10 @@ class Runs(Choice):
             each for each in entry.sharing if (each in entry.chosen) != (each == turned)
         ]
         return self
+
+
+def open_page(parent: Page, settings: "list[Setting]") -> GasEntry:
+    return GasEntry(parent, settings[0].title(), settings)
 
 
 def _values(texts: "dict[str, str]") -> "dict[str, int]":

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from flowcomputer.panel.menus.settings import Setting
     from flowcomputer.panel.page import Origin, Rows
 
-_ENTRY = menus.DECLARATIONS + " offers digits outcome saving meter_index* gas_entry entry"
+ENTRY = menus.DECLARATIONS + " offers digits outcome saving meter_index* entry"
 
 
 class Offers:
@@ -44,7 +44,7 @@ class Offers:
 class _Opening(menus.Opening):
     def __init__(self, menu: "Page") -> None:
         self._offers = Offers(menu.home)
-        super().__init__(menu, _ENTRY, self._offers)
+        super().__init__(menu, ENTRY, self._offers)
 
     def draw(self) -> "Rows":
         yield from self._offers.refresh()

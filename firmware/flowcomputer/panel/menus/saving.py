@@ -59,11 +59,14 @@ class Saving(Result):
     On a crowded heap the editor has to go first, and any key then leads home.
     """
 
-    def __init__(self, editor: Page, setting: "Setting", stored: "str | dict[str, str]") -> None:
+    def __init__(
+        self, editor: Page, setting: "Setting | None", stored: "str | dict[str, str]"
+    ) -> None:
         """`stored` is that setting's new text, or else those of several keys."""
         super().__init__(editor, text.label("entry"), Change())
         self._next = editor.parent
         if isinstance(stored, str):
+            assert setting
             stored, self._limit = (
                 {setting.table + "." + setting.parameter.key: stored},
                 setting.shown,

@@ -27,6 +27,13 @@ class Setting:
         self.kind = schema.resolve(parameter.kind, quantity)
         self.quantity = quantity
 
+    def title(self) -> str:
+        if self.table.endswith(".gas.passport"):
+            return text.label("passport")
+        key = self.parameter.key
+        name = self.table.split(".")[-1] + "." + key
+        return text.label(name, table_label(self.table) + ": " + text.label(key))
+
     def unit(self) -> amounts.Unit:
         percent = self.parameter.key == "mole_percent"
         return amounts.Unit("percent" if percent else self.kind, self.parameter.high)

@@ -1,9 +1,7 @@
 """Puts each module's integer constants in place wherever they are used, as `const` does in one.
 
 A branch that a constant rules out is dropped, so that pruning finds what only it would reach.
-
-
-So it does with `flowcomputer.reasons`, which leaves each sentence where it is raised.
+The sentences of `flowcomputer.reasons` are put in place too, where each is raised.
 """
 
 import ast
@@ -98,7 +96,7 @@ def _constant(node: ast.expr) -> int | str | None:
         case ast.Call(ast.Name("reason"), [ast.Constant(int(code)), ast.Constant(str(sentence))]):
             return f"{code} {sentence}"
         case ast.Call(ast.Name("rule"), [ast.Constant(int(code)), ast.Constant(str())]):
-            return str(code)
+            return code  # as a text, it would stay among MicroPython's names for good
     return _integer(node)
 
 
