@@ -24,9 +24,11 @@ def rotary_site(*runs, cycle=1, **keys):
     return f'{head}cycle = "{cycle} s"\n' + "".join(runs or [rotary_run(**keys)])
 
 
-def rotary_rig(folder, text, start="2026-01-15T09:00:00", bounce_us=0):
+def rotary_rig(folder, text, start="2026-01-15T09:00:00", bounce_us=0, serial=""):
     """Metering at 0.5 MPa and 0 C, with no flow."""
     rig = Rig(folder, text, start + "+03:00")
+    if serial:
+        rig.pico.unique_id = serial.encode().ljust(8)
     for train in rig.model.pulses:
         train.bounce_us = bounce_us
     rig.set(AI1=12, AI2=12, DI1=1)

@@ -179,3 +179,23 @@ def test_a_duty_run_must_exist_and_a_pico_is_told_that_it_has_no_room():
 def test_a_counter_with_slow_pulses_and_no_debounce_gets_a_warning():
     (warning,) = warnings_of(site.loads(rotary_site(debounce=None)))
     assert "bounce is counted as pulses" in warning
+
+
+@pytest.mark.parametrize("in_site_file", [1000, 1125], ids=["out of date", "just read"])
+def test_a_whole_new_board_misses_only_what_passed_between_the_boards(tmp_path, in_site_file):
+    """100 m3 pass the old board, 25 neither, and 50 the new one."""
+    folders = []
+    for name, index, hour, volume in (("old", 1000, 11, 100), ("new", in_site_file, 14, 50)):
+        (tmp_path / name).mkdir()
+        text = rotary_site(index=f"{index} m3", serial="A-1", cycle=60)
+        rig = rotary_rig(tmp_path / name, text, f"2026-01-15T{hour}:00:00", serial=name)
+        passes(rig, volume)
+        if name == "new":
+            logged_in(rig).set({INDEX: 1175.0})
+        hurry(rig, 3600)
+        folders.append(tmp_path / name / "archives")
+        download(rig, folders[-1])
+    meters = report_of(*folders, *JANUARY)["runs"][0]["meters"]
+    found = [(x["opening_index_m3"], x["passed_m3"], x["missed_m3"]) for x in meters]
+    assert found == [(1000, 100, 0), (1100, 75, 25)]
+    assert "the counter less the device is 25.00" in page_of(*folders, *JANUARY)

@@ -247,6 +247,20 @@ def test_entries_that_died_with_a_pico_leave_no_alarm_standing_and_no_settings_u
     assert "Some settings of that time are unknown" not in page
 
 
+def test_the_outage_of_a_replacement_is_in_the_journal_of_the_month_it_began_in(tmp_path):
+    for name in ("old", "new"):
+        (tmp_path / name).mkdir()
+    old = started(tmp_path / "old", "2026-02-01T08:00:00", cycle=60)
+    hurry(old, HOUR + 300)
+    folder = downloaded(old)
+    new = new_rig(tmp_path / "new", "2026-02-01T10:20:00", cycle=60)
+    new.pico.unique_id, new.model.fram.memory[:] = b"NEWBOARD", old.model.fram.memory
+    new.power_on()
+    hurry(new, 120)
+    (outage,) = report_of(folder, downloaded(new), *JANUARY)["outages"]
+    assert outage["seconds"] == pytest.approx(3300, abs=61)
+
+
 def test_two_stations_are_not_taken_for_a_board_and_its_replacement(tmp_path):
     one, other = metering(tmp_path / "one", 2), metering(tmp_path / "other", 0)
     other.power_off()

@@ -73,7 +73,7 @@ def outages(folder: Folder, start: int, end: int) -> list[Outage]:
             if began < end and (began >= start or (ended or settled) > start):
                 within = max(0, min(end, ended) - max(start, began)) if ended else 0
                 found.append(Outage(began, ended, event.subject, within, event.number))
-        if reached >= end:
+        if end <= reached < settled:  # a start may log other events before its outage
             break
         reached = settled
     return found

@@ -61,10 +61,10 @@ def _uncounted(act: Act, t: Locale) -> Warnings:
 
 
 def _remedy(act: Act, t: Locale) -> str:
-    left = {each.name: adjusted.unestimated(act, each) for each in act.in_total}
-    if all(left[each.name] == each.total[times.UNCOUNTED] for each in act.in_total):
+    left = [(each, adjusted.unestimated(act, each)) for each in act.in_total]
+    if all(time == each.total[times.UNCOUNTED] for each, time in left):
         return t._(". What passed then is not in the total. Add what your contract says.")
-    texts = [f"{name} – {words.duration(time)}" for name, time in left.items() if time >= 1]
+    texts = [f"{each.name} – {words.duration(time)}" for each, time in left if time >= 1]
     if act.untimed_outage:
         texts.append(t._("an outage of unknown length"))
     if not texts:

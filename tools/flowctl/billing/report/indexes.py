@@ -4,12 +4,15 @@ The ends of the period are the records' own. Entries and replacements are from t
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from itertools import pairwise
 
 from flowcomputer.records import codes, frames
 from flowctl.billing.adjustments.entries import ACTUAL_VOLUME
 from flowctl.billing.records import logs, times
+from flowctl.billing.records.dating import ends_of
+from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.model import Event, Month, exact
 from flowctl.billing.records.selection import Dated
 from flowctl.billing.report import accounts
@@ -34,6 +37,10 @@ class Entry:
     time: int
     index: Decimal
     missed: Decimal
+    lag: Decimal = ZERO  # what else it was ahead by, which an earlier board has counted
+
+
+_Handovers = dict[tuple[int, str], Entry]  # by an event's time and its new value
 
 
 @dataclass
@@ -67,16 +74,23 @@ def meters(act: Act, account: Account) -> list[Meter]:
     before = _indexes(account, [chosen.before], _CLOSING)
     opening = before or _indexes(account, chosen.basis[:1], _OPENING)
     found = [Meter("", turn, opening[0], log_is_whole=whole)] if opening else []
+    handovers = _handovers(act.folder, account)
     for event in _events((x for x in act.events if x.time < chosen.end), account):
-        if found and (entry := _entry(event, account)):
-            found[-1].entries.append(entry)
-            continue
+        entry = _entry(event, account, handovers)
         (old, old_serial), (new, serial) = _parts(event.old), _parts(event.new)
+        if found and entry and old is not None:
+            found[-1].entries.append(entry)
+            if found[-1].opening is not None:
+                found[-1].opening = _within(found[-1].opening + entry.lag, turn)
+            continue
         if found:  # another meter; or another board, which has not followed this one
             earlier = _indexes(account, [x for x in chosen.rows if x.end <= event.time], _CLOSING)
             found[-1].closing = next(reversed(earlier), None) if old is None else old
             found[-1].serial = old_serial or found[-1].serial
         found.append(Meter(serial, turn, new, fitted=event.time, log_is_whole=whole))
+        if entry and old is None:  # it goes on from the old board's last index
+            found[-1].opening = _within(entry.index - entry.missed, turn)
+            found[-1].entries.append(entry)
     closing = _indexes(account, [chosen.after], _OPENING)
     closing = closing or _indexes(account, chosen.basis[-1:] or [chosen.before], _CLOSING)
     if closing and not found:
@@ -130,9 +144,9 @@ def warnings(act: Act, t: Locale) -> Iterator[tuple[str, str]]:
     for account in act.in_total:
         if not (found := meters(act, account)):
             continue
-        earlier = _entries(logs.events(act.folder, 0, act.selection.start), account)
+        earlier = _entries(act.folder, account, 0, act.selection.start)
         within = [each for meter in found for each in meter.entries]
-        after = _entries(logs.events(act.folder, act.selection.end, _END_OF_TIME), account)
+        after = _entries(act.folder, account, act.selection.end, _END_OF_TIME)
         billed = _billed(act, account, [*earlier, *within, *after])
         for texts, entries in ((own, within), (later, _next_visit(act, account, after))):
             missed = sum((each.missed for each in entries), ZERO)
@@ -195,16 +209,52 @@ def _events(events: Iterable[Event], account: Account) -> Iterator[Event]:
     return (each for each in events if each.code in own and each.subject == account.name)
 
 
-def _entries(events: Iterable[Event], account: Account) -> list[Entry]:
-    return [entry for each in _events(events, account) if (entry := _entry(each, account))]
+def _entries(folder: Folder, account: Account, start: int, end: int) -> list[Entry]:
+    handovers, events = _handovers(folder, account), logs.events(folder, start, end)
+    return [entry for x in _events(events, account) if (entry := _entry(x, account, handovers))]
 
 
-def _entry(event: Event, account: Account) -> Entry | None:
-    """None for the first reading of a meter, or of a board."""
-    old, new, turn = _parts(event.old)[0], _parts(event.new)[0], _turn(account)
+def _entry(event: Event, account: Account, handovers: _Handovers) -> Entry | None:
+    """None for the first reading of a meter, or of a board, unless that shows a missed volume."""
+    if entry := handovers.get((event.time, event.new)):
+        return entry
+    old, new = _parts(event.old)[0], _parts(event.new)[0]
     if old is None or new is None or event.code != codes.INDEX_ENTERED:
         return None
-    return Entry(event.time, new, _within(new - old + turn // 2, turn) - turn // 2)
+    return Entry(event.time, new, _ahead(new, old, account))
+
+
+def _handovers(folder: Folder, account: Account) -> _Handovers:
+    """The entries by which a whole new board goes on with the old one's meter.
+
+    Its first index is its site file's. One that is ahead of the old board's last shows what passed
+    between them. One that is behind is out of date, so the next entry is ahead by gas that the old
+    board has billed.
+    """
+    found: _Handovers = {}
+    for old, new in pairwise(folder.boards):
+        events = list(_events(logs.events(new, 0, _END_OF_TIME), account))
+        if not events or events[0].old or (first := _parts(events[0].new)[0]) is None:
+            continue
+        lasts, firsts = ends_of(old, frames.HOURLY)[-1:], ends_of(new, frames.HOURLY)[:1]
+        closing = _indexes(account, lasts, _CLOSING)
+        if not closing or _serial(old, lasts, account) != _serial(new, firsts, account):
+            continue
+        if (gap := _ahead(first, closing[0], account)) >= 0:
+            found[events[0].time, events[0].new] = Entry(events[0].time, first, gap)
+        elif events[1:] and (entry := _entry(events[1], account, {})):
+            found[entry.time, events[1].new] = replace(entry, missed=entry.missed + gap, lag=-gap)
+    return found
+
+
+def _serial(folder: Folder, hours: list[Dated], account: Account) -> str | None:
+    tree = folder.settings(hours[0].period.configuration if hours else "")
+    return tree.get("run", {}).get(account.name, {}).get("meter", {}).get("serial")
+
+
+def _ahead(reading: Decimal, other: Decimal, account: Account) -> Decimal:
+    turn = _turn(account)
+    return _within(reading - other + turn // 2, turn) - turn // 2
 
 
 def _turn(account: Account) -> int:
