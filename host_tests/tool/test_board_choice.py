@@ -77,9 +77,11 @@ def test_the_pages_ask_for_the_board_first_and_offer_the_recommended_one(tmp_pat
         ("pico2-modules", 12, 0.25, False),
     ],
 )
-def test_check_warns_of_a_load_that_makes_a_pico_late(tmp_path, board, runs, cycle, warned):
+def test_check_warns_of_a_load_beyond_a_pico(tmp_path, board, runs, cycle, warned):
     (tmp_path / "site.toml").write_text(on_board(board, runs, cycle), "utf-8")
-    assert ("is sometimes late" in flowctl("check", tmp_path / "site.toml").stderr) == warned
+    said = flowctl("check", tmp_path / "site.toml").stderr
+    assert ("is sometimes late" in said) == warned
+    assert ("a monthly download loses" in said) == (runs == 12 and "pico2" not in board)
 
 
 def test_twelve_runs_keep_45_days_of_hours_on_the_recommended_board():

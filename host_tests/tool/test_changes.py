@@ -90,6 +90,17 @@ def test_a_gas_that_finds_no_heap_is_not_reported_as_in_use(tmp_path, monkeypatc
         send(rig, {GAS: RICH})
 
 
+def test_a_gas_whose_table_keeps_failing_is_reported_without_a_long_wait(tmp_path, monkeypatch):
+    def no_memory(*_):
+        raise MemoryError
+
+    rig = started(tmp_path, cycle=10)
+    monkeypatch.setattr(rig.app.station.gases, "work", no_memory)
+    with pytest.raises(FlowctlError, match="has failed to make its table"):
+        send(rig, {GAS: RICH})
+    assert rig.app.station.uptime_ms < 120_000
+
+
 def test_a_link_that_dies_in_a_change_says_that_it_may_have_been_made(tmp_path):
     rig = started(tmp_path, cycle=60)
     logged_in(rig)

@@ -34,6 +34,16 @@ def prove(tmp_path, proving, rows, *options, status=0):
     return json.loads(flowctl(*arguments, "--json", status=status).stdout)
 
 
+def test_a_board_with_no_detectors_is_not_asked_to_wait_for_them(tmp_path):
+    text = starters.text("oil", "pico2-modules")
+    rig = metering(tmp_path, text)
+    logged_in(rig)
+    command = ("prove", site_with(tmp_path, text=text), tmp_path / "runs.csv", "--port", "usb")
+    with wired_to(rig):
+        said = flowctl(*command, "--capture", 1, env=ENGINEER, status=2).stderr
+    assert "no inputs for a prover's detectors" in said and not events(rig, "exception")
+
+
 def test_a_planted_error_is_found_through_the_device_and_the_factor_removes_it(tmp_path):
     rig = metering(tmp_path, OIL, AI2=12)
     logged_in(rig)

@@ -139,3 +139,9 @@ def test_a_program_can_still_fill_a_released_template():
     names = html.environment().list_templates()
     assert {"base.html", "psychro/table.html", "proving/protocol.html"} <= set(names)
     assert all(map(html.environment().get_template, names))
+
+
+def test_importing_all_of_a_module_brings_its_old_names_too():
+    names = {}
+    exec("from flowcomputer.records.counters import *", names)
+    assert names["Tally"] is names["Totalizer"]

@@ -19,6 +19,7 @@ from flowctl.metrology.proving import capture, passes, site_file, summary
 from flowctl.site.tree import Settings
 from flowctl.text import units
 from flowctl.text.locales import Locale
+from flowctl.toolchain import boards
 
 if TYPE_CHECKING:
     from flowctl.metrology.proving.statistics import Result
@@ -151,6 +152,13 @@ class _Capturer:
         self._proving, self._seconds, self._bidirectional = run["proving"], seconds, bidirectional
         self._tree = settings.read(computer)
         _require_same_meter(self._tree, name, run)
+        board = boards.of(self._tree)
+        if self._proving["method"] == "prover" and "prover" in board.absent:
+            message = _(
+                "a {board} has no inputs for a prover's detectors; "
+                "type the runs into the file, and leave out --capture"
+            )
+            raise InputError(message.format(board=board.name))
         if self._proving.get("master") == "":
             message = _('run "{name}": proving.master is missing (the master meter\'s run)')
             raise InputError(message.format(name=name))

@@ -65,6 +65,9 @@ def _resolve(target: str, load: Load) -> Any:
 
 
 def _look_up(module: str, targets: Mapping[str, str], load: Load, name: str) -> Any:
+    if name == "__all__":  # `import *` asks for it, and would otherwise miss the old names
+        own = (each for each in vars(load(module)) if not each.startswith("_"))
+        return [*own, *(each for each in targets if each in moved.NAMES.get(module, ()))]
     if name not in targets:
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
     return _resolve(targets[name], load)

@@ -147,10 +147,24 @@ def _await_gas(
                     "see its alarms"
                 )
             )
+        if pause == _LONGEST_PAUSE_S:
+            _require_progress(device, runs)
         if waited < 1 <= waited + pause:
             waiting()
         device.line.wait(pause)
         pause, waited = min(2 * pause, _LONGEST_PAUSE_S), waited + pause
+
+
+def _require_progress(device: Device, runs: list[str]) -> None:
+    active = live.active_alarms(device)
+    if "job_failed" in active[""] and any("no_table" in active[name] for name in runs):
+        raise FlowctlError(
+            _(
+                "the device has stored the new gas, but has failed to make its table (alarm "
+                "job_failed). It counts by the old gas, as disturbed, and tries again every "
+                "minute. If the alarm stays, restart the device"
+            )
+        )
 
 
 def _preparing(device: Device, runs: list[str]) -> bool:

@@ -111,7 +111,7 @@ def connected(station: Station, attempts: int | None = None) -> Iterator[device.
         if station.serial and identity["serial"] != station.serial:
             message = _(
                 'On {port} is another device, "{site}" ({serial}). '
-                "If this station's board has been replaced, save its Connection again."
+                "If this station's board has been replaced, save its Connection again in the pages."
             )
             raise FlowctlError(message.format(port=connection.port, **identity))
         yield computer

@@ -23,6 +23,7 @@ from flowctl.text import alarm_advice
 from flowctl.text.zones import Zone, local_time
 
 _RECORDS_A_DAY = {"hourly": 24, "daily": 1, "monthly": 12 / 365.25}
+_LONGEST_MONTH_DAYS = 31
 _ARCHIVES = (N_("hourly"), N_("daily"), N_("monthly"), N_("events"), N_("alarms"))
 _STEAM_TABLES = (N_("liquid"), N_("saturation"), N_("vapour"), N_("pressure"))
 
@@ -65,8 +66,16 @@ def review(site: Site) -> Review:
             board=tree["site"]["board"],
         )
     )
-    lines += _archives(tree)
-    return Review(lines, all_warnings(site))
+    depth = capacity.depth(tree)
+    lines += _archives(depth)
+    warnings = all_warnings(site)
+    if (days := depth["hourly"] / 24) < _LONGEST_MONTH_DAYS:
+        message = _(
+            "{path}: this board keeps hours for only {time}, so a monthly download loses some, "
+            "and they cannot be audited or adjusted; download more often, or use a Pico 2"
+        )
+        warnings.append(message.format(path=site.path, time=_duration(days)))
+    return Review(lines, warnings)
 
 
 def all_warnings(site: Site) -> list[str]:
@@ -174,9 +183,9 @@ def _try_corners(tree: Settings, name: str) -> tuple[str, list[str]]:
     return flows, warnings
 
 
-def _archives(tree: Settings) -> Iterator[str]:
+def _archives(depth: dict[str, int]) -> Iterator[str]:
     yield _("Archive depth:")
-    for archive, records in capacity.depth(tree).items():
+    for archive, records in depth.items():
         count = ngettext("{count} record", "{count} records", records).format(count=records)
         rate = _RECORDS_A_DAY.get(archive)
         yield f"  {_(archive)}: {count}" + (f", {_duration(records / rate)}" if rate else "")

@@ -9,6 +9,7 @@ from flowcomputer.config.schema import Parameter, Table
 from flowctl.site import starters, values
 from flowctl.site.tree import ROOT, all_parameters, all_tables, is_collection
 from flowctl.text import markdown, units
+from flowctl.toolchain import boards
 
 _ACCESS = {
     schema.OPERATOR: "operator",
@@ -84,10 +85,11 @@ def _listed(headings: list[str]) -> str:
 
 
 def _condition(member: Parameter | Table) -> str:
+    board = " Needs a Pico 2." * (member.feature in boards.load("pico").lacks)
     if not member.when:
-        return ""
+        return board
     key, starts = member.when
-    return f" Only where `{key}` is {' or '.join(starts)}."
+    return f" Only where `{key}` is {' or '.join(starts)}.{board}"
 
 
 def _about(table: Table) -> str:
