@@ -28,15 +28,16 @@ _CHUNK = const(255)  # the most that MicroPython's importer reads at a time
 _CLOSE = const(4)
 _GET_BUFFER_SIZE = const(11)
 
-# A crowded heap is all small holes. These keep two that fit an inflater: its window and its trees.
+# A crowded heap is all small holes. Between imports these keep two that fit an inflater: its
+# window and its trees.
 _INFLATER = (_PIECE, 1344)
-_spare: "list[bytearray]" = []
+spare: "list[bytearray]" = []
 
 
 def _keep_room() -> None:
     try:
-        for size in _INFLATER[len(_spare) :]:
-            _spare.append(bytearray(size))
+        for size in _INFLATER[len(spare) :]:
+            spare.append(bytearray(size))
     except MemoryError:
         pass  # the next import tries again
 
@@ -59,12 +60,12 @@ class _Cursor:
             return self.inflate(at, buffer, True)
         except MemoryError:
             self.forget()
-            _spare.clear()
             return self.inflate(at, buffer, False)
 
     def inflate(self, at: int, buffer: memoryview, quickly: bool) -> int:
         if not self.at <= at < self.end:
             self.forget()  # first, so that the heap need never hold two windows
+            spare.clear()
             file = self.file
             file.seek(self.pieces + 4 * (at >> _PIECE_BITS))
             start, end = struct.unpack("<II", file.read(8))

@@ -76,6 +76,12 @@ def settle() -> None:
         loaded["loader"].settle(_tidy)
 
 
+def imports_over() -> None:
+    """A long job has its modules. Until the next import it may use the room kept for one."""
+    if "loader" in loaded:
+        loaded["loader"].spare.clear()
+
+
 def _tidy() -> None:
     """Before an import, or the module would lie scattered beyond the garbage."""
     gc.collect()

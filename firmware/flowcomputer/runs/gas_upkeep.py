@@ -3,7 +3,7 @@
 import math
 import os
 
-from flowcomputer import files, reasons
+from flowcomputer import files, heap, reasons
 from flowcomputer.fluids import table_spec
 from flowcomputer.fluids.table import Table
 from flowcomputer.records import codes
@@ -131,6 +131,7 @@ def _build(gases: "Gases", gas: "Gas", spec: "array") -> "Generator[str | None, 
     work = natural_gas(spec, TABLE_BYTES - sum(staying.values()))
     try:
         while gas.pending is spec or _still_of_use(gas, spec):
+            heap.imports_over()
             more = next(work)
             yield more and _SOLVER + " " + more
     except StopIteration as stop:

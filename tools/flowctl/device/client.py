@@ -143,12 +143,12 @@ class Device:
 
     def outcome(self, code: int, payload: bytes = b"", expect: int = 60) -> bytes:
         """Ask until the device has done working."""
-        deadline = time.monotonic() + _LONGEST_WORK_S
+        deadline = self.line.now() + _LONGEST_WORK_S
         for _poll in range(_MOST_POLLS):
             status, reply = self.request(code, payload, expect)
             if status != operations.WORKING:
                 return reply
-            if time.monotonic() > deadline:
+            if self.line.now() > deadline:
                 break
             time.sleep(_POLL_S)
         raise FlowctlError(_("the device answers, but does not finish its work"), Remedy.SEE_STATUS)
