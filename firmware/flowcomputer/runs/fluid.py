@@ -75,7 +75,10 @@ class FluidRun(BaseRun):
             if key in settings
         ]
         self.signals = tuple(signal for _, signal in self._state)
-        self.fluid = self._select(settings, context)
+        fluid = self._select(settings, context)
+        if self.known:  # its flows are read before the next cycle too
+            fluid.density, fluid.standard_density = self.fluid.density, self.fluid.standard_density
+        self.fluid: Fluid = fluid
         if self._steam and "pressure" in settings and "temperature" in settings:
             self._thermometer = self._state.pop(_TEMPERATURE)[1]
             self.harmless = alarms.TEMPERATURE_FAILED

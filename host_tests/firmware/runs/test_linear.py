@@ -10,7 +10,7 @@ from host_tests.support import nozzle_reference as reference
 from host_tests.support.meters import gain, mass_meter
 from host_tests.support.nozzle_sites import HEAD, LEAN, milliamps, run_text
 from host_tests.support.signals import counted, metering
-from host_tests.support.station import run_alarms, total
+from host_tests.support.station import logged_in, run_alarms, total
 
 OIL = starters.text("oil")
 
@@ -36,6 +36,14 @@ def test_the_factor_follows_the_flow_and_the_pressure(tmp_path):
     # 36 t/h is 26/30 of the way from 1.0008 to 1, and 1.351325 MPa is 3.51325 bar above 1 MPa.
     expected = 10 * 1.01 * (1.0008 - 0.0008 * 26 / 30) * (1 + 0.002 / 100 * 3.51325)
     assert rig.app.station.runs[0].flows()[0] == pytest.approx(expected, rel=2e-6)
+
+
+def test_a_change_leaves_the_flows_standing_until_the_next_cycle(tmp_path):
+    rig = metering(
+        tmp_path, mass_meter(meter='input = "FI1"\nk_factor = 10', cycle=30), 65, FI1=100
+    )
+    logged_in(rig).set({"run.meter.meter.cutoff": 0.001})
+    assert rig.app.station.runs[0].flows()[2] == pytest.approx(10 / 998.4, rel=1e-4)
 
 
 def test_oil_is_brought_to_standard_volume_by_ctl_and_cpl(tmp_path):
