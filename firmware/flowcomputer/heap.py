@@ -18,6 +18,7 @@ _SMALL = const(400_000)  # less heap than this is nearly filled by the largest s
 _CROWDED = const(75_000)
 _GARBAGE_PER_MS = const(1000)  # the most that work makes
 _RESERVE = const(12_000)  # what jobs leave free, for the cycle and the hosts
+_SHORT = const(9000)  # a job's passing needs leave more than this; a host's modules may not
 # Each search for room starts at the first hole, however small, and crosses all that is kept. Where
 # the heap can spare them, so many of the smallest objects fill those holes after a collection.
 _SMALL_HOLES = const(500)
@@ -136,7 +137,7 @@ def fits(memory: int) -> bool:
 
 def short() -> bool:
     """Whether the jobs have left too little for the cycle and the hosts."""
-    return free < _RESERVE
+    return free < _SHORT
 
 
 def hold(holder: object, names: str, memory: int = 0) -> None:
