@@ -78,7 +78,7 @@ def settle() -> None:
 
 
 def imports_over() -> None:
-    """A long job has its modules. Until the next import it may use the room kept for one."""
+    """Until the next import, let a job that is short of heap use the room that is kept for one."""
     if "loader" in loaded:
         loaded["loader"].spare.clear()
 

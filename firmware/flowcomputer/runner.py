@@ -69,6 +69,7 @@ class Runner:
 
     def fail(self, job: "Job", error: Exception) -> None:
         """A want of heap usually passes, and is logged only if it does not."""
+        heap.imports_over()
         job.failures += 1
         lasting = job.failures >= _TRIES
         job.resting_until = ticks_add(ticks_ms(), IDLE_MS if lasting else 1000 * (job.failures - 1))
