@@ -1,14 +1,17 @@
 """Files that a user has, copies of a station, and the reports that were made of it."""
 
+import os
 import re
 import shutil
 import zipfile
 
 import pytest
 
+from flowctl import api
 from host_tests.support.commands import wired_to
 from host_tests.support.downloads import with_history
 from host_tests.support.pages import Visitor, words_of
+from host_tests.support.station import hurry
 
 AT = "/stations/North-gate"
 
@@ -148,3 +151,57 @@ def test_a_documents_files_follow_the_language_of_its_page(visitor, sent, form, 
     links = re.findall(r'href="([^"]*/2026-01\.[^"]*)"', page)
     assert len(links) == 3 and all(".ru." in each for each in links)
     assert [visitor.client.get(each).status_code for each in links] == [200] * 3
+
+
+ENTRY = """
+[[adjustment]]
+run = "line1"
+from = "2026-01-15T10:00"
+to = "2026-01-15T11:00"
+reason = "Agreed"
+author = "Metering"
+estimate = { amount = "5000 m3" }
+"""
+
+
+def test_a_later_copy_is_the_one_summed_and_names_the_adjustments_it_lacks(visitor, tmp_path):
+    rig = with_history(tmp_path, 3)
+    early, late = tmp_path / "early", tmp_path / "late"
+    with wired_to(rig):
+        api.download("usb", early)
+        hurry(rig, 3600)
+        api.download("usb", late)
+    (early / "adjustments.toml").write_text(ENTRY)
+    for path in (early, late):
+        visitor.does("/add/files", path=str(path))
+    warning = f"in {early}, has adjustments that are not billed here: 1."
+    page = visitor.does(f"{AT}-2/report", first="2026-01")
+    assert warning in page
+    figure = re.search(r"All the gas (.*?) m³", page)[1]
+    summary = visitor.does("/summary", month="2026-01")
+    assert warning in summary and f"20 °C {figure} m³" in summary
+    (late / "adjustments.toml").write_text(ENTRY)
+    assert "Another copy" not in visitor.does(f"{AT}-2/report", first="2026-01")
+
+
+def test_a_report_that_was_made_before_an_adjustment_says_so(visitor, sent):
+    visitor.does("/add/files", path=str(sent))
+    assert "have changed" not in visitor.does(f"{AT}/report", first="2026-01")
+    for each in visitor.workspace.stations.all()[0].reports.iterdir():
+        os.utime(each, (0, 0))  # whatever the file system's resolution
+    assert "Made before" not in visitor.reads(f"{AT}/report")
+    (sent / "archives" / "adjustments.toml").write_text(ENTRY)
+    page = visitor.reads(visitor.job.onward)
+    assert "The adjustments have changed" in page and "Open for printing" not in page
+    assert "Made before the adjustments changed en.html" in visitor.reads(f"{AT}/report")
+    assert "have changed" not in visitor.does(f"{AT}/report", first="2026-01")
+    assert "Made before" not in visitor.reads(f"{AT}/report")
+
+
+def test_a_mistyped_fingerprint_can_be_typed_again(visitor, sent):
+    visitor.does("/add/files", path=str(sent))
+    page = visitor.does(f"{AT}/report", first="2026-01", fingerprint="0" * 32)
+    assert "Do not bill" in page and "type it again" in page and "Confirm the key" in page
+    right = re.search(r"signed with the key (\w+)", page)[1]
+    page = visitor.does(f"{AT}/report", first="2026-01", fingerprint=right)
+    assert "Signatures verified" in page and "Confirm the key" not in page

@@ -15,7 +15,7 @@ from flowctl.billing.report import marks, sheets
 from flowctl.billing.report.act import Act
 from flowctl.billing.report.fluids import MIXED
 from flowctl.errors import FlowctlError
-from flowctl.fleet import history, summary_document
+from flowctl.fleet import copies, history, summary_document
 from flowctl.fleet.stations import Station, Stations
 from flowctl.fleet.totals import GAS, Balance, Basis, Line, balances, outside
 from flowctl.i18n import _
@@ -30,6 +30,7 @@ class Summary:
     lines: list[Line] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     removed: list[str] = field(default_factory=list)
+    unbilled: list[str] = field(default_factory=list)  # warnings of adjustments in other copies
 
     @property
     def passed(self) -> bool:
@@ -50,6 +51,7 @@ class Summary:
         for name in self.removed:
             message = _('"{name}" has records of this month, but is off the list and in no total.')
             yield message.format(name=name)
+        yield from self.unbilled
         balanced = [each for each in balances(self.lines) if each.inlet is not None]
         if names := dict.fromkeys(x.name for each in balanced for x in outside(each, self.lines)):
             message = _(
@@ -97,16 +99,19 @@ def draw_up(stations: Stations, month: Month, progress: Callable[[int, int], obj
     listed, damaged = stations.listed()
     summary, replaced = Summary(month, problems=damaged), history.replaced(stations)
     owners: dict[tuple[str, bytes], str] = {}
-    for done, station in enumerate(listed):
+    lines: dict[str, Line] = {}
+    for done, station in enumerate(copies.fullest_first(listed)):
         progress(done, len(listed))
         planned = not (station.connection.port or station.serial or station.archives.exists())
         if not planned and station.key not in replaced:
-            line = Line(station.name, station.inlet)
+            line = lines[station.key] = Line(station.name, station.inlet)
             try:
-                _fill(line, _act(stations, station, month), owners)
+                if act := _act(stations, station, month):
+                    _fill(line, act, owners)
+                    summary.unbilled += copies.warnings(stations, station, act.folder)
             except (FlowctlError, OSError) as error:
                 line.problems = [errors.message_of(error)]
-            summary.lines.append(line)
+    summary.lines = [lines[each.key] for each in listed if each.key in lines]
     for station in stations.removed():
         with contextlib.suppress(FlowctlError, OSError):  # nobody answers for its files now
             if (folder := history.archives_of(station)) and selection.select(folder, month, month):
@@ -120,10 +125,8 @@ def _act(stations: Stations, station: Station, month: Month) -> Act | None:
     return report.prepare(folder, month) if folder and has_month else None
 
 
-def _fill(line: Line, act: Act | None, owners: dict[tuple[str, bytes], str]) -> None:
+def _fill(line: Line, act: Act, owners: dict[tuple[str, bytes], str]) -> None:
     """`owners` has the station of each record so far, so that no gas is added twice."""
-    if not act:
-        return
     line.serial = act.folder.identity["serial"]
     own = [(line.serial, each.period.frame) for each in act.periods]
     for other in (owners[each] for each in own if each in owners):

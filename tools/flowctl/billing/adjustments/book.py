@@ -36,6 +36,12 @@ def read(folder: Folder, unsaved: Mapping[Path, bytes] | None = None) -> list[Ad
     return found
 
 
+def lacking(folder: Folder, other: Folder) -> list[Adjustment]:
+    """The entries in force in `other` that `folder` does not have, even as withdrawn ones."""
+    own = [_substance(each) for each in read(folder)]
+    return [each for each in read(other) if not each.withdrawn and _substance(each) not in own]
+
+
 class Book:
     """Raises SiteError for any mistake in any entry, so that no bill is made from part of them.
 

@@ -150,9 +150,8 @@ def save() -> Response:
 
     def work(job: Job) -> str:
         shown.proposal.save()
-        job.say(
-            _("Saved in {path}. Make the report again.").format(path=shown.proposal.path), "good"
-        )
+        path = shown.proposal.path.resolve()
+        job.say(_("Saved in {path}. Make the report again.").format(path=path), "good")
         return url_for(".show")
 
     return start(_("Saving the adjustment"), work)

@@ -7,18 +7,20 @@ from werkzeug.wrappers import Response
 
 from flowctl import api, i18n, site
 from flowctl.billing import contract, report
+from flowctl.billing.adjustments import entries
 from flowctl.billing.records import known_devices, selection
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.selection import Name
 from flowctl.billing.records.window import Calendar
 from flowctl.billing.report import front, marks
 from flowctl.errors import InputError
+from flowctl.fleet import copies
 from flowctl.fleet.stations import Station
 from flowctl.i18n import _
 from flowctl.text.locales import spoken
 from flowctl.ui import papers, routine, words
 from flowctl.ui.jobs import Job
-from flowctl.ui.workspace import result, start, station_pages
+from flowctl.ui.workspace import result, start, station_pages, workspace
 
 pages = station_pages("report")
 
@@ -30,6 +32,9 @@ class Made:
     act: report.Act
     files: papers.Files
     problems: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    adjusted_at: int = 0  # `_adjusted_at` when it was made
+    key_typed: bool = False
 
 
 @pages.get("/report")
@@ -38,13 +43,24 @@ def show() -> str:
         blocks = front.blocks(made.act, spoken())
         shown = marks.of(made.act)
         shown = shown._replace(signatures=marks.FAILED) if made.problems else shown
-        return render_template("report_made.html", made=made, blocks=list(blocks), marks=shown)
+        outdated = made.adjusted_at != _adjusted_at(made.act.folder)
+        return render_template(
+            "report_made.html", made=made, blocks=list(blocks), marks=shown, outdated=outdated
+        )
     folder = routine.history_of(g.station)
     months = report.months(folder)[::-1] if folder else []
     files = papers.listed(g.station.reports)
+    changed = _adjusted_at(folder) if folder else 0
+    older = {x.name for x in g.station.reports.glob("*.*.*") if x.stat().st_mtime_ns < changed}
     rows = [(month, files.pop(str(month), [])) for month in months]
     others = [(title, names) for stem, names in reversed(files.items()) if (title := _title(stem))]
-    return render_template("report.html", months=rows, others=others)
+    return render_template("report.html", months=rows, others=others, older=older)
+
+
+def _adjusted_at(folder: Folder) -> int:
+    """When its adjustments were last changed, in nanoseconds; 0 if it has none."""
+    paths = (each.path / entries.FILE for each in folder.boards)
+    return max((each.stat().st_mtime_ns for each in paths if each.exists()), default=0)
 
 
 def _title(stem: str) -> str | None:
@@ -114,6 +130,7 @@ def _make(station: Station, first: Name, last: Name, job: Job, named: list[str])
         job.begin(_("Verifying the records, and calculating each hour again"))
         folder = _history(station, first)
         _keep_contract(station, folder, job)
+        adjusted_at = _adjusted_at(folder)
         act = report.prepare(folder, first, last, fingerprint=named)
         problems = tuple(x for each in folder.boards for x in api.verify(each.path).problems)
         job.begin(_("Writing the documents"))
@@ -121,7 +138,8 @@ def _make(station: Station, first: Name, last: Name, job: Job, named: list[str])
         files = papers.write(
             station.reports, stem, lambda to: report.save(act, to, i18n.language())
         )
-        return Made(act, files, problems)
+        warnings = tuple(copies.warnings(workspace().stations, station, folder))
+        return Made(act, files, problems, warnings, adjusted_at, key_typed=bool(named))
 
     job.leave(made)
     return url_for("report.show", station=station.key, made=job.key)
