@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from flowcomputer.config import schema
 from flowcomputer.config.schema import Parameter
-from flowctl import site
+from flowctl import i18n, site
 from flowctl.cli import main
 from flowctl.errors import InputError
 from flowctl.site import starters, tree
@@ -141,6 +141,13 @@ def test_runs_need_names_of_their_own_and_are_limited_in_number():
 def test_what_is_allowed_but_doubtful_gets_a_warning(old, new, warning):
     (only,) = site.loads(edited(old, new)).warnings
     assert warning in only
+
+
+@pytest.mark.parametrize(("language", "warned"), [("en", True), ("ru", False)])
+def test_a_k_factor_that_an_english_reader_takes_for_thousands_gets_a_warning(language, warned):
+    text = starters.text("rotary").replace("k_factor = 1 ", 'k_factor = "3,600" ')
+    with i18n.speaking(language):
+        assert any("3,600" in each for each in site.loads(text).warnings) == warned
 
 
 def test_a_code_page_other_than_the_russian_one_is_noticed(tmp_path):

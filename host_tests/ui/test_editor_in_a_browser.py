@@ -244,3 +244,15 @@ def test_a_setting_is_changed_twice_and_the_device_has_the_second_value(user, tm
             user.sees("The device has the new settings.")
             page.goto("about:blank")  # its live values would share the rig's line
             assert settings.read(device_of(rig))["run"]["line1"]["nozzle"]["diameter"] == metres
+
+
+def test_other_forms_keep_what_was_typed_through_a_change_of_language(user):
+    page = user.page
+    page.goto(f"{user.root}add")
+    page.fill("[name=name]", "South")
+    page.check("[value=rotary]")
+    for language, heading in (("Русский", "Добавить узел"), ("English", "Add a station")):
+        page.get_by_role("link", name=language).click()
+        expect(page.locator("h1")).to_have_text(heading)
+        expect(page.locator("[name=name]")).to_have_value("South")
+        expect(page.locator("[value=rotary]")).to_be_checked()

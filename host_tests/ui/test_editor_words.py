@@ -72,6 +72,8 @@ def test_the_form_follows_the_papers_and_asks_for_the_board_and_the_contract_hou
     assert keys(part(new, "f-run-0")) == ["meter", "+fluid", "+gas", "+pressure", "+temperature"]
     shown = {each.parameter.key for each in arrangement.fields(part(new, "f-site"))[0]}
     assert {"board", "contract_hour"} <= shown
+    instrument = part(Draft("[[contract.instrument]]\n"), "f-contract-instrument-0")
+    assert "valid_until" in [each.parameter.key for each in arrangement.fields(instrument)[0]]
 
 
 def test_a_mistake_stands_under_the_labels_that_lead_to_it():

@@ -33,6 +33,7 @@ _NEEDED = {
     "element": "cutoff edge_radius inspection_interval roughness",
     "gas": "psychrometer",
     "flowctl.metrology.proving.schema": "steel",
+    "flowctl.site.contract_instrument": "serial verified valid_until",
     "heat": "return circuit unit",
     "psychrometer": "coefficient air_speed",
     "transmitter": "input range",

@@ -146,4 +146,28 @@ document.addEventListener("click", (event) => {
   }
 });
 
+// A change of language loads the page again, so what was typed is carried over. The editor keeps
+// its own draft, and the simulator's controls show the simulator's state.
+const typable = () =>
+  [...document.querySelectorAll("main form:not([data-check], [data-quiet]) [name]")].filter(
+    (field) => !field.matches("button, [type=password], [type=file], [type=hidden]"),
+  );
+
+document.querySelector(".foot").addEventListener("click", ({ target }) => {
+  if (!target.matches("a")) return;
+  const fields = typable().map(({ name, value, checked }) => ({ name, value, checked }));
+  sessionStorage.setItem("typed", JSON.stringify({ path: location.pathname, fields }));
+});
+
+const carried = JSON.parse(sessionStorage.getItem("typed"));
+sessionStorage.removeItem("typed");
+if (carried?.path === location.pathname) {
+  typable().forEach((field, index) => {
+    const was = carried.fields[index];
+    if (was?.name !== field.name) return;
+    if (field.matches("[type=checkbox], [type=radio]")) field.checked = was.checked;
+    else field.value = was.value;
+  });
+}
+
 document.querySelectorAll("[data-poll], [data-onward]").forEach(poll);
