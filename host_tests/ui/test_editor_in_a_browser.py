@@ -246,6 +246,7 @@ def test_a_setting_is_changed_twice_and_the_device_has_the_second_value(user, tm
             assert settings.read(device_of(rig))["run"]["line1"]["nozzle"]["diameter"] == metres
 
 
+@pytest.mark.exhaustive
 def test_other_forms_keep_what_was_typed_through_a_change_of_language(user):
     page = user.page
     page.goto(f"{user.root}add")

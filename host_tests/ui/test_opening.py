@@ -8,6 +8,7 @@ import zipfile
 import pytest
 
 from flowctl import api
+from flowctl.ui import papers
 from host_tests.support.commands import wired_to
 from host_tests.support.downloads import with_history
 from host_tests.support.pages import Visitor, words_of
@@ -35,6 +36,12 @@ def sent(original, tmp_path):
 @pytest.fixture
 def visitor(tmp_path):
     return Visitor(tmp_path / "stations")
+
+
+@pytest.fixture
+def html_only(monkeypatch):
+    """The other formats take most of a report's time."""
+    monkeypatch.setattr(papers, "_FORMATS", ("html",))
 
 
 def zipped(folder, separator="/"):
@@ -164,6 +171,7 @@ estimate = { amount = "5000 m3" }
 """
 
 
+@pytest.mark.usefixtures("html_only")
 def test_a_later_copy_is_the_one_summed_and_names_the_adjustments_it_lacks(visitor, tmp_path):
     rig = with_history(tmp_path, 3)
     early, late = tmp_path / "early", tmp_path / "late"
@@ -184,6 +192,7 @@ def test_a_later_copy_is_the_one_summed_and_names_the_adjustments_it_lacks(visit
     assert "Another copy" not in visitor.does(f"{AT}-2/report", first="2026-01")
 
 
+@pytest.mark.usefixtures("html_only")
 def test_a_report_that_was_made_before_an_adjustment_says_so(visitor, sent):
     visitor.does("/add/files", path=str(sent))
     assert "have changed" not in visitor.does(f"{AT}/report", first="2026-01")
@@ -198,6 +207,7 @@ def test_a_report_that_was_made_before_an_adjustment_says_so(visitor, sent):
     assert "Made before" not in visitor.reads(f"{AT}/report")
 
 
+@pytest.mark.usefixtures("html_only")
 def test_a_mistyped_fingerprint_can_be_typed_again(visitor, sent):
     visitor.does("/add/files", path=str(sent))
     page = visitor.does(f"{AT}/report", first="2026-01", fingerprint="0" * 32)
