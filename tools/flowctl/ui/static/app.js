@@ -100,8 +100,10 @@ function quietly(form, submitter) {
 // Any other form leads to a page. If it is refused, this page stays, with what was typed.
 async function onward(form, submitter) {
   const action = submitter?.getAttribute("formaction") || form.getAttribute("action");
+  leaving = true;
   const response = await ask(action, sent(form, submitter));
   if (response?.ok) return location.assign(response.url);
+  leaving = false;
   if (response) show(parsed(await response.text()).getElementById("failure"));
 }
 
