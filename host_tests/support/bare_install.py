@@ -8,7 +8,7 @@ from pathlib import Path
 CHECKOUT = Path(__file__).parents[2]
 
 # Every process loads this. Libraries, which have their own code for Windows, keep the modules.
-_SITECUSTOMIZE = """
+_AT_START = """
 import builtins
 
 def refusing(name, scope=None, *rest, real=builtins.__import__, **keywords):
@@ -37,6 +37,7 @@ def install(folder):
             left_out = any(word in path.name for word in ("micropython", "flowctl", ".pth"))
             if not left_out and not (packages / path.name).exists():
                 os.symlink(path, packages / path.name)
-    (packages / "sitecustomize.py").unlink(missing_ok=True)
-    (packages / "sitecustomize.py").write_text(_SITECUSTOMIZE)
+    # Not as sitecustomize, since Debian's Python has its own.
+    (packages / "bare_start.py").write_text(_AT_START)
+    (packages / "bare_start.pth").write_text("import bare_start\n")
     return folder / "venv" / "bin" / "python"

@@ -97,7 +97,7 @@ def test_a_sound_station_counts_all_its_time_and_is_true_to_a_hundredth_of_a_per
 
 @pytest.mark.parametrize(
     "seed",
-    [n if n in (0, 2, 17) else pytest.param(n, marks=pytest.mark.exhaustive) for n in range(40)],
+    [n if n in (0, 2) else pytest.param(n, marks=pytest.mark.exhaustive) for n in range(40)],
 )
 def test_the_total_is_true_or_page_1_names_the_time_in_which_it_is_not(tmp_path, seed):
     assert_true(troubled(Plant(tmp_path), seed))

@@ -56,7 +56,7 @@ def drop(user, name, content):
     user.page.evaluate(script, [name, list(content)])
 
 
-@pytest.mark.parametrize("language", ["en", "ru"])
+@pytest.mark.parametrize("language", ["ru", pytest.param("en", marks=pytest.mark.exhaustive)])
 def test_an_operator_does_the_months_routine_and_recovers_from_mistakes(
     tmp_path, simulator, language
 ):

@@ -10,7 +10,7 @@ from host_tests.support import micropython
 from host_tests.support.station import site_text
 
 
-@pytest.mark.parametrize("runs", [4, 12])
+@pytest.mark.parametrize("runs", [pytest.param(4, marks=pytest.mark.exhaustive), 12])
 def test_full_archives_fit_and_cost_no_more_with_age(tmp_path, runs):
     text = site_text(runs=[f"line{number}" for number in range(runs)])
     state = micropython.installed(tmp_path, text, line_numbers=False)
