@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 
 def open_page(menu: "Page", name: str) -> Listing:
-    return Listing(menu, text.label(name), lambda: _constants(menu.home), False)
+    title = text.label(name)
+    text.put_away("settings entered")  # the declarations need the room of the menu's words
+    return Listing(menu, title, lambda: _constants(menu.home), False)
 
 
 def _constants(home: "Origin") -> "Items":

@@ -173,6 +173,18 @@ even=even
 odd=odd
 toroidal=toroidal
 cylindrical=cylindrical
+values=Values in a record
+v_m3=Actual volume
+cd=Cd
+meter_factor=Meter factor
+address=Address
+board=Board
+serial=Serial number
+closed=closed
+open=open
+parts.fram=FRAM
+parts.clock=Clock chip
+parts.display=Display
 """
 if features.HOT_WATER:
     WORDS += """mass_from=Mass from

@@ -176,6 +176,18 @@ even=чётный
 odd=нечётный
 toroidal=тороидальная
 cylindrical=цилиндрическая
+values=Число значений
+v_m3=Рабочий объём, м³
+cd=Cd
+meter_factor=Коэффициент коррекции
+address=Адрес
+board=Плата
+serial=Заводской номер
+closed=закрытая
+open=открытая
+parts.fram=parts.fram
+parts.clock=parts.clock
+parts.display=parts.display
 """
 if features.HOT_WATER:
     WORDS += """mass_from=Масса по
