@@ -41,6 +41,7 @@ _PACKAGE = __name__[: -len("heap")]
 loaded: dict = getattr(sys, "modules")  # noqa: B009 (the stubs lack it)
 free = 0  # after the last collection
 _spare = 0  # the same, when no job was running
+ran_out = False  # a host has found no heap, since the runner last looked
 _garbage = 0  # an estimate, since counting it takes as long as a cycle
 _small = False
 _leases: "dict[object, str]" = {}  # by holder
@@ -56,6 +57,8 @@ def begin() -> None:
     _small = board.HEAP_BYTES < _SMALL
     for table in (_leases, _claims, _unused_ms):
         table.clear()
+    if __import__("__main__").__dict__.pop("rp2", None):  # the image has mounted its flash with it
+        del loaded["rp2"]
     gc.threshold(_START_GARBAGE if _small else _ROOMY_START_GARBAGE)
 
 
@@ -96,7 +99,12 @@ def collect() -> None:
         _spare = free
     for _ in range(0 if crowded() else _SMALL_HOLES):
         object()
-    gc.threshold(max(free // 2, free - _WHOLE_END))
+    _between_cycles()
+
+
+def _between_cycles() -> None:
+    """With little free there is no end to keep whole, and collections would take all the time."""
+    gc.threshold(max(free // 2, free - _WHOLE_END, _RESERVE))
 
 
 def before_cycle() -> None:
@@ -108,12 +116,15 @@ def before_cycle() -> None:
 def after_cycle(ms: int, period_ms: int) -> None:
     """It took `ms`. Ends the leases of `use` that have lapsed."""
     worked(ms)
-    for names, unused in list(_unused_ms.items()):
-        _unused_ms[names] += period_ms
-        if unused >= (BRIEF_MS if crowded() else _LONG_MS):
-            del _unused_ms[names]
-            hold(names, "")
-    gc.threshold(max(free // 2, free - _WHOLE_END))  # last, or the lines above might collect
+    try:
+        for names, unused in list(_unused_ms.items()):
+            _unused_ms[names] += period_ms
+            if unused >= (BRIEF_MS if crowded() else _LONG_MS):
+                del _unused_ms[names]
+                hold(names, "")
+    except MemoryError:
+        pass  # a module that stays is no reason to stop metering
+    _between_cycles()  # last, or the lines above might collect
 
 
 def worked(ms: int) -> None:
@@ -137,7 +148,7 @@ def fits(memory: int) -> bool:
 
 def short() -> bool:
     """Whether the jobs have left too little for the cycle and the hosts."""
-    return free < _SHORT
+    return ran_out or free < _SHORT
 
 
 def hold(holder: object, names: str, memory: int = 0) -> None:
@@ -148,12 +159,9 @@ def hold(holder: object, names: str, memory: int = 0) -> None:
         _leases[holder] = names
         if memory:
             _claims[holder] = memory
-    if old:
-        kept = " %s " % " ".join(_leases.values())
-        for word in old.split():
-            for name in within(word[:-1]) if word[-1] == "*" else (word,):
-                if " %s " % name not in kept:
-                    _unload(_PACKAGE + name)
+    for word in old.split():
+        for name in within(word[:-1]) if word[-1] == "*" else (word,):
+            _release(name)
 
 
 def use(names: str) -> None:
@@ -196,7 +204,12 @@ def within(prefix: str) -> "list[str]":
     return [name[len(_PACKAGE) :] for name in loaded if name.startswith(prefix)]
 
 
-def _unload(name: str) -> None:
+def _release(name: str) -> None:
+    """Unload it, unless a lease has it. This takes only small pieces of heap."""
+    for names in _leases.values():
+        if name in names and name in names.split():
+            return
+    name = _PACKAGE + name
     package, _, leaf = name.rpartition(".")
     if loaded.pop(name, None) and hasattr(loaded.get(package), leaf):
         delattr(loaded[package], leaf)

@@ -16,7 +16,7 @@ def rule(code: int, sentence: str) -> str:
     Either `flowctl` finds it before it sends a change and the panel cannot meet it, or the device
     handles it itself.
     """
-    return reason(code, sentence)
+    return "%d %s" % (code, sentence)
 
 
 # Requests.
@@ -245,3 +245,5 @@ DEBOUNCE_TOO_LONG = rule(
     174, "debounce: would lose pulses at the meter's capacity; the most is %.3g ms"
 )
 CHANNEL_NOT_PULSES = rule(175, "input: %s counts no pulses; use an FI input")
+
+del reason, rule  # through them the heap would keep each sentence twice

@@ -48,8 +48,9 @@ class Runner:
         return False
 
     def step(self, now: int) -> int:
-        if ticks_diff(now, self._plan_at) >= 0:
+        if heap.ran_out or ticks_diff(now, self._plan_at) >= 0:
             self._plan(now)
+            heap.ran_out = False
         for _ in self.jobs:
             self._turn = (self._turn + 1) % len(self.jobs)
             job = self.jobs[self._turn]

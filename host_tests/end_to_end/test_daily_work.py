@@ -35,8 +35,8 @@ def gateway(path, modbus_tcp):
                 while request := self.request.recv(300):
                     line.write(framed(request[6:]) if modbus_tcp else request)
                     reply = line.read(5)
-                    while reply and framed(reply[:-2]) != reply and (more := line.read(1)):
-                        reply += more
+                    if reply and reply[1] < 0x80:  # the rest of a write's echo, or of the data
+                        reply += line.read(3 if reply[1] == 16 else reply[2])
                     if modbus_tcp:
                         reply = request[:4] + struct.pack(">H", len(reply) - 2) + reply[:-2]
                     self.request.sendall(reply)

@@ -12,7 +12,8 @@ from flowcomputer.crc import framed
 from flowcomputer.records import codes, kinds
 from flowctl import paths
 from flowctl.billing.records.source import statement_of
-from flowctl.device import Refusal, client, live, settings
+from flowctl.device import Refusal, live, settings
+from flowctl.device.line import DeviceFailure
 from host_tests.support import station
 from host_tests.support.nozzle_sites import LEAN
 from host_tests.support.panel_operator import Operator
@@ -30,11 +31,6 @@ from host_tests.support.station import (
 
 NEW_GAS = {"run.line1.gas.mole_percent": LEAN | {"methane": 96.0, "ethane": 2.3}}
 TWELVE_RUNS_LEAVE = 45_000
-
-
-@pytest.fixture(autouse=True)
-def a_host_that_waits_in_the_rigs_time(monkeypatch):
-    monkeypatch.setattr(client, "_POLL_S", 0)
 
 
 def started(folder, start="2026-01-15T09:00:00", board="pico"):
@@ -137,6 +133,47 @@ def test_on_a_crowded_heap_the_solver_gives_way_and_then_ends(tmp_path):
     rig.run(60, lambda: together.add(frozenset(running(rig))) or events(rig, "table_changed"))
     assert together - {frozenset()} == {frozenset({"signature"}), frozenset({"solver"})}
     assert events(rig, "table_changed")
+
+
+@pytest.mark.parametrize("lacking", ["answer", "import"])
+def test_a_host_that_finds_no_heap_stops_the_solver_and_then_gets_its_reply(tmp_path, lacking):
+    rig = started(tmp_path)
+    rig.leave_free(TWELVE_RUNS_LEAVE)
+    solving(rig)
+    heap = rig.load("flowcomputer.heap")
+    owner = (rig.app.station.carrier, "serial_number") if lacking == "answer" else (heap, "load")
+    real, refused = getattr(*owner), []
+
+    def short_of_heap(*names):
+        if running(rig) and names in ((), ("ports.queries",)):
+            refused.append(rig.clock.us)
+            raise MemoryError
+        return real(*names)
+
+    heap.hold("ports.queries", "")
+    with mock.patch.object(*owner, short_of_heap):
+        assert device_of(rig).identification()["runs"] == ["line1"]
+    assert refused[-1] - refused[0] < 200_000
+    rig.run(60, lambda: events(rig, "table_changed"))
+    assert events(rig, "table_changed") and not events(rig, "exception")
+
+
+def test_a_device_that_never_finds_heap_for_a_reply_says_that_it_is_busy(tmp_path):
+    rig = started(tmp_path)
+    failing = mock.patch.object(rig.app.station.carrier, "serial_number", side_effect=MemoryError)
+    with failing, pytest.raises(DeviceFailure, match="answers: busy"):
+        device_of(rig).identification()
+
+
+def test_a_lease_that_finds_no_heap_to_lapse_does_not_restart_the_device(tmp_path):
+    rig = started(tmp_path)
+    rig.leave_free(TWELVE_RUNS_LEAVE)
+    device_of(rig).identification()
+    before, heap = counted(rig), rig.load("flowcomputer.heap")
+    with mock.patch.object(heap, "_release", side_effect=MemoryError) as release:
+        rig.run(20)
+    assert release.called and rig.resets == 0
+    assert counted(rig) - before == pytest.approx(20 * FLOW / 3600, rel=1e-3)
 
 
 def test_a_change_that_cannot_be_applied_is_an_alarm_and_its_run_counts_meanwhile(tmp_path):

@@ -8,8 +8,7 @@ from micropython import const
 from flowcomputer import features, reasons
 from flowcomputer.config import access
 from flowcomputer.ports import operations
-from flowcomputer.ports.operations import unpack
-from flowcomputer.ports.queries import run_at
+from flowcomputer.ports.operations import run_at, unpack
 from flowcomputer.records import codes, frames
 from flowcomputer.records.notes import LAST
 from flowcomputer.refusal import refusal

@@ -2,11 +2,9 @@
 
 import struct
 
-from micropython import const
-
 from flowcomputer import reasons
 from flowcomputer.ports import operations
-from flowcomputer.ports.operations import unpack
+from flowcomputer.ports.operations import LONGEST_READ, unpack
 from flowcomputer.records import frames
 from flowcomputer.refusal import refusal
 
@@ -14,8 +12,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from flowcomputer.records.archive import Archive
     from flowcomputer.records.storage import Storage
-
-LONGEST_READ = const(1024)
 
 
 def answer(storage: "Storage", code: int, payload: bytes) -> bytes:

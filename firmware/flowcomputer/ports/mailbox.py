@@ -13,7 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from flowcomputer.ports.commands import Commanded, Commands
 
-_COMMANDS = "ports.fetching ports.queries config.access ports.commands config.timekeeping*"
+_COMMANDS = "config.access ports.commands config.timekeeping*"
 _IDLE_WATCHES = const(6)
 
 
@@ -22,7 +22,7 @@ def needs(code: int) -> str:
     if operations.LOCATE <= code <= operations.PENDING:
         return "ports.fetching"
     if code < operations.SERVICE:
-        return "ports.fetching ports.queries"
+        return "ports.queries"
     return _COMMANDS
 
 

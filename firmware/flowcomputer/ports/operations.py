@@ -13,13 +13,20 @@ from flowcomputer.refusal import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, Protocol
+
+    from flowcomputer.runs.base import BaseRun
+
+    class WithRuns(Protocol):
+        runs: list[BaseRun]
+
 
 # Registers. A request is HEADER and its payload, and so is a reply.
 REQUEST = const(0x8000)
 REPLY = const(0x9000)
 REQUEST_SIZE = const(1024)
 REPLY_SIZE = const(4096)
+LONGEST_READ = const(1024)  # of a file, in one reply
 HEADER = ">HBB"  # the payload's length; the operation or the status; a tag that the reply repeats
 HEADER_SIZE = const(4)
 
@@ -87,3 +94,9 @@ def unpack(layout: str, payload: bytes) -> "tuple[Any, ...]":
     if len(payload) != struct.calcsize(layout):
         raise refusal(reasons.REQUEST_LENGTH)
     return struct.unpack(layout, payload)
+
+
+def run_at(station: "WithRuns", index: int) -> "BaseRun":
+    if index >= len(station.runs):
+        raise refusal(reasons.NO_SUCH_RUN)
+    return station.runs[index]

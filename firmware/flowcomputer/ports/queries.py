@@ -5,8 +5,8 @@ import struct
 
 from flowcomputer import VERSION, features, heap, reasons
 from flowcomputer.config import store
-from flowcomputer.ports import fetching, operations
-from flowcomputer.ports.operations import unpack
+from flowcomputer.ports import operations
+from flowcomputer.ports.operations import run_at, unpack
 from flowcomputer.records import kinds
 from flowcomputer.refusal import code_and_text, refusal
 
@@ -40,6 +40,8 @@ if TYPE_CHECKING:
 def answer(station: "Queried", code: int, payload: bytes) -> bytes:
     """Raises ValueError with the cause of a refusal."""
     if operations.LOCATE <= code <= operations.PENDING:
+        from flowcomputer.ports import fetching
+
         return fetching.answer(station.storage, code, payload)
     if features.BENCH_TEST and code == operations.BENCH_STEP:
         from flowcomputer.ports import bench
@@ -51,12 +53,6 @@ def answer(station: "Queried", code: int, payload: bytes) -> bytes:
         return _QUERIES[code](station, payload)
     except OSError:
         raise refusal(reasons.FLASH_UNREADABLE)
-
-
-def run_at(station: "Queried", index: int) -> "BaseRun":
-    if index >= len(station.runs):
-        raise refusal(reasons.NO_SUCH_RUN)
-    return station.runs[index]
 
 
 def _identify(station: "Queried", payload: bytes) -> bytes:
@@ -125,7 +121,7 @@ def _configuration(station: "Queried", payload: bytes) -> bytes:
         station.editor.inspect(store.CURRENT)  # the PC sees any damage too, and asks again
     with open(path, "rb") as file:
         file.seek(min(offset, file.seek(0, 2)))
-        return file.read(min(size, fetching.LONGEST_READ))
+        return file.read(min(size, operations.LONGEST_READ))
 
 
 def _calculate(station: "Queried", payload: bytes) -> bytes:

@@ -22,6 +22,7 @@ ILLEGAL_FUNCTION = const(1)
 ILLEGAL_ADDRESS = const(2)
 ILLEGAL_VALUE = const(3)
 DEVICE_FAILURE = const(4)
+DEVICE_BUSY = const(6)
 
 _LONGEST = const(256)
 _ROOM = const(320)
@@ -103,6 +104,7 @@ class RtuPort:
         try:
             return heap.load(self._lease_for(frame))
         except MemoryError:  # others give theirs back within seconds, so the request waits on
+            heap.ran_out = True
             return True
 
     def _request(self) -> "bytes | None":
@@ -124,11 +126,12 @@ class RtuPort:
         try:
             self.link.write(framed(frame[:1] + self.units[frame[0]](frame[1:-2])))
         except Exception as error:
-            refused = isinstance(error, ModbusError)
             self.exceptions += 1
-            code = error.args[0] if refused else DEVICE_FAILURE
+            code = error.args[0] if isinstance(error, ModbusError) else DEVICE_FAILURE
+            if isinstance(error, MemoryError):
+                heap.ran_out, code = True, DEVICE_BUSY
             self.link.write(framed(bytes((frame[0], frame[1] | 0x80, code))))
-            if not refused:
+            if code == DEVICE_FAILURE:
                 raise
 
 

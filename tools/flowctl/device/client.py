@@ -5,7 +5,6 @@ import functools
 import json
 import secrets
 import struct
-import time
 import zlib
 from typing import Any
 
@@ -29,8 +28,8 @@ _LIVE = (operations.IDENTIFY, operations.DETAILS, operations.CAPTURED, operation
 _ANY_DIGIT = bytes.maketrans(b"123456789", b"0" * 9)
 _MOST_ATTEMPTS = 12
 _POLL_S = 0.02
-_MOST_POLLS = 6000
-_LONGEST_WORK_S = 300  # on a slow link, where so many polls would take hours
+_LONGEST_PAUSE_S = 2
+_LONGEST_WORK_S = 300
 
 
 class Refusal(FlowctlError):
@@ -142,15 +141,13 @@ class Device:
         return self.outcome(operations.SIGNED_STATEMENT, ticket, ONE_FRAME)
 
     def outcome(self, code: int, payload: bytes = b"", expect: int = 60) -> bytes:
-        """Ask until the device has done working."""
-        deadline = self.line.now() + _LONGEST_WORK_S
-        for _poll in range(_MOST_POLLS):
+        """Ask until the device has done working, ever less often: each answer holds it up."""
+        began = self.line.now()
+        while (waited := self.line.now() - began) <= _LONGEST_WORK_S:
             status, reply = self.request(code, payload, expect)
             if status != operations.WORKING:
                 return reply
-            if self.line.now() > deadline:
-                break
-            time.sleep(_POLL_S)
+            self.line.wait(min(_POLL_S + waited / 10, _LONGEST_PAUSE_S))
         raise FlowctlError(_("the device answers, but does not finish its work"), Remedy.SEE_STATUS)
 
     def enter_service(self) -> None:

@@ -20,7 +20,9 @@ _EXCEPTIONS = {
     2: N_("illegal address"),
     3: N_("illegal value"),
     4: N_("device failure"),
+    6: N_("busy"),
 }
+_BUSY = 6  # the request is to be sent again later
 # The waits of successive attempts, in time-outs: before a device has ever answered, and after.
 _FIRST_CONTACT = (1, 2, 4)
 _PATIENCE = (1, 1, 1, 2, 4, 8)
@@ -52,7 +54,7 @@ class ModbusRefusal(FlowctlError):
 
 
 class DeviceFailure(ModbusRefusal):
-    """Exception 4: the device understood the request, and failed."""
+    """Exception 4 or 6: the device understood the request, and failed or stayed busy."""
 
 
 class Line:
@@ -112,7 +114,8 @@ class Line:
         frame = framed(bytes((address,)) + request)
         noise, began = False, self._clock()
         least = min(2 * self._round_trip_s, _SLOWEST * self._timeout)
-        for share in (_PATIENCE if address in self._heard else _FIRST_CONTACT)[: self.attempts]:
+        shares = (_PATIENCE if address in self._heard else _FIRST_CONTACT)[: self.attempts]
+        for attempt, share in enumerate(shares, 1):
             wait = max(least, share * self._timeout) + (len(frame) + size) * self._character_s
             try:
                 self._link.write(frame)
@@ -122,14 +125,13 @@ class Line:
             if reply:
                 self._heard.add(address)
                 self._round_trip_s = self._clock() - began
-                if reply[0] & 0x80:
-                    cause = _(_EXCEPTIONS.get(reply[1], _OTHER_EXCEPTION))
-                    raise (DeviceFailure if reply[1] == 4 else ModbusRefusal)(
-                        _("{port}: address {address} answers: {cause}").format(
-                            port=self.name, address=address, cause=cause.format(code=reply[1])
-                        )
-                    )
-                return reply
+                if not reply[0] & 0x80:
+                    return reply
+                if reply[1] != _BUSY or attempt == len(shares):
+                    raise self._refusal(address, reply[1])
+                self.wait(share * self._timeout)
+                began = self._clock()
+                continue
             noise = noise or bool(received.replace(frame, b""))
             self._owing.add(address)
         self._heard.discard(address)
@@ -142,6 +144,14 @@ class Line:
                 address=address,
             ),
             Remedy.CHECK_LINE,
+        )
+
+    def _refusal(self, address: int, code: int) -> ModbusRefusal:
+        cause = _(_EXCEPTIONS.get(code, _OTHER_EXCEPTION)).format(code=code)
+        return (DeviceFailure if code in (4, _BUSY) else ModbusRefusal)(
+            _("{port}: address {address} answers: {cause}").format(
+                port=self.name, address=address, cause=cause
+            )
         )
 
     def _listen(
