@@ -11,7 +11,7 @@ from flowctl import api
 from flowctl.ui import papers
 from host_tests.support.commands import wired_to
 from host_tests.support.pages import Visitor
-from host_tests.support.station import PASSWORDS, hurry, logged_in, restart, started
+from host_tests.support.station import FLOW, PASSWORDS, hurry, logged_in, restart, started
 
 AT = "/stations/North-gate"
 SIGNED = {"reason": "By the contract", "author": "Metering"}
@@ -68,10 +68,25 @@ def test_a_passport_that_was_just_sent_is_offered_from_the_first_of_the_month(vi
     assert saved["gas_file"] == "analyses/jan.csv" and saved["adjustment_vc_m3"] < 0
 
 
+def test_a_wrong_setting_is_chosen_by_its_label_beside_its_value(visitor):
+    action = f"{AT}/adjustments/new/settings"
+    form = {"run": "line1", "since": "2026-01-15T09:00", "until": "2026-01-15T10:00", **SIGNED}
+    form |= dict.fromkeys(re.findall(r'name="(setting[^"]+)"', visitor.client.get(action).text), "")
+    assert "10.012 mm" in visitor.reads(action) and "setting.nozzle.diameter" in form
+    assert "at least one setting" in visitor.client.post(action, data=form).text
+    assert "nozzle.diameter" not in visitor.fails(action, **form | {"setting.nozzle.diameter": "9"})
+    typed = {"setting.nozzle.diameter": "10,1 mm", "setting.pressure.gauge": "false"}
+    visitor.does(action, **form | typed)
+    visitor.does(f"{AT}/adjustments/save", shown=visitor.job.key)
+    (saved,) = api.adjustments(visitor.station.archives)
+    more = FLOW * ((10.1 / 10.012) ** 2 - 1)
+    assert float(saved["adjustment_vc_m3"]) == pytest.approx(more, rel=0.01)
+
+
 def test_settings_and_errors_are_typed_and_the_sites_contract_reaches_the_act(visitor):
     form = {"run": "line1", "since": "2026-01-15T09:00", "until": "2026-01-15T10:00", **SIGNED}
     for kind, typed, said in (
-        ("settings", {"settings": "pressure.range = 0 MPa .. 2.4 MPa\r\n"}, "in place of 0"),
+        ("settings", {"setting.pressure.range": "0 MPa … 2.4 MPa"}, "in place of 0"),
         ("error", {"pressure": "-2 %", "meter": ""}, "the true value is -2 %"),
     ):
         assert "Show the effect" in visitor.reads(f"{AT}/adjustments/new/{kind}")

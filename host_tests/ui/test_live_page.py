@@ -64,4 +64,7 @@ def test_a_slow_clock_is_told_in_days_and_hours(tmp_path, monkeypatch):
         visitor.does("/add/device", port="usb")
         monkeypatch.setattr(time, "time", lambda: rig.model.rtc.time() + 96_935)
         assert "1 d 2 h 55 min behind" in visitor.reads("/stations/North-gate/service/state")
+        assert "1 d 2 h 55 min behind" in visitor.reads("/stations/North-gate/values")
+        monkeypatch.setattr(time, "time", lambda: rig.model.rtc.time() + 30)
+        assert "this PC" not in visitor.reads("/stations/North-gate/values")
     assert list(map(times.span, (0, -59, 125, 7200))) == ["0 s", "59 s", "2 min 5 s", "2 h"]

@@ -77,6 +77,6 @@ def test_a_run_that_misses_its_limit_fails_on_the_page_in_either_language(tmp_pa
 def test_a_wrong_file_or_a_broken_site_file_is_named(tmp_path):
     visitor, site_file = with_template(tmp_path, "oil")
     said = visitor.fails(f"{AT}/proving", run="oil1", file=upload(EXAMPLES / "choke_steps.csv"))
-    assert "choke_steps.csv" in said
+    assert "choke_steps.csv" in said and str(tmp_path) not in said
     site_file.write_text("[site")
     assert "missing or has mistakes" in visitor.reads(AT)

@@ -185,6 +185,8 @@ def test_a_later_copy_is_the_one_summed_and_names_the_adjustments_it_lacks(visit
     warning = f"in {early}, has adjustments that are not billed here: 1."
     page = visitor.does(f"{AT}-2/report", first="2026-01")
     assert warning in page
+    printed = visitor.client.get(f"{AT}-2/reports/2026-01.en.html")
+    assert warning in words_of(printed)
     figure = re.search(r"All the gas (.*?) m³", page)[1]
     summary = visitor.does("/summary", month="2026-01")
     assert warning in summary and f"20 °C {figure} m³" in summary

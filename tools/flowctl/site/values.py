@@ -252,7 +252,7 @@ def parse_value(parameter: Parameter, quantity: str | None, text: str) -> Any:
     written: Any = text
     several = parameter.pair or parameter.kind in (schema.MAPPING, schema.CURVE)
     # A comma between digits is a decimal comma.
-    parts = [part for part in re.split(r"\s*(?:;|\.\.|,(?!\d))\s*", text.strip()) if part]
+    parts = [part for part in re.split(r"\s*(?:;|\.\.|…|,(?!\d))\s*", text.strip()) if part]
     if several and text.lstrip().startswith(("[", "{")):
         try:
             written = tomllib.loads(f"value = {text}")["value"]

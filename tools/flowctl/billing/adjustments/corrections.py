@@ -1,7 +1,7 @@
 """What an entry puts right: a run's settings as they should have been, and instruments' errors."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -15,7 +15,7 @@ from flowctl.gases import analyses
 from flowctl.i18n import _
 from flowctl.site import changes, values
 from flowctl.site.mistakes import SiteError
-from flowctl.site.tree import Settings, find
+from flowctl.site.tree import ROOT, Node, Settings, all_tables, find
 
 # The keys whose effect on an hour follows from its record. A cut-off's, for one, does not.
 _RECALCULABLE = re.compile(
@@ -56,6 +56,15 @@ class Correction:
         """The key to which the two give different values, if there is one."""
         ours, theirs = self.settings | self.errors, other.settings | other.errors
         return next((x.split(".", 2)[-1] for x in ours if theirs.get(x, ours[x]) != ours[x]), "")
+
+
+def correctable(run: Settings) -> Iterator[tuple[str, schema.Parameter, Node]]:
+    """The keys of a run that an entry may put right, each with the table that it is in."""
+    (table,) = (each for each in all_tables(ROOT) if each.key == "run")
+    for node in Node(table, run).walk():
+        for parameter in node.parameters():
+            if _RECALCULABLE.fullmatch(key := node.place + parameter.key):
+                yield key, parameter, node
 
 
 def gas_path(entry: Adjustment) -> Path:

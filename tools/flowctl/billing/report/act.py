@@ -58,6 +58,7 @@ class Act:
     contract: Contract = field(default_factory=Contract)
     over_limit: dict[date, tuple[Decimal, Decimal]] | None = None  # None if it is not judged
     some_runs: bool = False  # whether others were left out on request
+    unbilled: tuple[str, ...] = ()  # worded warnings of adjustments in other copies of the folder
 
     @property
     def site(self) -> Settings:

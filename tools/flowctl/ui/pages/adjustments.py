@@ -9,8 +9,9 @@ from typing import Any
 from flask import abort, g, render_template, request, url_for
 from werkzeug.wrappers import Response
 
+from flowcomputer.config import schema
 from flowcomputer.records import frames, kinds
-from flowctl.billing.adjustments import editing, entries
+from flowctl.billing.adjustments import corrections, editing, entries
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.timeline import DAY, HOUR
 from flowctl.billing.report import entry_texts, words
@@ -18,6 +19,7 @@ from flowctl.device import meter_index
 from flowctl.errors import InputError
 from flowctl.fleet.stations import Station
 from flowctl.i18n import _
+from flowctl.site.tree import Settings
 from flowctl.text.locales import spoken
 from flowctl.text.zones import Zone
 from flowctl.ui import labels, routine
@@ -29,6 +31,7 @@ pages = station_pages("adjustments")
 
 _OFFERED_FOR = 93 * DAY  # how far back uncounted time is looked for
 _TIME = "%Y-%m-%dT%H:00"
+_SETTING = "setting."  # begins the name of the box for a key
 _TABLE_DELAY = timedelta(minutes=90)  # a new gas is in use by the last whole hour within this
 
 
@@ -37,6 +40,13 @@ class Previewed:
     folder: Folder
     proposal: editing.Proposal
     withdrawing: bool = False
+
+
+@dataclass(frozen=True)
+class SettingBox:
+    label: str
+    choices: tuple[Any, ...]
+    held: list[str]  # the values that the runs have now
 
 
 @pages.get("/adjustments")
@@ -102,7 +112,21 @@ def new(kind: str) -> str:
         returns=any("return_temperature" in run for run in runs.values()),
         filled=filled,
         passport=passport,
+        boxes=_setting_boxes([runs[name] for name in names]),
     )
+
+
+def _setting_boxes(runs: list[Settings]) -> dict[str, SettingBox]:
+    """By their keys. A composition has a form of its own."""
+    boxes: dict[str, SettingBox] = {}
+    for key, parameter, node in (each for run in runs for each in corrections.correctable(run)):
+        if parameter.kind != schema.MAPPING:
+            choices = ("true", "false") if parameter.kind == schema.FLAG else parameter.choices
+            box = boxes.setdefault(key, SettingBox(labels.path(key), choices, []))
+            if parameter.key in node.settings:
+                held = labels.value(parameter, node.quantity, node.settings[parameter.key])
+                box.held.extend([held] * (held not in box.held))
+    return boxes
 
 
 @pages.post("/adjustments/new/<kind>")
@@ -125,7 +149,7 @@ def preview(kind: str) -> Response:
         try:
             job.result = Previewed(folder, editing.adding(folder, runs, table, content))
         except InputError as error:
-            raise InputError(_labelled(error.message)) from None
+            raise InputError(_labelled(error.message, runs)) from None
         return url_for(".show", shown=job.key)
 
     return start(_("Calculating the effect"), work)
@@ -157,14 +181,14 @@ def save() -> Response:
     return start(_("Saving the adjustment"), work)
 
 
-def _labelled(message: str) -> str:
+def _labelled(message: str, runs: list[str]) -> str:
     """With the form's labels for the keys of adjustments.toml that begin its lines."""
     boxes = {"from": _("From the hour"), "to": _("Until the hour"), "bill_in": _("Month")}
     boxes |= {"reason": _("Reason"), "author": _("Author")}
     boxes |= dict.fromkeys(entries.RULES, _("Its figure"))
     boxes |= {key: labels.label(key) for key in entries.INSTRUMENTS}
     key = re.compile(rf"^({'|'.join(boxes)})(?: =|:|(?= ))", re.MULTILINE)
-    return key.sub(lambda found: f"{boxes[found[1]]}:", message)
+    return labels.in_message(key.sub(lambda found: f"{boxes[found[1]]}:", message), runs)
 
 
 def _history(station: Station) -> Folder:
@@ -192,4 +216,7 @@ def _typed(kind: str, form: Mapping[str, str]) -> dict[str, Any]:
         return {rule: value} | ({"disturbed": True} if "disturbed" in form else {})
     if kind == entries.ERROR:
         return {key: form[key] for key in entries.INSTRUMENTS if form.get(key, "").strip()}
-    return editing.pairs(filter(str.strip, form["settings"].splitlines()))
+    typed = {name: text.strip() for name, text in form.items() if name.startswith(_SETTING)}
+    if not any(typed.values()):
+        raise InputError(_("Give the right value of at least one setting."))
+    return {name.removeprefix(_SETTING): text for name, text in typed.items() if text}

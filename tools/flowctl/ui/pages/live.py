@@ -1,5 +1,6 @@
 """Live values with their trend, and alarms with what to do."""
 
+import time
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -8,7 +9,9 @@ from flask import g, render_template, request
 from flowctl.device import Device, live, settings
 from flowctl.errors import FlowctlError
 from flowctl.fleet import links
+from flowctl.fleet.conditions import Limits
 from flowctl.site.tree import Settings
+from flowctl.text import times
 from flowctl.ui import substitutes, words
 from flowctl.ui.charts import Chart, Point
 from flowctl.ui.jobs import explained
@@ -50,11 +53,20 @@ def values() -> str:
         "live_values.html",
         status=status,
         brief=brief,
+        span=times.span,
+        ahead_s=_clock_error(status["time"]),
         runs=[
             (run, _figures(run), _totals(run), [] if brief else _charts(run, trend))
             for run in status["runs"]
         ],
     )
+
+
+def _clock_error(shown: datetime) -> int:
+    """The seconds by which the device is ahead of this PC, if they are too many; else 0."""
+    ahead_s = round(shown.timestamp() - time.time())
+    simulated = g.station == workspace().trial_station
+    return ahead_s if abs(ahead_s) > Limits.drift_s and not simulated else 0
 
 
 def _settings(computer: Device, status: dict[str, Any]) -> Settings:

@@ -136,7 +136,11 @@ def _start(kind: str, run: str, calculate: Callable[[], Outcome[Any]]) -> Respon
     stem = "-".join([f"{datetime.now():{_TIME}}", kind, *re.findall(r"\w+", run)])
 
     def made() -> Made:
-        outcome = calculate()
+        try:
+            outcome = calculate()
+        except InputError as error:  # the user knows a sent file by its name alone
+            kept = re.escape(str(folder)) + r"[/\\][\d-]+[/\\]"
+            raise InputError(re.sub(kept, "", error.message)) from None
         document = outcome.document(spoken())
 
         def save(path: Path) -> None:

@@ -32,7 +32,6 @@ class Made:
     act: report.Act
     files: papers.Files
     problems: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
     adjusted_at: int = 0  # `_adjusted_at` when it was made
     key_typed: bool = False
 
@@ -132,14 +131,14 @@ def _make(station: Station, first: Name, last: Name, job: Job, named: list[str])
         _keep_contract(station, folder, job)
         adjusted_at = _adjusted_at(folder)
         act = report.prepare(folder, first, last, fingerprint=named)
+        act.unbilled = tuple(copies.warnings(workspace().stations, station, folder))
         problems = tuple(x for each in folder.boards for x in api.verify(each.path).problems)
         job.begin(_("Writing the documents"))
         stem = "_".join(dict.fromkeys([str(first), str(last)]))
         files = papers.write(
             station.reports, stem, lambda to: report.save(act, to, i18n.language())
         )
-        warnings = tuple(copies.warnings(workspace().stations, station, folder))
-        return Made(act, files, problems, warnings, adjusted_at, key_typed=bool(named))
+        return Made(act, files, problems, adjusted_at, key_typed=bool(named))
 
     job.leave(made)
     return url_for("report.show", station=station.key, made=job.key)
