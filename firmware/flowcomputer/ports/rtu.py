@@ -27,6 +27,7 @@ DEVICE_BUSY = const(6)
 _LONGEST = const(256)
 _ROOM = const(320)
 _SPLIT_MS = const(250)  # how long the rest of a frame is waited for
+_HEAP_WAIT_MS = const(500)  # for a job to give way; then the host is told to ask again
 _IDLE_MS = const(3_600_000)
 
 
@@ -70,9 +71,15 @@ class RtuPort:
         if self._waiting:
             frame, self._waiting = self._waiting, b""
             if not self._size:  # or else its host has given up
-                if self._loads_for(frame):
-                    self._waiting = frame
-                    return 0
+                try:
+                    if heap.load(self._lease_for(frame)):
+                        self._waiting = frame
+                        return 0
+                except MemoryError:
+                    heap.ran_out = True
+                    if ticks_diff(now, self._heard) < _HEAP_WAIT_MS:
+                        self._waiting = frame
+                        return _SPLIT_MS
                 self._answer(frame)
         if not self._size:
             return _IDLE_MS
@@ -99,13 +106,6 @@ class RtuPort:
         names = self.needs(frame) if self.needs else ""
         heap.use(names)
         return names
-
-    def _loads_for(self, frame: bytes) -> bool:
-        try:
-            return heap.load(self._lease_for(frame))
-        except MemoryError:  # others give theirs back within seconds, so the request waits on
-            heap.ran_out = True
-            return True
 
     def _request(self) -> "bytes | None":
         data, size, units = self._buffer, self._size, self.units

@@ -129,7 +129,7 @@ class Line:
                     return reply
                 if reply[1] != _BUSY or attempt == len(shares):
                     raise self._refusal(address, reply[1])
-                self.wait(share * self._timeout)
+                self.wait(2 * share * self._timeout)
                 began = self._clock()
                 continue
             noise = noise or bool(received.replace(frame, b""))
