@@ -18,7 +18,7 @@ from flowcomputer.records.reading import Record
 from flowctl import site
 from flowctl.billing.records.source import Source, statement_of
 from flowctl.device import Device, live, session
-from flowctl.device.line import SilentDevice
+from flowctl.device.line import DeviceFailure, SilentDevice
 from flowctl.sim.emulator import Emulated
 from flowctl.sim.state import State
 from flowctl.toolchain import boards
@@ -143,15 +143,15 @@ def _loaded(board: str, cycle: float) -> Figures:
     signature_s = pico.seconds - began
     list(Source(device, frames.HOURLY).between(newest - _DOWNLOADED + 1, newest))
 
-    silences = []
+    unserved = []
 
     def solved() -> bool:
         try:
             if board == _PICO and cycle < 1:  # where the new table takes many minutes
                 return device.details("line12")["solving_cycles"] >= _SOLVING_CYCLES
             return _molar_mass(device) != old_gas
-        except SilentDevice:  # a solver that no longer gives way may leave this host no heap
-            silences.append(pico.seconds)
+        except (SilentDevice, DeviceFailure):  # a solver that no longer gives way has the heap
+            unserved.append(pico.seconds)
             return False
 
     while pico.seconds < (_LOAD_S if solved() else _LONGEST_LOAD_S):
@@ -175,7 +175,7 @@ def _loaded(board: str, cycle: float) -> Figures:
             "cycles": last["cycles"],
             "polls": len(poller.waits_ms),
             "unanswered": poller.unanswered,
-            "usb_silent_at_s": silences,
+            "usb_unserved_at_s": unserved,
             "signature_s": signature_s,
             "worst_cycle_ms_before": first["worst_cycle_ms"],
             "late_cycles_before": first["late_cycles"],

@@ -148,8 +148,10 @@ def meets_the_device(reader, rig):
     for value in ("900", "900 м3/ч"):
         signed = {"reason": "По договору", "author": "Иванов", "value": value}
         reader.tries(f"{at}/adjustments/new/estimate", **form, **signed)
-    wrong = {"setting.pressure.range": "2"}
-    assert not reader.tries(f"{at}/adjustments/new/settings", **form, **signed, **wrong)
+    settings = f"{at}/adjustments/new/settings"
+    boxes = re.findall(r'<input id="(setting[^"]+)"', reader.client.get(settings).text)
+    wrong = dict.fromkeys(boxes[:1], "2 кг")
+    assert not reader.tries(settings, **form, **signed, **wrong)
     reader.opens_every_page("ГРС")
     reader.follows(r"archives\?period=2026-01(-15)?&|\.html$")
 
