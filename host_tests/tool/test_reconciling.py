@@ -123,6 +123,22 @@ def test_the_true_month_is_open_again_as_soon_as_the_clock_is_put_back(tmp_path)
     assert "The clock was wrong for a time" in page_of(out)
 
 
+def test_a_slow_clock_set_past_the_months_end_and_then_right_loses_the_month_no_gas(
+    tmp_path,
+):
+    rig, out = metering(tmp_path, "2026-01-02T04:00:00", 2), tmp_path / "out"
+    move_clock(rig, 30 * DAY + 11 * HOUR)  # in truth, January has four hours left
+    hurry(rig, 600)
+    move_clock(rig, -11 * HOUR)
+    hurry(rig, HOUR - 600)
+    download(rig, out)
+    assert not months_of(out)["2026-01"]["closed"]
+    hurry(rig, 8 * HOUR)
+    pass_the_month(rig)
+    download(rig, out)
+    assert hours_of_flow(gas_by_month(out)) == {"2026-01": 6, "2026-02": 5}
+
+
 def test_a_wrong_year_that_lasts_over_a_months_end_is_divided_at_that_end(tmp_path):
     rig = metering(tmp_path, "2026-02-01T05:00:00", 2)
     move_clock(rig, YEAR)

@@ -4,7 +4,7 @@ import ast
 import io
 import subprocess
 import sys
-import tarfile
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -91,11 +91,13 @@ def test_a_refusal_that_another_program_has_overwritten_is_not_given_its_code(tm
 @pytest.fixture
 def released(tmp_path):
     """The command of the second release."""
-    archive = subprocess.run(["git", "archive", "e28a97a"], cwd=ROOT, capture_output=True)
+    archive = subprocess.run(
+        ["git", "archive", "--format=zip", "e28a97a"], cwd=ROOT, capture_output=True
+    )
     if archive.returncode:
         pytest.skip("this copy has no git history")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(tmp_path / "old", filter="data")
+    with zipfile.ZipFile(io.BytesIO(archive.stdout)) as files:
+        files.extractall(tmp_path / "old")
     paths = [str(tmp_path / "old" / folder) for folder in ("firmware", "tools")]
     code = (
         f"import runpy, sys; sys.path[:0] = {paths}; runpy.run_module('flowctl', {{}}, '__main__')"

@@ -11,7 +11,7 @@ from flowcomputer.config.schema import Parameter
 from flowctl import i18n, site
 from flowctl.cli import main
 from flowctl.errors import InputError
-from flowctl.site import starters, tree
+from flowctl.site import changes, starters, tree
 from flowctl.text import units
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "station.toml"
@@ -207,6 +207,19 @@ def test_a_setting_is_found_typed_and_shown(path, typed, value, shown):
     assert site.parse_value(parameter, quantity, typed) == value
     assert site.format_value(parameter, quantity, value) == shown
     assert site.parse_value(parameter, quantity, shown) == value
+
+
+@pytest.mark.parametrize("between", ["..", "...", " ... ", "....", "…", "; "])
+def test_no_dot_between_a_ranges_ends_is_taken_for_a_decimal_point(between):
+    parameter, quantity = site.find(site.load(EXAMPLE).tree, "run.line1.pressure.range")
+    assert site.parse_value(parameter, quantity, f"0{between}16 bar") == [0, 1.6e6]
+    with pytest.raises(ValueError, match="two dots between them"):
+        site.parse_value(parameter, quantity, "0-16 bar")
+
+
+def test_a_typed_comma_that_may_be_of_thousands_gets_a_warning():
+    typed = {"run.line1.pressure.range": "0 kPa .. 2,500 MPa"}
+    assert "2,500 is read as 2.500" in changes.edited(site.load(EXAMPLE).tree, typed)[1][0]
 
 
 def test_a_curve_is_typed_as_points():

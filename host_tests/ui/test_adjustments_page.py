@@ -35,7 +35,7 @@ def visitor(tmp_path):
 def offered(visitor, path, label):
     """The address of the form that a link leads to, and its filled fields."""
     link = html.unescape(re.search(rf'href="([^"]*)">{label}', visitor.client.get(path).text)[1])
-    fields = re.findall(r'name="(\w+)"[^>]*? value="([^"]+)"', visitor.client.get(link).text)
+    fields = re.findall(r'name="([\w.]+)"[^>]*? value="([^"]+)"', visitor.client.get(link).text)
     return link.partition("?")[0], dict(fields)
 
 
@@ -76,7 +76,13 @@ def test_a_wrong_setting_is_chosen_by_its_label_beside_its_value(visitor):
     assert "at least one setting" in visitor.client.post(action, data=form).text
     assert "nozzle.diameter" not in visitor.fails(action, **form | {"setting.nozzle.diameter": "9"})
     typed = {"setting.nozzle.diameter": "10,1 mm", "setting.pressure.gauge": "false"}
-    visitor.does(action, **form | typed)
+    slip = visitor.does(action, **form | {"setting.pressure.range": "0 MPa...2,400 MPa"})
+    assert "2,400 is read as 2.400" in slip
+    slip = visitor.does(action, **form | {"setting.nozzle.diameter": "11 mm"})
+    assert "in those hours by +21 %" in slip
+    again = offered(visitor, visitor.job.onward, "Change the entry")[1]
+    assert again.items() >= SIGNED.items() | {("setting.nozzle.diameter", "11 mm")}
+    assert "check each figure" not in visitor.does(action, **form | typed)
     visitor.does(f"{AT}/adjustments/save", shown=visitor.job.key)
     (saved,) = api.adjustments(visitor.station.archives)
     more = FLOW * ((10.1 / 10.012) ** 2 - 1)

@@ -182,7 +182,7 @@ def test_a_later_copy_is_the_one_summed_and_names_the_adjustments_it_lacks(visit
     (early / "adjustments.toml").write_text(ENTRY)
     for path in (early, late):
         visitor.does("/add/files", path=str(path))
-    warning = f"in {early}, has adjustments that are not billed here: 1."
+    warning = "until 2026-01-15 12:00, has adjustments that are not billed here: 1."
     page = visitor.does(f"{AT}-2/report", first="2026-01")
     assert warning in page
     printed = visitor.client.get(f"{AT}-2/reports/2026-01.en.html")
@@ -190,8 +190,13 @@ def test_a_later_copy_is_the_one_summed_and_names_the_adjustments_it_lacks(visit
     figure = re.search(r"All the gas (.*?) m³", page)[1]
     summary = visitor.does("/summary", month="2026-01")
     assert warning in summary and f"20 °C {figure} m³" in summary
-    (late / "adjustments.toml").write_text(ENTRY)
+    assert "left out" not in summary
+    reworded = ENTRY.replace("Agreed", "As agreed").replace("5000 m3", "5 000 м3")
+    (late / "adjustments.toml").write_text(reworded, encoding="utf-8")
     assert "Another copy" not in visitor.does(f"{AT}-2/report", first="2026-01")
+    (early / "adjustments.toml").write_text(ENTRY + "withdrawn = true\n")
+    assert "still billed here: 1." in visitor.does(f"{AT}-2/report", first="2026-01")
+    assert "Another copy" not in visitor.does(f"{AT}/report", first="2026-01")
 
 
 @pytest.mark.usefixtures("html_only")

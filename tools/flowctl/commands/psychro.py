@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import re
 from pathlib import Path
 
 import click
@@ -128,9 +129,8 @@ def _table(
     if actual:
         message = _("--actual-coefficient has no use in the {kind} table; use --coefficient")
         raise InputError(message.format(kind=kind))
-    ends = [
-        _dry_bulb(end) for end in (dry or ("-20..5" if conditions.ice else "0..40")).split("..")
-    ]
+    span = dry or ("-20..5" if conditions.ice else "0..40")
+    ends = [_dry_bulb(end) for end in re.split(r"\.{2,}|…", span)]
     size = _number("--step", step, "temperature_difference") if step else tables.USUAL_STEPS[kind]
     if not 0.1 <= size <= 10:
         raise InputError(_('--step "{step}" must be 0.1 to 10').format(step=step))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from flowcomputer.records import frames
 from flowctl.billing.adjustments import book
+from flowctl.billing.adjustments.book import Book
 from flowctl.billing.records.folder import Folder
 from flowctl.errors import FlowctlError
 from flowctl.fleet import history
@@ -20,26 +21,42 @@ def fullest_first(listed: list[Station]) -> list[Station]:
         if list(serials.values()).count(serials[station.key]) > 1:
             with contextlib.suppress(FlowctlError, OSError):  # its own report says what is wrong
                 if folder := history.archives_of(station):
-                    last = max(folder.timeline(frames.HOURLY).settled, default=0)
-                    return last, len(book.read(folder))
+                    return _last_hour(folder), len(book.read(folder))
         return 0, 0
 
     return sorted(listed, key=fullness, reverse=True)
 
 
 def warnings(stations: Stations, station: Station, folder: Folder) -> Iterator[str]:
-    """Of adjustments that were entered in another copy, and so are in no bill from `folder`."""
+    """Of adjustments that were entered or withdrawn in another copy, and not in `folder`."""
     serial = history.serial_of(station)
     for other in stations.all():
         if other.key == station.key or history.serial_of(other) != serial:
             continue
         with contextlib.suppress(FlowctlError, OSError):  # its own report says what is wrong
-            copy = history.archives_of(other)
-            if copy and (lacking := book.lacking(folder, copy)):
-                message = _(
-                    'Another copy of these archives, "{name}" in {path}, has adjustments that '
-                    "are not billed here: {numbers}. Enter them here too, or else take that "
-                    "copy off the list."
-                )
-                numbers = ", ".join(str(each.number) for each in lacking)
-                yield message.format(name=other.name, path=copy.path.resolve(), numbers=numbers)
+            if copy := history.archives_of(other):
+                yield from _differences(Book(folder), Book(copy), other.name)
+
+
+def _differences(own: Book, other: Book, name: str) -> Iterator[str]:
+    lacking = [x for x in other.beyond(own) if not own.has_withdrawn(x, other.spans[x])]
+    withdrawn = [x for x in own.beyond(other) if other.has_withdrawn(x, own.spans[x])]
+    not_billed = _(
+        'Another copy of these archives, "{name}" with records until {time}, has adjustments that '
+        "are not billed here: {numbers}. Enter them here too, or else take that copy off the list."
+    )
+    still_billed = _(
+        'Another copy of these archives, "{name}" with records until {time}, has withdrawn '
+        "adjustments that are still billed here: {numbers}. Withdraw them here too, or else take "
+        "that copy off the list."
+    )
+    time = f"{other.folder.local(_last_hour(other.folder) + 1):%Y-%m-%d %H:%M}"
+    for found, message in ((lacking, not_billed), (withdrawn, still_billed)):
+        if found:
+            yield message.format(
+                name=name, time=time, numbers=", ".join(str(x.number) for x in found)
+            )
+
+
+def _last_hour(folder: Folder) -> int:
+    return max(folder.timeline(frames.HOURLY).settled, default=0)

@@ -106,7 +106,10 @@ def draw_up(stations: Stations, month: Month, progress: Callable[[int, int], obj
         if not planned and station.key not in replaced:
             line = lines[station.key] = Line(station.name, station.inlet)
             try:
-                if act := _act(stations, station, month):
+                act = _act(stations, station, month)
+                if act and _owner(act, owners) == station.name:  # an older copy of that station
+                    del lines[station.key]
+                elif act:
                     _fill(line, act, owners)
                     summary.unbilled += copies.warnings(stations, station, act.folder)
             except (FlowctlError, OSError) as error:
@@ -125,13 +128,20 @@ def _act(stations: Stations, station: Station, month: Month) -> Act | None:
     return report.prepare(folder, month) if folder and has_month else None
 
 
-def _fill(line: Line, act: Act, owners: dict[tuple[str, bytes], str]) -> None:
+def _records(act: Act) -> list[tuple[str, bytes]]:
+    return [(act.folder.identity["serial"], each.period.frame) for each in act.periods]
+
+
+def _owner(act: Act, owners: dict[tuple[str, bytes], str]) -> str | None:
     """`owners` has the station of each record so far, so that no gas is added twice."""
+    return next((owners[each] for each in _records(act) if each in owners), None)
+
+
+def _fill(line: Line, act: Act, owners: dict[tuple[str, bytes], str]) -> None:
     line.serial = act.folder.identity["serial"]
-    own = [(line.serial, each.period.frame) for each in act.periods]
-    for other in (owners[each] for each in own if each in owners):
+    if (other := _owner(act, owners)) is not None:
         raise FlowctlError(_('its records are those of "{name}"').format(name=other))
-    owners |= dict.fromkeys(own, line.name)
+    owners |= dict.fromkeys(_records(act), line.name)
     line.start, line.end = act.local(act.selection.start), act.local(act.selection.end)
     line.marks, line.problems = marks.of(act), list(act.verdict.problems)
     line.file_problems = list(act.verdict.file_problems)

@@ -51,7 +51,7 @@ def edited(tree: Settings, typed: Mapping[str, str | None]) -> tuple[Settings, l
     Raises InputError unless it is as valid as a site file must be. A mistake that the tree had
     already, in a place that is not changed, is only a warning.
     """
-    parsed = {}
+    parsed, doubts = {}, []
     for key, text in typed.items():
         try:
             parameter, quantity = find(tree, key)
@@ -61,7 +61,9 @@ def edited(tree: Settings, typed: Mapping[str, str | None]) -> tuple[Settings, l
             parsed[key] = None if text is None else values.parse_value(parameter, quantity, text)
         except ValueError as error:
             raise InputError(f"{key.removesuffix(parameter.key)}{error}") from None
-    return applied(tree, parsed)
+        doubts += values.doubts(parameter, key, text)
+    after, warnings = applied(tree, parsed)
+    return after, doubts + warnings
 
 
 def _absent_table(tree: Settings, key: str) -> str | None:

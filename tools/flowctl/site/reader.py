@@ -9,7 +9,7 @@ from typing import Any
 from flowcomputer.config import schema
 from flowcomputer.config.schema import Parameter, Table
 from flowctl.gases.analyses import names
-from flowctl.i18n import _, language
+from flowctl.i18n import _
 from flowctl.site import values, wiring
 from flowctl.site.mistakes import Mistake, Mistakes, mistakes_of
 from flowctl.site.tree import ROOT, Node, Settings, all_parameters, all_tables, is_collection
@@ -18,10 +18,6 @@ from flowctl.text.zones import Zone
 
 Member = Parameter | Table
 
-# What an English reader would take for thousands, before a unit that is not Russian.
-_COMMA_AND_THREE_DIGITS = re.compile(r'"([-+]?[1-9]\d{0,2},\d{3})\s*[A-Za-z]')
-# The same with no unit to show the writer's language, as in a K factor.
-_THE_SAME_ALONE = re.compile(r'"([-+]?[1-9]\d{0,2},\d{3})"')
 _MOST_MISTAKES = 200
 
 
@@ -165,19 +161,8 @@ class Reader:
         value = values.convert(parameter, node.quantity, written)
         if wiring.names_an_input(parameter):
             value = wiring.input_name(node, parameter, values.in_latin(value))
-        self.warnings += [node.place + note for note in values.lumping(parameter, written)]
-        doubtful = _COMMA_AND_THREE_DIGITS.search(quoted := values.quoted(written))
-        if not doubtful and language() != "ru":
-            doubtful = _THE_SAME_ALONE.fullmatch(quoted)
-        if doubtful and parameter.kind != schema.TEXT:
-            message = _(
-                "{key}: {written} is read as {read}; "
-                "write a point if that is meant, and no comma if it is thousands"
-            )
-            read = doubtful[1].replace(",", ".")
-            self.warnings.append(
-                node.place + message.format(key=key, written=doubtful[1], read=read)
-            )
+        notes = values.lumping(parameter, written) + values.doubts(parameter, key, written)
+        self.warnings += [node.place + note for note in notes]
         return value
 
     def _member_table(self, node: Node, table: Table, written: Any) -> Settings:

@@ -27,6 +27,12 @@ _LATIN = str.maketrans("пм", "pm")  # the sensors 100П and 100М are also typ
 _LOOKALIKES = str.maketrans("АВЕКМНОРСТХІаеорсхі", "ABEKMHOPCTXIaeopcxi")
 _HOUR = re.compile(r"(\d\d?)(?:[:.-](\d\d)(?::00)?)? ?(?:h|ч\.?|час(?:ов|а)?)?")
 _PER_DEGREE = re.compile(r"\s*(?:1? ?/ ?°?[KCКС]|°?[KCКС](?:\^?-1|⁻¹))$")
+# What an English reader would take for thousands: before a unit that is not Russian, or with no
+# unit to show the writer's language, as in a K factor.
+_COMMA_BEFORE_A_UNIT = re.compile(
+    r"(?<![\d,])(?<!\d\.)([1-9]\d{0,2},\d{3})\s*(?![eE][-+\d])[A-Za-z]"
+)
+_COMMA_ALONE = re.compile(r'"[-+]?([1-9]\d{0,2},\d{3})"')
 _MOST_ENTRIES = 100
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*(?:([-+−]?)(\d{1,2})(?::?([0-5]\d))?|Z)?", re.IGNORECASE)
 
@@ -168,6 +174,21 @@ def lumping(parameter: Parameter, written: Any) -> list[str]:
     ]
 
 
+def doubts(parameter: Parameter, key: str, written: Any) -> list[str]:
+    """The warning, if a comma in a value that was taken may have been meant for thousands."""
+    text = json.dumps(written, ensure_ascii=False, default=str)
+    found = _COMMA_BEFORE_A_UNIT.search(text) or (
+        language() != "ru" and _COMMA_ALONE.fullmatch(text)
+    )
+    if not found or parameter.kind == schema.TEXT:
+        return []
+    message = _(
+        "{key}: {written} is read as {read}; "
+        "write a point if that is meant, and no comma if it is thousands"
+    )
+    return [message.format(key=key, written=found[1], read=found[1].replace(",", "."))]
+
+
 def entry(mapping: Parameter, name: str) -> Parameter:
     """One number of a mapping, as a parameter of its own."""
     kind = "percent" if mapping.key.endswith("percent") else schema.NUMBER
@@ -252,7 +273,7 @@ def parse_value(parameter: Parameter, quantity: str | None, text: str) -> Any:
     written: Any = text
     several = parameter.pair or parameter.kind in (schema.MAPPING, schema.CURVE)
     # A comma between digits is a decimal comma.
-    parts = [part for part in re.split(r"\s*(?:;|\.\.|…|,(?!\d))\s*", text.strip()) if part]
+    parts = [part for part in re.split(r"\s*(?:;|\.{2,}|…|,(?!\d))\s*", text.strip()) if part]
     if several and text.lstrip().startswith(("[", "{")):
         try:
             written = tomllib.loads(f"value = {text}")["value"]
@@ -267,8 +288,14 @@ def parse_value(parameter: Parameter, quantity: str | None, text: str) -> Any:
             raise ValueError(message.format(key=parameter.key))
     elif parameter.kind == schema.CURVE:
         written = [part.split(":") for part in parts]
+        if not all(map(_is_pair, written)):
+            message = _('{key} takes its points as "point: value; point: value"')
+            raise ValueError(message.format(key=parameter.key))
     elif parameter.pair:
         written = parts
+        if not _is_pair(written):
+            message = _('{key} takes two values with two dots between them, as "low .. high"')
+            raise ValueError(message.format(key=parameter.key))
     return convert(parameter, quantity, written)
 
 

@@ -36,12 +36,6 @@ def read(folder: Folder, unsaved: Mapping[Path, bytes] | None = None) -> list[Ad
     return found
 
 
-def lacking(folder: Folder, other: Folder) -> list[Adjustment]:
-    """The entries in force in `other` that `folder` does not have, even as withdrawn ones."""
-    own = [_substance(each) for each in read(folder)]
-    return [each for each in read(other) if not each.withdrawn and _substance(each) not in own]
-
-
 class Book:
     """Raises SiteError for any mistake in any entry, so that no bill is made from part of them.
 
@@ -71,6 +65,20 @@ class Book:
         """Under the first configuration of its time. An estimate has none."""
         trees = [] if entry.estimate else self.trees[entry]
         return self.correction(entry, trees[0]) if trees else Correction()
+
+    def beyond(self, other: "Book") -> list[Adjustment]:
+        """The entries in force here that no entry of `other` is the same as, however worded."""
+        theirs = [other._meaning(each) for each in other.in_force]
+        return [each for each in self.in_force if self._meaning(each) not in theirs]
+
+    def has_withdrawn(self, entry: Adjustment, span: tuple[int, int]) -> bool:
+        """Whether it has withdrawn one of that kind, for that run and time."""
+        found = ((x.run, x.kind, self.spans[x]) for x in self.entries if x.withdrawn)
+        return (entry.run, entry.kind, span) in found
+
+    def _meaning(self, entry: Adjustment) -> tuple[object, ...]:
+        rule = entry.estimate or self.usual_correction(entry)
+        return entry.run, self.spans[entry], rule, entry.bill_in
 
     def require_hours_of(self, entry: Adjustment) -> None:
         """Of a total that months share, since later hours would change an invoiced month's share.

@@ -63,7 +63,8 @@ def correctable(run: Settings) -> Iterator[tuple[str, schema.Parameter, Node]]:
     (table,) = (each for each in all_tables(ROOT) if each.key == "run")
     for node in Node(table, run).walk():
         for parameter in node.parameters():
-            if _RECALCULABLE.fullmatch(key := node.place + parameter.key):
+            idle = parameter.key == "gauge" and node.quantity != "pressure"
+            if _RECALCULABLE.fullmatch(key := node.place + parameter.key) and not idle:
                 yield key, parameter, node
 
 

@@ -5,6 +5,7 @@ far in the future or the past. Here each record gets a *settled* time, which nev
 
 - A step of the clock that a later step undoes was a mistake. What lies between is moved back by
   that step, to where it belongs.
+- So was the excess of a setting forward, if another takes it back within a day.
 - A clock that was wrong from the first start is believed once it has been put right.
 - After any other setback, time stands still until the clock has caught up.
 
@@ -36,6 +37,7 @@ class Step:
     old: int
     new: int
     event: int = 0  # its number
+    by_setting: bool = False
 
     @property
     def size(self) -> int:
@@ -67,7 +69,7 @@ def mistakes(events: Iterable[Event], now: int) -> list[Mistake]:
         if event.code == codes.FIRST_START:
             born = event.time
         if event.code in (codes.CLOCK_SET, codes.OUTAGE) and (times := times_of(event)):
-            step = Step(*times, event.number)
+            step = Step(*times, event.number, event.code == codes.CLOCK_SET)
             if abs(step.size) > LEAST_STEP:
                 steps.append(step)
     found: list[Mistake] = []
@@ -101,12 +103,21 @@ def _judge(steps: list[Step], at: int, born: int | None, now: int) -> Mistake | 
     if (last := _cancelling(setback, steps[at + 1 :])) is not None:
         times = setback.old, max(last.new, setback.old)
         found.append(Mistake(setback, setback.size, *times, (setback.event, last.event)))
+    if not found and at and _overshot(forward := steps[at - 1], setback):
+        times = forward.new + setback.size, setback.new
+        return Mistake(setback, -setback.size, *times, (forward.event, setback.event))
     if not found and born is not None and setback.new < born:
         lived = setback.old - born - sum(step.size for step in steps[:at])
         if stood >= min(lived, _PROBATION):
             times = setback.new - max(lived, 0), setback.new
             return Mistake(setback, -setback.size, *times, (setback.event,))
     return min(found, key=lambda each: each.ended - each.began, default=None)
+
+
+def _overshot(step: Step, setback: Step) -> bool:
+    """Whether it set a slow clock too far forward, and the setback put that right."""
+    soon = 0 <= setback.old - step.new <= DAY
+    return step.by_setting and setback.by_setting and soon and step.size > -setback.size
 
 
 def _cancelling(setback: Step, others: list[Step]) -> Step | None:

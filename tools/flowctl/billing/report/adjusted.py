@@ -31,7 +31,7 @@ def notice(act: Act, t: Locale) -> Iterator[Block]:
 
 def warnings(act: Act, t: Locale) -> Iterator[tuple[str, str]]:
     outcomes = act.bill.outcomes
-    yield from ((t._("Some adjustments may be missing."), text) for text in act.unbilled)
+    yield from ((t._("Another copy has other adjustments."), text) for text in act.unbilled)
     if short := [x for x in outcomes if any(each.matters for each in x.omissions)]:
         yield (
             t._("Some hours could not be adjusted."),

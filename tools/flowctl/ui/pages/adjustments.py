@@ -1,10 +1,12 @@
 """Adjustments: those in force, a form for another, and its effect before it is saved."""
 
+import itertools
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
+from urllib.parse import urlencode
 
 from flask import abort, g, render_template, request, url_for
 from werkzeug.wrappers import Response
@@ -40,13 +42,14 @@ class Previewed:
     folder: Folder
     proposal: editing.Proposal
     withdrawing: bool = False
+    form: str = ""  # the address of its form, filled in as it was sent
 
 
 @dataclass(frozen=True)
 class SettingBox:
     label: str
     choices: tuple[Any, ...]
-    held: list[str]  # the values that the runs have now
+    held: dict[str, str]  # by the runs that have it
 
 
 @pages.get("/adjustments")
@@ -88,15 +91,15 @@ def new(kind: str) -> str:
         abort(404)
     folder, filled = _history(g.station), request.args.to_dict()
     chosen = request.args.getlist("run")
-    if (passport := result(Passport, filled.get("passport"))) and passport.time:
+    passport = result(Passport, filled.get("passport"))
+    if passport and passport.time and "since" not in filled:
         calendar = folder.calendar()
         first = calendar.start(calendar.month_at(int(passport.time.timestamp())))
         filled["since"] = f"{folder.local(first):{_TIME}}"
         filled["until"] = f"{passport.time + _TABLE_DELAY:{_TIME}}"
         filled["reason"] = _("The passport {name} applies to this time").format(name=passport.name)
         chosen = list(passport.preview.runs)
-    trees = (*folder.configurations.values(), folder.settings())
-    runs = {name: run for tree in trees for name, run in tree.get("run", {}).items()}
+    runs = _runs(folder)
     names = [
         name
         for name, run in runs.items()
@@ -112,21 +115,37 @@ def new(kind: str) -> str:
         returns=any("return_temperature" in run for run in runs.values()),
         filled=filled,
         passport=passport,
-        boxes=_setting_boxes([runs[name] for name in names]),
+        boxes=_setting_boxes({name: runs[name] for name in names}),
     )
 
 
-def _setting_boxes(runs: list[Settings]) -> dict[str, SettingBox]:
+def _runs(folder: Folder) -> dict[str, Settings]:
+    """Each that the station has had, with its last settings."""
+    trees = (*folder.configurations.values(), folder.settings())
+    return {name: run for tree in trees for name, run in tree.get("run", {}).items()}
+
+
+def _setting_boxes(runs: dict[str, Settings]) -> dict[str, SettingBox]:
     """By their keys. A composition has a form of its own."""
     boxes: dict[str, SettingBox] = {}
-    for key, parameter, node in (each for run in runs for each in corrections.correctable(run)):
-        if parameter.kind != schema.MAPPING:
-            choices = ("true", "false") if parameter.kind == schema.FLAG else parameter.choices
-            box = boxes.setdefault(key, SettingBox(labels.path(key), choices, []))
-            if parameter.key in node.settings:
-                held = labels.value(parameter, node.quantity, node.settings[parameter.key])
-                box.held.extend([held] * (held not in box.held))
+    for name, run in runs.items():
+        for key, parameter, node in corrections.correctable(run):
+            if parameter.kind != schema.MAPPING:
+                choices = ("true", "false") if parameter.kind == schema.FLAG else parameter.choices
+                box = boxes.setdefault(key, SettingBox(labels.path(key), choices, {}))
+                held = node.settings.get(parameter.key)
+                box.held[name] = (
+                    "" if held is None else labels.value(parameter, node.quantity, held)
+                )
     return boxes
+
+
+def _require_settings(folder: Folder, names: list[str], keys: Iterable[str]) -> None:
+    boxes = _setting_boxes(_runs(folder))
+    for key, name in itertools.product(keys, names):
+        if key in boxes and name not in boxes[key].held:
+            message = _('Run "{name}" has no setting “{label}”.')
+            raise InputError(message.format(name=name, label=boxes[key].label))
 
 
 @pages.post("/adjustments/new/<kind>")
@@ -143,11 +162,16 @@ def preview(kind: str) -> Response:
         table[kind], content, sample = _analysis()
         table |= {"sample": sample} if sample else {}
     table |= {"bill_in": form["bill_in"]} if form.get("bill_in", "").strip() else {}
+    typed = urlencode([each for each in form.items(multi=True) if each[1]])
+    again = f"{url_for('.new', kind=kind)}?{typed}"
 
     def work(job: Job) -> str:
         folder = _history(station)
+        if kind == entries.SETTINGS:
+            _require_settings(folder, runs, table[kind])
         try:
-            job.result = Previewed(folder, editing.adding(folder, runs, table, content))
+            proposal = editing.adding(folder, runs, table, content)
+            job.result = Previewed(folder, proposal, form=again)
         except InputError as error:
             raise InputError(_labelled(error.message, runs)) from None
         return url_for(".show", shown=job.key)
