@@ -4,7 +4,7 @@ import ast
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from babel.messages import extract
 
 # For each mark, which arguments are the message's.
 _MARKS: dict[str, Any] = {"_": None, "N_": None, "ngettext": (1, 2), "pgettext": ((1, "c"), 2)}
-_REASONS = {"reason": (2,), "rule": (2,)}
+_REASONS = {"reason": None, "rule": None}
 # Calls whose arguments a user reads.
 _SHOWN = re.compile(
     r"(.*\.)?(\w*Error|Refusal|\w*Refusal|SilentDevice|LostLine|BadParameter|Damaged\w*"
@@ -89,7 +89,8 @@ class Source:
 
     def refusals(self) -> Iterator[Message]:
         """The sentences of the firmware's reasons."""
-        return extracted(self.path, "python", "\n".join(self._lines), _REASONS)
+        for each in extracted(self.path, "python", "\n".join(self._lines), _REASONS):
+            yield replace(each, text=each.text.partition(" ")[2])  # without its code
 
     def _marks(self) -> Iterator[tuple[str, ast.Call]]:
         for name, call in self._calls:

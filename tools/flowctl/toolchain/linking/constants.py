@@ -93,10 +93,12 @@ class _Inliner(Scoped):
 
 def _constant(node: ast.expr) -> int | str | None:
     match node:
-        case ast.Call(ast.Name("reason"), [ast.Constant(int(code)), ast.Constant(str(sentence))]):
-            return f"{code} {sentence}"
-        case ast.Call(ast.Name("rule"), [ast.Constant(int(code)), ast.Constant(str())]):
-            return code  # as a text, it would stay among MicroPython's names for good
+        case ast.Call(ast.Name("reason"), [ast.Constant(str(coded))]):
+            return coded
+        case ast.Call(ast.Name("rule"), [ast.Constant(str(coded))]):
+            return int(
+                coded.split()[0]
+            )  # as a text, it would stay among MicroPython's names for good
     return _integer(node)
 
 
