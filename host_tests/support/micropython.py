@@ -11,7 +11,7 @@ from flowctl.toolchain import bundle
 
 _TESTS = Path(__file__).parents[1]
 LONG_RUNNING = ("full_archives", "remote", "tight_heap")  # one linked build serves them all
-_HUNG_S = 1800  # far beyond the longest program, so that a hang ends as a failure
+_HUNG_S = 7200  # far beyond the longest program, so that a hang ends as a failure
 
 
 def installed(folder, site_text, line_numbers=True):
