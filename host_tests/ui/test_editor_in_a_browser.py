@@ -242,6 +242,7 @@ def test_a_setting_is_changed_twice_and_the_device_has_the_second_value(user, tm
             page.fill("[name=password]", PASSWORDS["engineer"])
             button(page, "Send the changes").click()
             user.sees("The device has the new settings.")
+            page.wait_for_url(lambda url: "/work/" not in url)  # or two navigations would race
             page.goto("about:blank")  # its live values would share the rig's line
             assert settings.read(device_of(rig))["run"]["line1"]["nozzle"]["diameter"] == metres
 
