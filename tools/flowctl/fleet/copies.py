@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Iterator
 
-from flowcomputer.records import frames
 from flowctl.billing.adjustments import book
 from flowctl.billing.adjustments.book import Book
 from flowctl.billing.records.folder import Folder
@@ -21,7 +20,7 @@ def fullest_first(listed: list[Station]) -> list[Station]:
         if list(serials.values()).count(serials[station.key]) > 1:
             with contextlib.suppress(FlowctlError, OSError):  # its own report says what is wrong
                 if folder := history.archives_of(station):
-                    return _last_hour(folder), len(book.read(folder))
+                    return folder.hours_end(), len(book.read(folder))
         return 0, 0
 
     return sorted(listed, key=fullness, reverse=True)
@@ -50,13 +49,9 @@ def _differences(own: Book, other: Book, name: str) -> Iterator[str]:
         "adjustments that are still billed here: {numbers}. Withdraw them here too, or else take "
         "that copy off the list."
     )
-    time = f"{other.folder.local(_last_hour(other.folder) + 1):%Y-%m-%d %H:%M}"
+    time = f"{other.folder.local(other.folder.hours_end()):%Y-%m-%d %H:%M}"
     for found, message in ((lacking, not_billed), (withdrawn, still_billed)):
         if found:
             yield message.format(
                 name=name, time=time, numbers=", ".join(str(x.number) for x in found)
             )
-
-
-def _last_hour(folder: Folder) -> int:
-    return max(folder.timeline(frames.HOURLY).settled, default=0)

@@ -86,7 +86,7 @@ class Book:
         Raises SiteError.
         """
         folder, (start, end) = self.folder, self.spans[entry]
-        last = max(folder.timeline(frames.HOURLY).settled, default=0) + 1
+        last = folder.hours_end()
         months = {entry.billed_in(folder.calendar().month_at(each)) for each in (start, end - 1)}
         if entry.estimate and entry.estimate.is_a_total and end > last and len(months) > 1:
             message = _(

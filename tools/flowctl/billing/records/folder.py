@@ -156,6 +156,10 @@ class Folder:
             self._known[archive] = Timeline(times, self.mistakes(), self._now, periods)
         return self._known[archive]
 
+    def hours_end(self) -> int:
+        """The settled time at which its last hourly record ends."""
+        return max(self.timeline(frames.HOURLY).settled, default=0) + 1
+
     def settings(self, digest: str = "") -> Settings:
         """That configuration if it is known, else the next that is, else the last. May be empty."""
         if digest and (found := self.configurations.nearest(digest, self.events)):

@@ -96,9 +96,8 @@ def _constant(node: ast.expr) -> int | str | None:
         case ast.Call(ast.Name("reason"), [ast.Constant(str(coded))]):
             return coded
         case ast.Call(ast.Name("rule"), [ast.Constant(str(coded))]):
-            return int(
-                coded.split()[0]
-            )  # as a text, it would stay among MicroPython's names for good
+            # Its code alone: as a text, it would stay among MicroPython's names for good.
+            return int(coded.split()[0])
     return _integer(node)
 
 

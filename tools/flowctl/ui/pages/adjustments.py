@@ -12,7 +12,7 @@ from flask import abort, g, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from flowcomputer.config import schema
-from flowcomputer.records import frames, kinds
+from flowcomputer.records import kinds
 from flowctl.billing.adjustments import corrections, editing, entries
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.timeline import DAY, HOUR
@@ -61,7 +61,7 @@ def show() -> str:
     if not (folder := routine.history_of(g.station)):
         return render_template("adjustments.html", folder=None)
     listed = [(x.entry, entry_texts.described(folder, x, t)) for x in editing.listed(folder)]
-    end = max(folder.timeline(frames.HOURLY).settled, default=0) + 1
+    end = folder.hours_end()
     stretches = [
         (
             each.run,
