@@ -61,8 +61,10 @@ def findings(search, fram, serial):
     """A digest of all that a start would take from this FRAM."""
     found = search(_Image(fram), serial)
     digest = sha256(repr((found.source, found.foreign, found.upgraded, bool(found.other))))
-    for _, value in sorted(found.state.__dict__.items()):
+    fields = dict(found.state.__dict__, notes=found.state.notes.as_json())
+    for name, value in sorted(fields.items()):
         for part in value if isinstance(value, list) else [value]:
+            assert isinstance(part, (array, bytes, bool, int, tuple)), name + " has no digest"
             digest.update(part if isinstance(part, (array, bytes)) else repr(part))
     return digest.digest()
 
