@@ -1,5 +1,6 @@
 """`flowctl sim --tcp` and the trial station, with and without MicroPython and POSIX."""
 
+import csv
 import json
 import socket
 import sys
@@ -87,7 +88,10 @@ def test_a_trial_station_has_last_month_and_follows_its_signals_and_keys(tmp_pat
         Simulator(tmp_path).flowctl("download", "--port", trial.port, "--out", out)
         assert len((out / "daily.csv").read_text().splitlines()) > 28
         assert "outage" in (out / "events.csv").read_text()
-        assert "pressure_failed" in (out / "alarms.csv").read_text()
+        with (out / "alarms.csv").open(encoding="utf-8-sig") as file:
+            rows = [row for row in csv.DictReader(file) if "pressure_failed" in row.values()]
+        broken, mended = (datetime.fromisoformat(row["time"]) for row in rows)
+        assert (broken.minute, mended.minute, (mended.hour - broken.hour) % 24) == (0, 0, 5)
         with device.connect(trial.port, timeout=10) as computer:
             now = live.read(computer)
             assert now["alarms"] == now["runs"][0]["alarms"] == []

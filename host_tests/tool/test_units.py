@@ -82,6 +82,7 @@ def test_values_are_shown_in_the_unit_that_people_expect():
     assert units.format(1.2e6, "pressure") == "1.2 MPa"
     assert units.format(99800.0, "pressure", language="ru") == "99,8 кПа"
     assert units.format(273.149994, "temperature") == "0 C"
+    assert [units.format(each, "time") for each in (3600.0, 31536000.0)] == ["3600 s", "365 d"]
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=150)

@@ -10,6 +10,7 @@ from flowctl.sim.computer import Computer
 from flowctl.text.zones import Zone
 
 _STEP = 1800
+_SHORT = 10  # two such cycles follow a loop's break and its mending, for the journal's sake
 _DAY = 86400
 _LEAD_US = 700_000  # before a cycle, for the converters
 _NEVER = 1 << 60
@@ -55,15 +56,23 @@ def meter(
             computer.power_on()
             usual_ms = _set_period(computer, _STEP * 1000)
             due = _cycle(computer)
-        if step == steps - 1:
-            _set_period(computer, usual_ms)
-        # Nothing happens between two cycles, so that time is skipped.
-        computer.pico.watchdog_at = _NEVER
-        computer.pico.advance(due - _LEAD_US - computer.clock.us)
-        _cycle(computer)
-        due += _STEP * 1_000_000
+        while moment < (step + 1) * _STEP:
+            moment += _length(moment)
+            _set_period(computer, 1000 * _length(moment) if moment < steps * _STEP else usual_ms)
+            # Nothing happens between two cycles, so that time is skipped.
+            computer.pico.watchdog_at = _NEVER
+            computer.pico.advance(due - _LEAD_US - computer.clock.us)
+            _cycle(computer)
+            due += _length(moment) * 1_000_000
         progress(step + 1, steps)
     computer.run(max(0, seconds - (computer.clock.us - origin) / 1e6))
+
+
+def _length(moment: int) -> int:
+    """Of the cycle that begins then, in seconds."""
+    if any(0 <= moment - edge < 2 * _SHORT for edge in (_BROKEN.start, _BROKEN.stop)):
+        return _SHORT
+    return _STEP - moment % _STEP
 
 
 def _set_period(computer: Computer, ms: int) -> int:

@@ -176,6 +176,7 @@ _SHOWN = {
     "pressure": _PRESSURE_STEPS,
     "pressure_difference": _PRESSURE_STEPS,
     "length": (("m", 2), ("mm", 0.1), ("um", 0)),
+    "time": (("d", 7),),
 }
 
 # These mean different things to different people.
