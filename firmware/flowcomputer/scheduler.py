@@ -1,6 +1,6 @@
 """The cyclic scheduler: the metering cycle at fixed deadlines, and tasks in what is left."""
 
-from time import ticks_add, ticks_diff, ticks_ms
+from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
@@ -23,6 +23,7 @@ _WATCHDOG_MS = const(8000)  # the RP2040 allows no more
 _FEED_MS = const(4000)
 _PAUSE_MS = const(1000)  # for a task that has raised
 _SENDING_MS = const(3)  # between looks at a frame that is leaving
+_SILENCE_MS = const(9)  # that ends a request at 4800 baud
 _LONGEST_SLEEP_MS = const(3_600_000)
 _SLICE_MS = const(90)  # what a slice of long work is given: an import, or two erases of flash
 _TURN_MS = const(40)
@@ -39,7 +40,7 @@ class Scheduler:
         self.worst_ms = 0  # with any collection that had to follow it
         self.flash_writers: tuple[Task, ...] = ()
         self._carrier = carrier
-        self._listeners: list[Task] = []
+        self._listeners: list[Entry] = []
         self._tasks: list[Entry] = []
         self._deadline = self._fed = ticks_ms()
         self._completed = False
@@ -64,8 +65,8 @@ class Scheduler:
 
     def add_listener(self, task: "Task") -> None:
         """A task that goes before the others, and is woken whenever a port has bytes."""
-        self._listeners.append(task)
-        self._tasks.insert(0, [task, ticks_ms(), False])
+        self._listeners.insert(0, [task, ticks_ms(), False])
+        self._tasks.insert(0, self._listeners[0])
 
     def remove_task(self, task: "Task") -> None:
         self._tasks = [entry for entry in self._tasks if entry[_TASK] is not task]
@@ -166,16 +167,27 @@ class Scheduler:
         now = ticks_ms()
         for entry in self._tasks:
             if ticks_diff(entry[_DUE], now) <= 0:
-                self._run(entry, now)
+                if self._run(entry, now) > _SLICE_MS:
+                    self._serve_hosts()
                 now = ticks_ms()
                 if ticks_diff(self._deadline, now) <= 0:
-                    return
+                    break
         idle_ms = min(idle_ms, ticks_diff(self._deadline, now) - self._lead_ms())
         for entry in self._tasks:
             idle_ms = min(idle_ms, ticks_diff(entry[_DUE], now))
         if self._carrier.wait(max(idle_ms, 0)):
-            for task in self._listeners:
-                self.wake(task)
+            for entry in self._listeners:
+                entry[_DUE] = ticks_ms()
+
+    def _serve_hosts(self) -> None:
+        """After a step that overran its slice, so that no request waits for another such step."""
+        for entry in self._listeners:
+            if not entry[_BUSY]:
+                self._run(entry, ticks_ms())
+                silence = ticks_diff(entry[_DUE], ticks_ms())
+                if 0 < silence <= _SILENCE_MS:
+                    sleep_ms(silence)
+                    self._run(entry, ticks_ms())
 
     def _turn(self, task: "Task", now: int) -> int:
         """A flash writer takes short steps in a row, or hosts that poll hard would starve it."""
@@ -187,7 +199,8 @@ class Scheduler:
                 end = ticks_add(end, -1)  # however quick its steps are
         return wanted
 
-    def _run(self, entry: "Entry", now: int) -> None:
+    def _run(self, entry: "Entry", now: int) -> int:
+        """Returns how long it took."""
         writes = entry[_TASK] in self.flash_writers
         try:
             if (writes or entry[_BUSY]) and not self.has_time(_SLICE_MS):
@@ -205,3 +218,4 @@ class Scheduler:
         self._worked_ms += took
         heap.worked(took)
         entry[_DUE] = ticks_add(ended, wanted)
+        return took

@@ -1,5 +1,6 @@
 """The scheduler alone, on a clock that only its tasks, its cycle and its collections move."""
 
+import math
 from types import SimpleNamespace
 
 import pytest
@@ -7,11 +8,12 @@ import pytest
 from flowctl.toolchain import binary32
 
 COLLECTION_MS = 30
+SILENCE_MS = 4
 
 
 class Bench:
     def __init__(self, period_ms, cycle_ms, free=50_000):
-        self.now, self.log = 0, []
+        self.now, self.log, self.port = 0, [], None
         time = SimpleNamespace(
             ticks_ms=lambda: self.now,
             ticks_add=lambda ticks, ms: ticks + ms,
@@ -22,13 +24,18 @@ class Bench:
         gc = SimpleNamespace(collect=collect, threshold=lambda _: None, mem_free=lambda: free)
         module = binary32.Runtime({"time": time, "gc": gc}).load("flowcomputer.scheduler")
         processor = SimpleNamespace(
-            wait=self.wait, sending=bool, start_watchdog=bool, feed_watchdog=bool
+            wait=self.listen, sending=bool, start_watchdog=bool, feed_watchdog=bool
         )
         self.scheduler = module.Scheduler(processor, period_ms)
         self.scheduler.start(self.work("cycle", cycle_ms), pytest.fail, lambda: True, 0)
 
     def wait(self, ms):
         self.now += ms
+
+    def listen(self, ms):
+        until_bytes = self.port.ms_until_bytes() if self.port else math.inf
+        self.now += min(ms, until_bytes)
+        return until_bytes <= ms
 
     def work(self, name, ms):
         def step(*_):
@@ -88,3 +95,36 @@ def test_a_host_that_polls_without_pause_does_not_starve_a_change_of_many_short_
     bench.scheduler.add_flash_writer(SimpleNamespace(step=bench.work("change", 2)))
     bench.run(25)
     assert bench.log.count("change") > 15 * bench.scheduler.cycles
+
+
+class Port:
+    """A host asks `gap_ms` after each reply, which goes once the line is seen to be silent."""
+
+    def __init__(self, bench, gap_ms):
+        self.bench, self.gap_ms, self.waits = bench, gap_ms, []
+        self.asked, self.heard = 0, None
+
+    def ms_until_bytes(self):
+        return max(0, self.asked - self.bench.now) if self.heard is None else math.inf
+
+    def step(self, now):
+        if not self.ms_until_bytes():
+            self.heard = now
+        if self.heard is not None:
+            if now - self.heard < SILENCE_MS:
+                return SILENCE_MS - (now - self.heard)
+            self.waits.append(now - self.asked)
+            self.asked, self.heard = now + self.gap_ms, None
+        return 3_600_000
+
+
+@pytest.mark.parametrize("period_ms", [250, 1000])
+@pytest.mark.parametrize("gap_ms", [1, 30, 170])
+def test_a_request_waits_for_one_long_step_and_a_cycle_and_no_more(period_ms, gap_ms):
+    bench = Bench(period_ms, 60, 300_000)
+    bench.port = Port(bench, gap_ms)
+    bench.scheduler.add_listener(bench.port)
+    bench.scheduler.add_flash_writer(SimpleNamespace(step=bench.work("import", 200)))
+    assert bench.run(200) > 30
+    assert len(bench.port.waits) > 50
+    assert max(bench.port.waits) <= 200 + 60 + 2 * COLLECTION_MS + 2 * SILENCE_MS

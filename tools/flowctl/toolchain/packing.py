@@ -70,6 +70,6 @@ def _index(paths: list[str]) -> bytes:
 def _deflated(data: bytes) -> bytes:
     """By zopfli, whose output does not depend on which zlib the PC has."""
     compressor = zopfli.ZopfliCompressor(
-        zopfli.ZOPFLI_FORMAT_DEFLATE, iterations=40, block_splitting=False
+        zopfli.ZOPFLI_FORMAT_DEFLATE, iterations=10, block_splitting=True
     )
     return compressor.compress(data) + compressor.flush()
