@@ -143,11 +143,11 @@ def _loaded(board: str, cycle: float) -> Figures:
     signature_s = pico.seconds - began
     list(Source(device, frames.HOURLY).between(newest - _DOWNLOADED + 1, newest))
 
-    unserved = []
+    unserved, overloaded = [], board == _PICO and cycle < 1
 
     def solved() -> bool:
         try:
-            if board == _PICO and cycle < 1:  # where the new table takes many minutes
+            if overloaded:  # where the new table takes many minutes
                 return device.details("line12")["solving_cycles"] >= _SOLVING_CYCLES
             return _molar_mass(device) != old_gas
         except (SilentDevice, DeviceFailure):  # a solver that no longer gives way has the heap
@@ -163,7 +163,7 @@ def _loaded(board: str, cycle: float) -> Figures:
     events = first["last_records"]["events"] + 1, last["last_records"]["events"]
     logged = [Record(each.frame).event() for each in Source(device, frames.EVENTS).between(*events)]
     exceptions = [event for event in logged if event[0] == codes.EXCEPTION]
-    figures = {
+    figures: Figures = {
         "cycle_12_runs_ms": last["worst_cycle_ms"],
         "late_cycles": last["late_cycles"],
         "unanswered": poller.unanswered,
@@ -184,6 +184,10 @@ def _loaded(board: str, cycle: float) -> Figures:
             "free_heap_kb_at_longest_work": probed["free_at_work"] / 1000,
         },
     }
+    # An overloaded Pico has no target. What it failed at for want of heap is one of its figures.
+    if overloaded and all("MemoryError" in each[4] for each in exceptions):
+        figures["load"]["short_of_heap"] = [each[2] for each in exceptions]
+        faults, exceptions = faults - {"job_failed", "task_failed"}, []
     if faults or exceptions or pico.resets or closed != 1:
         found = f"{faults=} {exceptions=} {pico.resets=} {closed=} {probed=} {figures=}"
         raise RuntimeError(f"the load went wrong: {found}")
@@ -315,7 +319,9 @@ def main(names: list[str]) -> None:
             if (part.__name__ in names or not names) and (part, board) != (under_load_1s, _PICO2)
         }
         for job in as_completed(jobs):
-            if not job.exception():
+            if job.exception():
+                print(f"{jobs[job]}: {job.exception()!r}", file=sys.stderr, flush=True)
+            else:
                 figures[jobs[job]] |= job.result()
                 both = figures[_PICO] | {"pico2": figures[_PICO2]}
                 _RESULTS.write_text(json.dumps(both, indent=2) + "\n")

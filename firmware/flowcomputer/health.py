@@ -112,6 +112,8 @@ class Health:
     def report(self, task: str, error: Exception) -> None:
         """Log a task's exception, unless it follows another of that task's within an hour."""
         station = self._station
+        if task == "cycle" and isinstance(error, MemoryError):
+            station.runner.make_way(error)
         self._failed_ms = _HELD_MS
         last = self._reported.get(task)
         self._reported[task] = station.uptime_ms

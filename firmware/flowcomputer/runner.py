@@ -79,6 +79,14 @@ class Runner:
         if lasting or not isinstance(error, MemoryError):
             self._report(job.name, error)
 
+    def make_way(self, error: Exception) -> None:
+        """The cycle has found no heap. It goes before every job, or the watchdog would end both."""
+        for job in self.jobs:
+            if job.running and not job.interactive:
+                job.stop()
+                self.fail(job, error)
+                self._ended()
+
     def _plan(self, now: int) -> None:
         self._plan_at = ticks_add(now, IDLE_MS)
         queued = False  # a more urgent job is waiting for memory

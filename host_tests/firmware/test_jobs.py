@@ -1,5 +1,6 @@
 """Long work: who waits for whom, and what follows when the heap fails it."""
 
+import itertools
 import random
 import re
 import struct
@@ -174,6 +175,28 @@ def test_a_lease_that_finds_no_heap_to_lapse_does_not_restart_the_device(tmp_pat
         rig.run(20)
     assert release.called and rig.resets == 0
     assert counted(rig) - before == pytest.approx(20 * FLOW / 3600, rel=1e-3)
+
+
+def test_a_cycle_that_finds_no_heap_stops_the_job_that_has_it_before_the_watchdog(tmp_path):
+    rig = started(tmp_path)
+    station, before, began = rig.app.station, counted(rig), rig.app.station.uptime_ms
+    signer, commit = station.storage.signer, station.storage.ledger.commit
+    work, first = signer.work, [itertools.repeat(None)]  # a first try that holds the heap for ever
+
+    def holding():
+        yield from first.pop() if first else work()
+
+    def short_of_heap():
+        if signer.running and signer.failures == 0 and not first:
+            raise MemoryError
+        commit()
+
+    signer.work, station.storage.ledger.commit = holding, short_of_heap
+    assert statement_of(device_of(rig)) and not first
+    rig.run(10)
+    assert rig.resets == 0 and [each.subject for each in events(rig, "exception")] == ["cycle"]
+    hours = (station.uptime_ms - began) / 3.6e6
+    assert counted(rig) - before == pytest.approx(FLOW * hours, rel=1e-4)
 
 
 def test_a_change_that_cannot_be_applied_is_an_alarm_and_its_run_counts_meanwhile(tmp_path):
