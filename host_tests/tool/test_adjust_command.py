@@ -90,6 +90,11 @@ def test_a_run_that_shares_the_faulty_transmitter_is_pointed_out(folder):
     assert 'run "line2" reads the same transmitter' in said
 
 
+def test_a_mean_of_fewer_days_than_were_asked_for_is_pointed_out(folder):
+    day = "--from", "2026-01-30", "--to", "2026-01-30", "--estimate", "mean_of_days=30"
+    assert "days in the mean: 2" in flowctl("adjust", folder, *ENTRY, *day, "--dry-run").stderr
+
+
 def test_an_entry_that_changes_nothing_is_pointed_out(folder):
     assert "changes no bill" not in flowctl("adjust", folder, *WIDER).stderr
     assert "changes no bill" in flowctl("adjust", folder, *WIDER).stderr

@@ -119,6 +119,20 @@ def test_an_adjustment_of_another_volume_leaves_the_warning(station, volume):
         (folder / "adjustments.toml").unlink()
 
 
+def test_a_corrected_k_factor_bills_the_index_difference_and_an_estimate_then_doubles_it(station):
+    """The counter says 225 m3 for the 200 that were counted."""
+    folder = station[0]
+    entry = ["--run", "line1", "--from", "2026-02-01T10:00", "--to", "2026-02-01T12:00"]
+    entry += ["--reason", "Slip", "--author", "Metering"]
+    try:
+        flowctl("adjust", folder, *entry, "--set", f"meter.k_factor={200 / 225}")
+        assert "is 25.00 m³" not in page_of(folder, *FEBRUARY)
+        flowctl("adjust", folder, *entry, "--estimate", "actual_volume=25 m3")
+        assert "is 25.00 m³, and adjustments bill 50.00 m³" in page_of(folder, *FEBRUARY)
+    finally:
+        (folder / "adjustments.toml").unlink()
+
+
 def test_what_a_month_missed_is_in_its_act_though_the_index_was_entered_after_it(tmp_path):
     text, out = rotary_site(index="1000 m3", cycle=60), tmp_path / "out"
     rig = rotary_rig(tmp_path, text, "2026-02-01T07:00:00")

@@ -213,6 +213,7 @@ def test_a_setting_is_found_typed_and_shown(path, typed, value, shown):
 def test_no_dot_between_a_ranges_ends_is_taken_for_a_decimal_point(between):
     parameter, quantity = site.find(site.load(EXAMPLE).tree, "run.line1.pressure.range")
     assert site.parse_value(parameter, quantity, f"0{between}16 bar") == [0, 1.6e6]
+    assert site.parse_value(parameter, quantity, f"1{between}+16 бар") == [1e5, 1.6e6]
     with pytest.raises(ValueError, match="two dots between them"):
         site.parse_value(parameter, quantity, "0-16 bar")
 

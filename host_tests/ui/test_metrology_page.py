@@ -61,6 +61,9 @@ def test_a_page_makes_the_document_that_its_command_makes(
     flowctl(*(paths.get(each, each) for each in command.split()), "--out", tmp_path / "own.html")
     (listed,) = re.findall(rf'href="({AT}/[^"]*)"', visitor.client.get(AT).text)
     assert visitor.client.get(listed).text == (tmp_path / "own.html").read_text("utf-8")
+    assert "earlier settings" not in visitor.reads(visitor.job.onward)
+    site_file.write_text(site_file.read_text("utf-8") + "\n", "utf-8")
+    assert ("earlier settings" in visitor.reads(visitor.job.onward)) == ("run" in fields)
 
 
 @pytest.mark.exhaustive

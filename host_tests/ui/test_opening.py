@@ -190,9 +190,11 @@ def test_a_later_copy_is_the_one_summed_and_names_the_adjustments_it_lacks(visit
     figure = re.search(r"All the gas (.*?) m³", page)[1]
     summary = visitor.does("/summary", month="2026-01")
     assert warning in summary and f"20 °C {figure} m³" in summary
-    assert "left out" not in summary
+    assert "left out" not in summary and str(early) in summary
+    made = visitor.job.onward
     reworded = ENTRY.replace("Agreed", "As agreed").replace("5000 m3", "5 000 м3")
     (late / "adjustments.toml").write_text(reworded, encoding="utf-8")
+    assert "Make it again" in visitor.reads(made) and figure not in visitor.reads(made)
     assert "Another copy" not in visitor.does(f"{AT}-2/report", first="2026-01")
     (early / "adjustments.toml").write_text(ENTRY + "withdrawn = true\n")
     assert "still billed here: 1." in visitor.does(f"{AT}-2/report", first="2026-01")

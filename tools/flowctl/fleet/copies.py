@@ -34,7 +34,9 @@ def warnings(stations: Stations, station: Station, folder: Folder) -> Iterator[s
             continue
         with contextlib.suppress(FlowctlError, OSError):  # its own report says what is wrong
             if copy := history.archives_of(other):
-                yield from _differences(Book(folder), Book(copy), other.name)
+                yield from _differences(
+                    Book(folder), Book(copy), f"{other.name} ({other.archives})"
+                )
 
 
 def _differences(own: Book, other: Book, name: str) -> Iterator[str]:

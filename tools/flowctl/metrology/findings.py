@@ -75,7 +75,7 @@ def _uncalibrated(model: budget.RunModel) -> Iterator[str]:
     if names := sorted({each["input"] for each in every if channels.is_loop(each)} - calibrated):
         message = _(
             "the site file has no calibration of {inputs}; an uncalibrated input can be {error} mA "
-            "out, and U′ holds only after `flowctl calibrate`, through the isolator; copy the gain "
+            "out, and U′ holds only after flowctl calibrate, through the isolator; copy the gain "
             "and offset that it prints into [calibration.{first}]"
         )
         yield message.format(inputs=", ".join(names), first=names[0], error=figure(UNCALIBRATED_MA))

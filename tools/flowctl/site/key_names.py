@@ -114,6 +114,7 @@ _IN_A_SENTENCE = {
     "venturi_machined": "Venturi tube, machined",
     "venturi_welded": "Venturi tube, welded",
     "d_and_d2": "D and D/2",
+    "gost_30319": "GOST 30319",
     "area": "effective area",
 }
 _PLAIN_WORDS = {"true": N_("yes"), "false": N_("no"), "en": N_("English"), "ru": N_("Russian")}

@@ -296,6 +296,7 @@ def parse_value(parameter: Parameter, quantity: str | None, text: str) -> Any:
         if not _is_pair(written):
             message = _('{key} takes two values with two dots between them, as "low .. high"')
             raise ValueError(message.format(key=parameter.key))
+        written[0] = units.with_unit_of(*written)
     return convert(parameter, quantity, written)
 
 

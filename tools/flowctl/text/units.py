@@ -247,6 +247,14 @@ def split_datum(text: str) -> tuple[str, bool | None]:
     return (text.strip()[: match.start()], bool(match[1])) if match else (text, None)
 
 
+def with_unit_of(low: str, high: str) -> str:
+    """The start of a range, which may have its unit only at the end, as "-50 .. 100 C" has."""
+    try:
+        return low if _split(low)[1] else f"{low} {_split(high)[1]}".strip()
+    except ValueError:
+        return low
+
+
 def _exponent(match: re.Match[str]) -> str:
     digits = unicodedata.normalize("NFKC", match[1] or match[2] or match[3])
     return "e" + digits.translate(_SIGNS_AND_SPACES)

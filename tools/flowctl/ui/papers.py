@@ -60,3 +60,8 @@ def send(folder: Path, name: str, owner: str = "") -> Response:
     )
     response.headers["Content-Security-Policy"] = _POLICY
     return response
+
+
+def changed_at(sources: Iterable[Path]) -> int:
+    """When the last of these files was changed, in nanoseconds. A paper made before is outdated."""
+    return max((each.stat().st_mtime_ns for each in sources if each.exists()), default=0)

@@ -5,9 +5,10 @@
 | `entries`, `book` | Read `adjustments.toml`; check it against the records |
 | `corrections`, `readings` | What an entry means for a run's settings, and for its signals |
 | `recalculation`, `ratio`, `heat` | An hour as it should have been metered |
+| `variation` | How far that may be off, where the flow varied |
 | `estimates` | The time that was not counted |
 | `hours`, `effects` | What each entry adds to each hour, and the month that bills it |
-| `editing` | Add or withdraw an entry, and see its effect first |
+| `editing`, `doubts` | Add or withdraw an entry, and see its effect and its likely slips first |
 """
 
 from dataclasses import dataclass, field

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path, PurePath
@@ -12,7 +12,7 @@ import tomlkit
 from tomlkit.exceptions import ConvertError
 
 from flowcomputer.records import kinds
-from flowctl.billing.adjustments import book, corrections, effects, hours
+from flowctl.billing.adjustments import book, doubts, hours
 from flowctl.billing.adjustments.book import Book
 from flowctl.billing.adjustments.effects import Adjuster, Outcome, Sums
 from flowctl.billing.adjustments.entries import FILE, GAS_FILE, TABLE, Adjustment
@@ -24,15 +24,12 @@ from flowctl.errors import FlowctlError, InputError
 from flowctl.gases import analyses
 from flowctl.i18n import _
 from flowctl.remedies import Remedy
-from flowctl.site import values
 from flowctl.site.mistakes import SiteError
-from flowctl.site.tree import find
 
 ANALYSES = "analyses"  # the subfolder for laboratories' files
 
 _WITHDRAWN = re.compile(r"\s*[\"']?withdrawn\W", re.IGNORECASE)
 _LEAST_STRETCH_S = 1
-_LIKELY_PERCENT = 10  # a larger correction gets a warning
 
 
 @dataclass(frozen=True)
@@ -99,11 +96,7 @@ def adding(
     warnings = []
     if found := after.analyses.get(after.entries[-1]):
         warnings += analyses.assess_at(found, folder.settings()["site"]).warnings
-    message = _('run "{name}" reads the same transmitter, and needs an entry of its own')
-    shared = (name for each in outcomes for name in corrections.sharing(each.entry, each.tree))
-    warnings += [message.format(name=name) for name in dict.fromkeys(shared) if name not in runs]
-    for outcome in outcomes:
-        warnings += _doubts(outcome)
+    warnings += doubts.of(folder, outcomes)
     if not (difference := _difference(before, after, outcomes[0])):
         warnings.append(
             _(
@@ -112,25 +105,6 @@ def adding(
             )
         )
     return Proposal(outcomes, difference, warnings, unsaved, old)
-
-
-def _doubts(outcome: Outcome) -> Iterator[str]:
-    """Signs of a slip in typing."""
-    entry = outcome.entry
-    for key, written in entry.settings.items():
-        yield from values.doubts(find(outcome.tree, f"run.{entry.run}.{key}")[0], key, written)
-    own = [each for each in outcome.effects if each.run == entry.run and not entry.estimate]
-    shares = [
-        100 * float(amount) / metered
-        for name, amount in effects.total(own).items()
-        if (metered := sum(each.metered.get(name, 0) for each in own))
-    ]
-    if abs(share := max(shares, key=abs, default=0)) > _LIKELY_PERCENT:
-        message = _(
-            'this changes the quantity of run "{name}" in those hours by {percent:+.0f} %; '
-            "check each figure and its unit before you save"
-        )
-        yield message.format(name=entry.run, percent=share)
 
 
 def withdrawing(folder: Folder, number: int, note: str) -> Proposal:

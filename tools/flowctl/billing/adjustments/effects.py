@@ -25,6 +25,9 @@ from flowctl.site.tree import Settings
 
 Sums = dict[str, Decimal]
 
+BILLED = ("vc_m3", "mass_kg", "energy_MJ", "heat_MJ")  # the totals that a contract may go by
+
+_NOTICEABLE = 1e-3  # a doubt, as a share of what was metered
 _NOT_HERE = N_("the folder has no hourly record of it")
 _NO_RUN = N_("the site file had no run of that name")
 
@@ -40,6 +43,7 @@ class Effect:
     metered: Amounts
     amounts: Sums
     seconds: float  # that an estimate bills
+    doubt: float = 0.0  # how far it may be off, as a share of what was metered: see `variation`
 
     @property
     def carried(self) -> bool:
@@ -76,6 +80,29 @@ class Outcome:
     mean: Mean | None = None  # that an estimate goes by
     spread: bool = False  # whether an amount found no uncounted time, and took all its hours
 
+    @property
+    def doubt(self) -> Amounts:
+        """How far the effect on its own run may be off."""
+        own = by_run(self.effects).get(self.entry.run, [])
+        return {name: sum(x.doubt * x.metered.get(name, 0) for x in own) for name in BILLED}
+
+    @property
+    def is_approximate(self) -> bool:
+        own = by_run(self.effects).get(self.entry.run, [])
+        return any(x > _NOTICEABLE * metered(own, name) for name, x in self.doubt.items() if x)
+
+    @property
+    def overdrawn(self) -> list[str]:
+        """The runs off which it takes more than was metered in its hours."""
+        return [
+            run
+            for run, own in by_run(self.effects).items()
+            if any(
+                0 <= round(metered(own, x), 3) < round(-float(total(own).get(x, 0)), 3)
+                for x in BILLED
+            )
+        ]
+
     def omit(self, run: str, start: int, end: int, why: str) -> None:
         """Hours that follow each other are joined."""
         last = next((each for each in reversed(self.omissions) if each.run == run), None)
@@ -83,6 +110,18 @@ class Outcome:
             last.end = end
         else:
             self.omissions.append(Omission(run, start, end, why))
+
+
+def by_run(effects: Iterable[Effect]) -> dict[str, list[Effect]]:
+    found: dict[str, list[Effect]] = {}
+    for each in effects:
+        found.setdefault(each.run, []).append(each)
+    return found
+
+
+def metered(effects: Iterable[Effect], quantity: str) -> float:
+    """In their hours."""
+    return sum(each.metered.get(quantity, 0.0) for each in effects)
 
 
 def by_days(effects: Iterable[Effect]) -> dict[tuple[str, int], dict[date, list[Effect]]]:
@@ -136,15 +175,18 @@ class Adjuster:
             return
         metered = counted = hour.metered(run)
         applied: list[Adjustment] = []
-        estimator, before = None, _rounded(metered)
+        estimator, before, doubted = None, _rounded(metered), 0.0
         for at, entry in enumerate(covering):
             result = results.get(entry) or Outcome(entry, 0, 0)
             month = entry.billed_in(hour.month)
             own = self._estimator(entry) if entry.estimate else estimator
+            doubt = 0.0
             if not entry.estimate and (hour.flowed(run) or not own):
                 try:
                     counted = self._recalculator.totals(hour, run, [*applied, entry])
                     applied.append(entry)
+                    doubt = max(0.0, self._recalculator.doubt(hour, run, applied) - doubted)
+                    doubted += doubt
                 except Unknown as cause:  # it still bears on the hour's estimate
                     result.omit(run.name, hour.start, hour.end, str(cause))
                     if not own:
@@ -164,7 +206,7 @@ class Adjuster:
             seconds = own.seconds(hour) if own and entry.estimate else 0.0
             if seconds or any(amounts.values()) or not entry.estimate:
                 result.effects.append(
-                    Effect(run.name, run.kind, hour, month, metered, amounts, seconds)
+                    Effect(run.name, run.kind, hour, month, metered, amounts, seconds, doubt)
                 )
             before = after
 

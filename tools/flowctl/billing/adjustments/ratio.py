@@ -201,9 +201,18 @@ def _meter_factor(case: Case) -> float:
     """What truly passed a linear meter, over what was recorded. Both are in its own measure."""
     if "meter" not in case.was:
         return 1.0
-    was, right, error = case.was["meter"], case.right["meter"], case.correction.errors.get("meter")
+    recorded = mean_flow(case)
+    return true_flow(case, recorded) / recorded
+
+
+def mean_flow(case: Case) -> float:
+    """Of a linear meter, in its own measure, as recorded."""
     amount = checks.total(case.entry, checks.MASS if _by_mass(case) else checks.VOLUME)
-    recorded = amount / (case.entry.values[kinds.FLOW_TIME] / 1000)
+    return amount / (case.entry.values[kinds.FLOW_TIME] / 1000)
+
+
+def true_flow(case: Case, recorded: float) -> float:
+    was, right, error = case.was["meter"], case.right["meter"], case.correction.errors.get("meter")
     indicated = recorded
     for _ in range(3):  # the factor is a slow function of the flow
         indicated = recorded / _factor(was, indicated, case.recorded)
@@ -212,7 +221,7 @@ def _meter_factor(case: Case) -> float:
     else:
         true = indicated * was["k_factor"] / right["k_factor"]
         true = case.read("flow", true, _PULSES, _PULSES, error)
-    return true * _factor(right, true, case.true) / recorded
+    return true * _factor(right, true, case.true)
 
 
 def _factor(meter: Settings, indicated: float, state: Conditions) -> float:

@@ -6,14 +6,14 @@ from collections.abc import Callable, Sequence
 from flowcomputer import alarms
 from flowcomputer.records import frames, kinds
 from flowcomputer.records.entries import Entry
-from flowctl.billing.adjustments import heat, ratio
+from flowctl.billing.adjustments import heat, ratio, variation
 from flowctl.billing.adjustments.corrections import Correction
 from flowctl.billing.adjustments.entries import Adjustment, WrongKey
 from flowctl.billing.adjustments.hours import Amounts, Hour
 from flowctl.billing.adjustments.ratio import Case, Factors
 from flowctl.billing.audit.context import Context, entries_of
 from flowctl.billing.audit.media import Models
-from flowctl.billing.records import logs, reading
+from flowctl.billing.records import logs, reading, times
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.model import RunPeriod
 from flowctl.i18n import N_
@@ -65,6 +65,16 @@ class Recalculator:
             return ratio.agreed(lambda case: heat.corrected(case, pipe), cases)._asdict()
         except (ArithmeticError, ValueError):
             raise Unknown(N_("the equations have no solution for its state")) from None
+
+    def doubt(self, hour: Hour, run: RunPeriod, applied: Sequence[Adjustment]) -> float:
+        """How far `totals` may be off as the flow varied, as a share of what was metered."""
+        if run.kind not in (kinds.DIFFERENTIAL_RUN, kinds.LINEAR):
+            return 0.0
+
+        def idle_s() -> float:
+            return float(hour.times(self._folder, run)[times.IDLE])
+
+        return max(variation.bound(each, idle_s) for each in self._cases(hour, run.name, applied))
 
     def right(
         self, tree: Settings, name: str, applied: Sequence[Adjustment]

@@ -32,13 +32,25 @@ def notice(act: Act, t: Locale) -> Iterator[Block]:
 def warnings(act: Act, t: Locale) -> Iterator[tuple[str, str]]:
     outcomes = act.bill.outcomes
     yield from ((t._("Another copy has other adjustments."), text) for text in act.unbilled)
-    if short := [x for x in outcomes if any(each.matters for each in x.omissions)]:
-        yield (
+    for found, lead, text in (
+        (
+            [x for x in outcomes if x.overdrawn],
+            t._("An adjustment takes off more than was metered."),
+            t._("Check the figures and the units of these entries: {numbers}."),
+        ),
+        (
+            [x for x in outcomes if any(each.matters for each in x.omissions)],
             t._("Some hours could not be adjusted."),
-            t._("They stay as metered, and are named with their entries: {numbers}.").format(
-                numbers=", ".join(str(each.entry.number) for each in short)
-            ),
-        )
+            t._("They stay as metered, and are named with their entries: {numbers}."),
+        ),
+        (
+            [x for x in outcomes if x.is_approximate],
+            t._("Some adjustments are approximate."),
+            t._("These entries say how far they may be off: {numbers}."),
+        ),
+    ):
+        if found:
+            yield lead, text.format(numbers=", ".join(str(each.entry.number) for each in found))
     later = {y.billed_in for x in outcomes for y in x.effects if not act.bill.has(y)}
     if later:
         months = ", ".join(t.month(each.year, each.month) for each in sorted(later))

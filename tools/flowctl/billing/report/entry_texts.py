@@ -10,7 +10,7 @@ from flowctl.billing.adjustments.entries import Estimate, Measure
 from flowctl.billing.records import columns
 from flowctl.billing.records.folder import Folder
 from flowctl.billing.records.model import Month
-from flowctl.billing.report import journal, parameters, sheets, words
+from flowctl.billing.report import conditions, journal, parameters, sheets, words
 from flowctl.billing.report.accounts import ZERO, Account, Figures
 from flowctl.documents.blocks import Block, Facts, Grid, Heading, Paragraph
 from flowctl.site import changes, provision
@@ -49,6 +49,7 @@ def _facts(
         (t._("How it is calculated"), _calculation(folder, outcome, t)),
         (t._("Effect"), _effects(folder, here, t) or ("" if later else t._("None"))),
         (t._("Effect, billed later"), _effects(folder, later, t)),
+        (t._("It may be off by"), _doubt(folder, outcome, t)),
         (t._("Billed in the act for"), _month(entry.bill_in, t) if entry.bill_in else ""),
         (t._("Left as metered"), "\n".join(_omitted(folder, outcome, t))),
     ]
@@ -73,7 +74,7 @@ def preview(folder: Folder, proposal: Proposal, t: Locale) -> Iterator[Block]:
         yield Paragraph(t._("It does not change."))
         return
     rows = [
-        [_month(month, t), run, _amounts(_account(folder, run, kind), sums, t)]
+        [_month(month, t), _part(folder, run, t), _amounts(_account(folder, run, kind), sums, t)]
         for (month, run, kind), sums in proposal.difference.items()
     ]
     yield Grid([t._("Act"), t._("Run"), t._("Change")], rows, (0, 1, 2), (2,))
@@ -88,6 +89,26 @@ def preview(folder: Folder, proposal: Proposal, t: Locale) -> Iterator[Block]:
         ]
         yield Heading(t._("{run}: the effect by days").format(run=run))
         yield Grid([t._("Day"), *(words.name(sheets.shown_as(account, x), t) for x in names)], rows)
+
+
+def _part(folder: Folder, run: str, t: Locale) -> str:
+    """Its name, and how it goes into the total if it is not added."""
+    sign = conditions.sign_of(folder.settings().get("run", {}).get(run, {}))
+    how = t._("Subtracted from the total") if sign else t._("Not in the total")
+    return run if sign > 0 else f"{run} ({how.lower()})"
+
+
+def _doubt(folder: Folder, outcome: Outcome, t: Locale) -> str:
+    if not outcome.is_approximate:
+        return ""
+    own = effects.by_run(outcome.effects)[outcome.entry.run]
+    account = _account(folder, own[0].run, own[0].kind, own)
+    main = account.quantities[0]
+    amount = sheets.amount(account, main, Decimal(outcome.doubt[main]), t)
+    return t._(
+        "Up to about {amount}. The correction depends on the flow, and the records do not show "
+        "how the flow varied within each hour."
+    ).format(amount=f"{amount}\xa0{words.unit(sheets.shown_as(account, main), t)}")
 
 
 def _corrected(outcome: Outcome, t: Locale) -> Iterator[str]:
@@ -127,7 +148,7 @@ def _calculation(folder: Folder, outcome: Outcome, t: Locale) -> str:
         return ""
     text = t._("By the ratio of flows; hours recalculated: {count}").format(count=len(own))
     main = _account(folder, own[0].run, own[0].kind, own).quantities[0]
-    if metered := sum(each.metered[main] for each in own):
+    if metered := effects.metered(own, main):
         share = 100 * float(effects.total(own)[main]) / metered
         percent = "+" * (round(share, 3) > 0) + t.number(share, 3)
         text += t._("; they change by {percent}\xa0% on the whole").format(percent=percent)

@@ -188,6 +188,7 @@ def _billed(act: Act, account: Account, entries: list[Entry]) -> dict[Entry, flo
 
     An entry tells of the time since the one before. An adjustment that touches several such times
     goes with the largest difference. One of this act that touches none goes with the last.
+    A corrected K-factor bills pulses that were too small, in the hours that this act has.
     """
     found: dict[Entry, float] = {}
     begins = [0, *(each.time for each in entries)]
@@ -201,6 +202,11 @@ def _billed(act: Act, account: Account, entries: list[Entry]) -> dict[Entry, flo
         if touched := touched or entries[-1:] * (adjustment in own):
             entry = max(touched, key=lambda each: abs(each.missed))
             found[entry] = found.get(entry, 0.0) + estimate.measure.value
+    for outcome in act.bill.outcomes:
+        for each in outcome.effects if "meter.k_factor" in outcome.entry.settings else ():
+            showing = next((x for x in entries if x.time > each.hour.start), None)
+            if showing and each.run == account.name:
+                found[showing] = found.get(showing, 0.0) + float(each.amounts.get("v_m3", 0))
     return found
 
 

@@ -43,6 +43,8 @@ class Made:
     title: str
     outcome: Outcome[Any]
     files: papers.Files
+    sources: tuple[Path, ...]  # the site file, for a document of a run
+    changed_at: int
 
 
 def _folder(station: Station) -> Path:
@@ -52,7 +54,10 @@ def _folder(station: Station) -> Path:
 @pages.get("/metrology")
 def show() -> str:
     if made := result(Made, request.args.get("made")):
-        return render_template("metrology_made.html", made=made, labelled=labels.in_message)
+        outdated = made.changed_at != papers.changed_at(made.sources)
+        return render_template(
+            "metrology_made.html", made=made, labelled=labels.in_message, outdated=outdated
+        )
     try:
         runs = site.load(g.station.site_file).tree["run"]
     except InputError:
@@ -134,6 +139,8 @@ def _kept_file() -> Path:
 def _start(kind: str, run: str, calculate: Callable[[], Outcome[Any]]) -> Response:
     folder = _folder(g.station)
     stem = "-".join([f"{datetime.now():{_TIME}}", kind, *re.findall(r"\w+", run)])
+    sources = (g.station.site_file,) if run else ()
+    changed_at = papers.changed_at(sources)
 
     def made() -> Made:
         try:
@@ -147,7 +154,7 @@ def _start(kind: str, run: str, calculate: Callable[[], Outcome[Any]]) -> Respon
             write_whole(path, documents.render(document, documents.format_of(path)))
 
         title = ": ".join(filter(None, [_(_TITLES[kind]), run]))
-        return Made(title, outcome, papers.write(folder, stem, save))
+        return Made(title, outcome, papers.write(folder, stem, save), sources, changed_at)
 
     def work(job: Job) -> str:
         job.begin(_("Writing the documents"))

@@ -57,9 +57,7 @@ def show() -> str:
 
 
 def _adjusted_at(folder: Folder) -> int:
-    """When its adjustments were last changed, in nanoseconds; 0 if it has none."""
-    paths = (each.path / entries.FILE for each in folder.boards)
-    return max((each.stat().st_mtime_ns for each in paths if each.exists()), default=0)
+    return papers.changed_at(each.path / entries.FILE for each in folder.boards)
 
 
 def _title(stem: str) -> str | None:

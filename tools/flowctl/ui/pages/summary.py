@@ -7,6 +7,7 @@ from flask import Blueprint, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from flowctl import api
+from flowctl.billing.adjustments import entries
 from flowctl.billing.records.window import Month
 from flowctl.fleet.summary import Summary
 from flowctl.i18n import _
@@ -24,25 +25,31 @@ _FORMATS = ("xlsx", "json", "pdf")
 class Made:
     summary: Summary
     files: papers.Files
+    adjusted_at: int
+
+
+def _adjusted_at() -> int:
+    return papers.changed_at(each.archives / entries.FILE for each in workspace().stations.all())
 
 
 @pages.get("")
 def show() -> str:
     made, today = result(Made, request.args.get("made")), date.today()
     month = made.summary.month if made else Month(today.year, today.month).plus(-1)
-    return render_template("summary.html", made=made, month=month)
+    outdated = made and made.adjusted_at != _adjusted_at()
+    return render_template("summary.html", made=made, month=month, outdated=outdated)
 
 
 @pages.post("")
 def make() -> Response:
     home, month = workspace().stations.home, request.form["month"]
+    adjusted_at = _adjusted_at()
 
     def work(job: Job) -> str:
         def made() -> Made:
             found = api.summary(home, month=month, progress=job.progress)
-            return Made(
-                found, papers.write(home / _FOLDER, str(found.month), found.write, _FORMATS)
-            )
+            files = papers.write(home / _FOLDER, str(found.month), found.write, _FORMATS)
+            return Made(found, files, adjusted_at)
 
         job.begin(_("Verifying the records, and calculating each hour again"))
         job.leave(made)
