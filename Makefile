@@ -46,7 +46,7 @@ test: lint programs
 	$(BIN)/pytest -n auto -rs
 
 test-exhaustive: $(READY)
-	$(BIN)/pytest -n auto -m exhaustive -rP
+	$(BIN)/pytest -n auto --dist worksteal -m exhaustive -rP
 
 fuzz: $(READY)
 	$(BIN)/python -m host_tests.fuzz server -seed=1 -max_total_time=$(SECONDS)

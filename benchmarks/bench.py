@@ -9,7 +9,7 @@ from array import array
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from benchmarks.poller import Poller
 from benchmarks.signals import Signals
@@ -29,6 +29,7 @@ from host_tests.support.simulator import EXAMPLE
 from host_tests.support.station import seconds, site_text
 
 Figures = dict[str, Any]
+T = TypeVar("T")
 
 _PICO, _PICO2 = "pico", "pico2-modules"
 # The least, or the greatest, that each figure should be. The others are only reported.
@@ -157,17 +158,31 @@ def _loaded(board: str, cycle: float) -> Figures:
     while pico.seconds < (_LOAD_S if solved() else _LONGEST_LOAD_S):
         print(f"{board} under load: {pico.seconds:.0f} s", file=sys.stderr, flush=True)
         pico.run(20)  # longer than this host's modules stay loaded
-    last, probed = live.read(device), device.details("line12")
+
+    def served(ask: Callable[[], T]) -> T:
+        """The load goes on until the device has heap for this host again."""
+        while pico.seconds < 2 * _LONGEST_LOAD_S:
+            try:
+                return ask()
+            except DeviceFailure:
+                unserved.append(pico.seconds)
+                print(f"{board} is busy: {pico.seconds:.0f} s", file=sys.stderr, flush=True)
+                pico.run(20)
+        return ask()
+
+    last, probed = served(lambda: (live.read(device), device.details("line12")))
     closed = last["last_records"]["daily"] - first["last_records"]["daily"]
     faults = set(last["alarms"]) - {"late_cycle", "event_log_full"}
     events = first["last_records"]["events"] + 1, last["last_records"]["events"]
-    logged = [Record(each.frame).event() for each in Source(device, frames.EVENTS).between(*events)]
+    entries = served(lambda: list(Source(device, frames.EVENTS).between(*events)))
+    logged = [Record(each.frame).event() for each in entries]
+    unfinished = served(lambda: _molar_mass(device)) == old_gas
     exceptions = [event for event in logged if event[0] == codes.EXCEPTION]
     figures: Figures = {
         "cycle_12_runs_ms": last["worst_cycle_ms"],
         "late_cycles": last["late_cycles"],
         "unanswered": poller.unanswered,
-        "unfinished_jobs": int(_molar_mass(device) == old_gas),  # the others were waited for
+        "unfinished_jobs": int(unfinished),  # the others were waited for
         "free_heap_kb": probed["least_free"] / 1000,
         "load": {
             "seconds": pico.seconds,

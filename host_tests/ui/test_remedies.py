@@ -27,7 +27,7 @@ NO_CONTROL_FOR_THE_JOB = [
     "this PC does not have the record key",
     "the signing key has failed",
     "the one that flowctl firmware prints",
-    "only after `flowctl calibrate`",
+    "only after flowctl calibrate",
     "is busy with other work of the pages",
     "pip install --upgrade tzdata",
     "For `flowctl report`",  # the editor has its own words for this table
