@@ -28,21 +28,18 @@ type = "heat"
 heat = { supply = ["supply"] }
 return_temperature = { value = "70 C" }
 """
-# Each run is the plate or the turbine with one fault, on an input of its own that has the same mA.
-FAULTY = {
-    "rooted": ("plate", "AI3", 'input = "AI7"\nsquare_root = true'),
-    "curved": ("turbine", "AI4", 'input = "AI4"'),
+# Each is the plate or the turbine with one other setting, and gets the same mA.
+TWINS = {
+    "rooted": ("plate", 'input = "AI3"', 'input = "AI7"\nsquare_root = true'),
+    "curved": ("turbine", 'measures = "volume"', f'measures = "volume"\nfactor_curve = {CURVE}'),
 }
 
 
 def site():
     text = every_run.site_text(["plate", "turbine"]).replace("[site]", '[site]\nboard = "pico2"')
     runs = {each.split('"')[1]: each for each in text.split("[[run]]")[1:]}
-    for name, (sound, old, new) in FAULTY.items():
-        own = runs[sound].replace(f'"{sound}"', f'"{name}"').replace(f'input = "{old}"', new)
-        text += "[[run]]" + own.replace(
-            'measures = "volume"', f'measures = "volume"\nfactor_curve = {CURVE}'
-        )
+    for name, (sound, old, new) in TWINS.items():
+        text += "[[run]]" + runs[sound].replace(f'"{sound}"', f'"{name}"').replace(old, new)
     return text + CIRCUIT
 
 

@@ -81,15 +81,19 @@ class Outcome:
     spread: bool = False  # whether an amount found no uncounted time, and took all its hours
 
     @property
+    def own(self) -> list[Effect]:
+        """The effects on the entry's run, without those on its circuit."""
+        return [each for each in self.effects if each.run == self.entry.run]
+
+    @property
     def doubt(self) -> Amounts:
-        """How far the effect on its own run may be off."""
-        own = by_run(self.effects).get(self.entry.run, [])
+        """How far those may be off."""
+        own = self.own
         return {name: sum(x.doubt * x.metered.get(name, 0) for x in own) for name in BILLED}
 
     @property
     def is_approximate(self) -> bool:
-        own = by_run(self.effects).get(self.entry.run, [])
-        return any(x > _NOTICEABLE * metered(own, name) for name, x in self.doubt.items() if x)
+        return any(x > _NOTICEABLE * metered(self.own, name) for name, x in self.doubt.items() if x)
 
     @property
     def overdrawn(self) -> list[str]:

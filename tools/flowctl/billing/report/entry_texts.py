@@ -101,7 +101,7 @@ def _part(folder: Folder, run: str, t: Locale) -> str:
 def _doubt(folder: Folder, outcome: Outcome, t: Locale) -> str:
     if not outcome.is_approximate:
         return ""
-    own = effects.by_run(outcome.effects)[outcome.entry.run]
+    own = outcome.own
     account = _account(folder, own[0].run, own[0].kind, own)
     main = account.quantities[0]
     amount = sheets.amount(account, main, Decimal(outcome.doubt[main]), t)
@@ -141,7 +141,7 @@ def _measure(measure: Measure, t: Locale) -> str:
 
 
 def _calculation(folder: Folder, outcome: Outcome, t: Locale) -> str:
-    own = [each for each in outcome.effects if each.run == outcome.entry.run]
+    own = outcome.own
     if outcome.entry.estimate:
         return _estimate(folder, outcome, outcome.entry.estimate, own, t)
     if not own:
