@@ -200,7 +200,7 @@ def _loaded(board: str, cycle: float) -> Figures:
         },
     }
     # An overloaded Pico has no target. What it failed at for want of heap is one of its figures.
-    if overloaded and all("MemoryError" in each[4] for each in exceptions):
+    if overloaded and exceptions and all("MemoryError" in each[4] for each in exceptions):
         figures["load"]["short_of_heap"] = [each[2] for each in exceptions]
         faults, exceptions = faults - {"job_failed", "task_failed"}, []
     if faults or exceptions or pico.resets or closed != 1:
