@@ -1,5 +1,6 @@
 """The linked firmware on MicroPython, with no more heap than twelve runs leave on a Pico."""
 
+import ast
 import json
 import shutil
 import struct
@@ -7,7 +8,7 @@ import struct
 import pytest
 
 from flowcomputer.crc import framed
-from flowctl import site
+from flowctl import paths, site
 from flowctl.sim.state import State
 from host_tests.support import micropython
 from host_tests.support.nozzle_sites import LEAN
@@ -17,6 +18,17 @@ NAMES = [f"line{number}" for number in range(12)]
 PICO_FREE = 45_000
 SCALE = 2  # of the heap's blocks, and of most objects
 TABLES = 1.012  # the collector's own take so much of a heap
+HOLE = 600  # bytes; half of a busy Pico's free heap is in pieces of no more
+
+
+def test_each_constant_of_the_fluids_fits_a_hole_in_a_heap_that_has_been_in_use():
+    sizes = {
+        (path.name, node.lineno): len(node.value)
+        for path in (paths.FIRMWARE / "flowcomputer/fluids").glob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Constant) and isinstance(node.value, str | bytes)
+    }
+    assert sizes and [place for place, size in sizes.items() if size > HOLE] == []
 
 
 def test_every_job_ends_while_twelve_runs_meter_and_a_host_polls(tmp_path):

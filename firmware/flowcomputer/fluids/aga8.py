@@ -19,12 +19,13 @@ _VIRIAL_TERMS = const(18)
 _FIRST_DENSE_TERM = const(12)
 
 
-def _lines(text: str) -> "Iterator[str]":
-    start = 0
-    while start < len(text):
-        end = text.index("\n", start)
-        yield text[start:end]
-        start = end + 1
+def _lines(blocks: "Sequence[str]") -> "Iterator[str]":
+    for text in blocks:
+        start = 0
+        while start < len(text):
+            end = text.index("\n", start)
+            yield text[start:end]
+            start = end + 1
 
 
 def _numbers(line: str) -> array:
@@ -57,15 +58,15 @@ class Mixture:
         from flowcomputer.fluids import aga8_data  # here, so that it need not outlast this
 
         present = {}
-        data = zip(self._fractions, _lines(aga8_data.COMPONENTS), _lines(aga8_data.HEAT_CAPACITY))
-        for index, (x, line, heat_line) in enumerate(data):
+        lines, heat = _lines(aga8_data.COMPONENT_BLOCKS), _lines(aga8_data.HEAT_CAPACITY_BLOCKS)
+        for index, (x, line, heat_line) in enumerate(zip(self._fractions, lines, heat)):
             if x > 0:
                 present[index] = _numbers(line)
                 self.molar_mass += x * present[index][0] / 1000  # (9.9) of GOST R 8.972
                 self._add_heat_capacity(x, _numbers(heat_line))
                 yield
         terms = []
-        for line in _lines(aga8_data.TERMS):
+        for line in _lines(aga8_data.TERM_BLOCKS):
             terms.append(_numbers(line))
             if len(terms) % 10 == 0:
                 yield
@@ -79,7 +80,7 @@ class Mixture:
             high_temperature += self._fractions[i] ** 2 * f_i
             for j in order[: count + 1]:
                 _, e_j, k_j, g_j, q_j, f_j, s_j, w_j = present[j]
-                e_ij, u_ij, k_ij, g_ij = _binary(aga8_data.PAIRS, i, j)
+                e_ij, u_ij, k_ij, g_ij = _binary(aga8_data.PAIR_BLOCKS, i, j)
                 weight = self._fractions[i] * self._fractions[j] * (1 if i == j else 2)
                 size = sqrt(k_i * k_j)
                 energy = sqrt(e_i * e_j) / _REFERENCE_K
@@ -192,9 +193,11 @@ class Mixture:
         return 1e-7 * dilute * exp(x * (density * grams * 1e-6) ** (2.447 - 0.2224 * x))
 
 
-def _binary(pairs: str, i: int, j: int) -> "Sequence[float]":
+def _binary(blocks: "Sequence[str]", i: int, j: int) -> "Sequence[float]":
     """E, U, K and G of a pair of components."""
-    start = pairs.find("\n%d %d " % (min(i, j), max(i, j)))
-    if start < 0:
-        return (1.0, 1.0, 1.0, 1.0)
-    return _numbers(pairs[start : pairs.index("\n", start + 1)])[2:]
+    pair = "\n%d %d " % (min(i, j), max(i, j))
+    for text in blocks:
+        start = text.find(pair)
+        if start >= 0:
+            return _numbers(text[start : text.index("\n", start + 1)])[2:]
+    return (1.0, 1.0, 1.0, 1.0)

@@ -80,6 +80,10 @@ NAMES = {
     "flowcomputer.config.editing": {"change": "flowctl.compat.memory:change"},
     "flowcomputer.config.opening": {"open_books": "open_storage"},
     "flowcomputer.config.schema": {"unload": "flowctl.compat.memory:unload_schema"},
+    "flowcomputer.fluids.aga8_data": {
+        name: f"flowctl.compat.aga8_tables:{name}"
+        for name in ("COMPONENTS", "HEAT_CAPACITY", "PAIRS", "TERMS")
+    },
     "flowcomputer.fluids.table_spec": {"RECIPE": "SPEC"},
     "flowcomputer.heap": {"unload": "flowctl.compat.memory:unload"},
     "flowcomputer.inputs.quality": {"Judge": "Validator"},

@@ -15,13 +15,15 @@ class Component(NamedTuple):
     carbons: int
     hydrogens: int
     molar_mass: float  # kg/kmol
-    line: str  # in the form of the firmware's table
+    line: bytes  # in the form of the firmware's table
 
 
 def _components() -> dict[str, Component]:
     lines = (Path(__file__).parent / "data/iso6976_components.csv").read_text("utf-8").splitlines()
     return {
-        name: Component(int(carbons), int(figures[1]), float(figures[0]), " ".join(figures) + "\n")
+        name: Component(
+            int(carbons), int(figures[1]), float(figures[0]), " ".join(figures).encode()
+        )
         for name, carbons, *figures in csv.reader(lines[2:])
     }
 
@@ -37,5 +39,5 @@ def iso6976(
 ) -> Properties:
     """The properties of a composition, which is normalised. Temperatures are in kelvins."""
     names = [name for name in COMPONENTS if name in mole_percent]
-    table = "".join(COMPONENTS[name].line for name in names)
+    table = [COMPONENTS[name].line for name in names]
     return Properties([mole_percent[name] for name in names], combustion, metering, table)

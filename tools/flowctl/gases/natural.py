@@ -88,7 +88,7 @@ def estimate_limit(figures: Mapping[str, float], reference_k: float) -> float | 
 
 def molar_mass(x: Sequence[float]) -> float:
     """In kg/mol (9.9)."""
-    lines = aga8_data.COMPONENTS.splitlines()
+    lines = "".join(aga8_data.COMPONENT_BLOCKS).splitlines()
     return sum(share * float(line.split()[0]) for share, line in zip(x, lines, strict=True)) / 1000
 
 
