@@ -8,8 +8,9 @@ from playwright.sync_api import expect
 
 from flowctl import device
 from flowctl.device import session, settings
+from flowctl.errors import FlowctlError
 from host_tests.support.browser import User, chromium, served
-from host_tests.support.simulator import Simulator
+from host_tests.support.simulator import Simulator, wait_until
 from host_tests.support.station import FLOW, PASSWORDS, site_text
 
 PASSPORTS = {
@@ -37,8 +38,14 @@ def simulator(tmp_path):
 
 
 def methane_in(simulator):
-    with device.connect(str(simulator.link), timeout=10) as computer:
-        return settings.read(computer)["run"]["line1"]["gas"]["mole_percent"]["methane"]
+    def read():
+        try:
+            with device.connect(str(simulator.link), timeout=10) as computer:
+                return settings.read(computer)
+        except FlowctlError as error:  # a page that was left may still be reading live values
+            assert "another program is using it" in error.message
+
+    return wait_until(read, "the port")["run"]["line1"]["gas"]["mole_percent"]["methane"]
 
 
 def number(text, language):
