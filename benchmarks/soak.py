@@ -163,7 +163,8 @@ class Remote:
     def __call__(self, *command: object) -> Any:
         print(json.dumps(command), file=self._process.stdin, flush=True)
         line = self._process.stdout.readline()
-        while command[0] == "power_on" and line.endswith("EIO\n"):  # of a file that was left open
+        # From a cut until power returns, any collection may close a file on the dead flash.
+        while command[0] in ("cut", "power_on") and line.endswith("EIO\n"):
             line = self._process.stdout.readline()
         if not line.startswith("["):
             raise RuntimeError(line + self._process.communicate()[0])
