@@ -7,11 +7,11 @@ import pytest
 
 from flowctl.device import flashing, settings
 from flowctl.ui.pages import gas, report
+from host_tests.support.changing import as_released
 from host_tests.support.commands import wired_to
 from host_tests.support.pages import Visitor
 from host_tests.support.rig_link import device_of
 from host_tests.support.station import PASSWORDS, logged_in, started
-from host_tests.tool.test_changes import as_released
 
 AT = "/stations/North-gate"
 ENGINEER = {"role": "engineer", "password": PASSWORDS["engineer"]}
