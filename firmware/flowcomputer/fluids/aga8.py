@@ -43,12 +43,12 @@ class Mixture:
         self._fractions = fractions
         self._size_cubed = 0.0  # K^3, in m3/mol
         self._exponents: list[float] = []  # each u, once
-        # The terms that share b and k: their coefficients, and where their u is in `_exponents`.
-        self._groups: dict[tuple[int, int], tuple[array, bytearray]] = {}
+        # These are flat, since many small objects would leave the heap with no large hole.
+        self._coefficients = array("f")  # of each term
+        self._places = bytearray()  # of each term's u in `_exponents`
+        self._groups = bytearray()  # b, k, and how many terms in a row have them
+        self._modes = array("f")  # weight, twice the temperature, and -1 for sinh or 1 for cosh
         self._cp_constant = 0.0
-        self._modes: list[
-            array
-        ] = []  # weight, twice the temperature, and -1 for sinh or 1 for cosh
         self._temperature = 0.0
         self._isotherm: list[tuple[int, int, float, float, float]] = []
         self._ideal = (0.0, 0.0, 0.0)
@@ -65,11 +65,9 @@ class Mixture:
                 self.molar_mass += x * present[index][0] / 1000  # (9.9) of GOST R 8.972
                 self._add_heat_capacity(x, _numbers(heat_line))
                 yield
-        terms = []
-        for line in _lines(aga8_data.TERM_BLOCKS):
-            terms.append(_numbers(line))
-            if len(terms) % 10 == 0:
-                yield
+        lines = _lines(aga8_data.TERM_BLOCKS)
+        terms = [_numbers(next(lines)) for _ in range(_VIRIAL_TERMS)]
+        yield
         virial = [0.0] * _VIRIAL_TERMS
         size5 = energy5 = orientation = quadrupole = high_temperature = 0.0
         # Traces come first, so that they are not rounded away against methane.
@@ -98,11 +96,13 @@ class Mixture:
         size_cubed = size5**0.6
         self._size_cubed = size_cubed / 1000
         factors = (1.0, orientation, quadrupole**2, high_temperature, 0.0, 0.0)
-        for n, (a, b, k, u, which) in enumerate(terms):
+        for n, (a, _, _, u, which) in enumerate(terms):
             dense = a * factors[int(which)] * energy5 ** (u / 5) if n >= _FIRST_DENSE_TERM else 0.0
-            self._add_term(int(b), int(k), u, dense)
-            if n < _VIRIAL_TERMS:
-                self._add_term(1, 0, u, a * virial[n] / size_cubed - dense)
+            self._add_term(1, 0, u, a * virial[n] / size_cubed - dense)
+        for n, line in enumerate(_lines(aga8_data.TERM_BLOCKS)):
+            if n >= _FIRST_DENSE_TERM:
+                a, b, k, u, which = _numbers(line)
+                self._add_term(int(b), int(k), u, a * factors[int(which)] * energy5 ** (u / 5))
             if n % 10 == 0:
                 yield
 
@@ -110,16 +110,18 @@ class Mixture:
         self._cp_constant += x * numbers[0]
         for at in range(1, len(numbers), 2):
             sign = -1 if at % 4 == 1 else 1
-            self._modes.append(array("f", [x * numbers[at], 2 * numbers[at + 1], sign]))
+            self._modes.extend(array("f", [x * numbers[at], 2 * numbers[at + 1], sign]))
 
     def _add_term(self, b: int, k: int, u: float, coefficient: float) -> None:
         if not coefficient:
             return
         if u not in self._exponents:
             self._exponents.append(u)
-        coefficients, places = self._groups.setdefault((b, k), (array("f"), bytearray()))
-        coefficients.append(coefficient)
-        places.append(self._exponents.index(u))
+        self._coefficients.append(coefficient)
+        self._places.append(self._exponents.index(u))
+        if self._groups[-3:-1] != bytes((b, k)):
+            self._groups.extend(bytes((b, k, 0)))
+        self._groups[-1] += 1
 
     def set_temperature(self, temperature: float) -> "Iterator[None]":
         """Work out all that does not depend on density."""
@@ -128,9 +130,11 @@ class Mixture:
         inverse = _REFERENCE_K / temperature
         powers = [inverse**u for u in exponents]
         isotherm = self._isotherm = []
-        for (b, k), (coefficients, places) in self._groups.items():
+        terms, groups = zip(self._coefficients, self._places), iter(self._groups)
+        for b, k, count in zip(groups, groups, groups):
             plain = by_u = by_uu = 0.0
-            for coefficient, place in zip(coefficients, places):
+            for _ in range(count):
+                coefficient, place = next(terms)
                 term = coefficient * powers[place]
                 plain += term
                 term *= exponents[place]
@@ -139,7 +143,8 @@ class Mixture:
             isotherm.append((b, k, plain, by_u, by_uu - by_u))
         yield
         cp = enthalpy = entropy = 0.0
-        for weight, theta, sign in self._modes:
+        modes = iter(self._modes)
+        for weight, theta, sign in zip(modes, modes, modes):
             y = theta / temperature
             decay = exp(-y)
             divisor = 1.0 + sign * decay

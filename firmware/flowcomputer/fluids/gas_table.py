@@ -127,11 +127,12 @@ def _by_composition(spec: "Sequence[float]") -> "Sliced[tuple[Sampler, list[floa
     yield from fluid.prepare()
     yield "fluids.aga8"
     if table_spec.has(spec, table_spec.GOST_VISCOSITY):
-        yield "fluids.aga8 fluids.viscosity"
+        yield "fluids.aga8 fluids.viscosity_data fluids.viscosity"
         from flowcomputer.fluids.viscosity import Viscosity
 
         viscosity = Viscosity()
         yield from viscosity.prepare(fractions)
+        yield "fluids.aga8 fluids.viscosity"
         fluid.viscosity_method = viscosity.at
     standard_z = yield from critical_flow.standard_z(fluid, spec[table_spec.REFERENCE_TEMPERATURE])
     limits, c_star = _AGA8_LIMITS, None

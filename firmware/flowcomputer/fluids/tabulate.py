@@ -88,9 +88,13 @@ def build(
 
 
 def _pack(properties: int, parts: "Sequence[array]") -> bytes:
-    data = struct.pack(table.HEADER, table.MAGIC, properties, *[len(part) for part in parts])
-    data += b"".join([bytes(part) for part in parts])
-    return data + struct.pack("<I", crc32(data))
+    """It is joined once, since a crowded heap may have only one hole of its size."""
+    pieces = [struct.pack(table.HEADER, table.MAGIC, properties, *[len(part) for part in parts])]
+    pieces += [bytes(part) for part in parts]
+    crc = 0
+    for piece in pieces:
+        crc = crc32(piece, crc)
+    return b"".join(pieces + [struct.pack("<I", crc)])
 
 
 def _sample_at(

@@ -12,9 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-# Methane, ethane, propane, isobutane, n-butane, isopentane, n-pentane, hexane, nitrogen, carbon
-# dioxide, helium and hydrogen. Each has two lines: M in g/mol, the critical temperature in K and
-# density in kg/m3, the acentric factor, and a0 to a3 of the dilute gas; then d1 to d6.
+# The places in each of `viscosity_data.COMPONENTS`.
 _MASS = const(0)
 _CRITICAL_K = const(1)
 _CRITICAL_DENSITY = const(2)
@@ -22,35 +20,6 @@ _ACENTRIC = const(3)
 _DILUTE = const(4)
 _SHAPE = const(8)
 _FIGURES = const(14)
-_DATA = (
-    "16.043 190.564 162.66 0.064294 -0.838029104 4.88406903 -0.344504244 0.0151593109 "
-    "0 0 0 0 0 0",
-    "30.07 305.32 206.58 0.10958 -1.2192449 4.05145591 -0.200150993 0.00662746099 "
-    "0.04156931 0 0.06408111 0.04763455 -0.1889656 0.1533738",
-    "44.097 369.825 220.49 0.18426 0.254518256 2.54779249 0.0683095277 -0.0114348793 "
-    "0.03976538 0.08375624 0.174718 1.250272 -0.5283498 0.2458511",
-    "58.123 407.85 224.36 0.16157 1.04273843 1.69220741 0.194077419 -0.0159867334 "
-    "0.07234927 0.00943521 -0.03673568 0.4516722 -0.327268 -0.6135352",
-    "58.123 425.16 227.85 0.2134 -0.524058048 2.81260308 -0.0496574363 0 "
-    "-0.06667775 0.2100174 0.06330205 0.318266 0.1474434 -1.113935",
-    "72.15 460.39 236 0.26196 0.550744125 1.75702204 0.173363456 -0.0167839786 "
-    "0.02229787 0.08380246 0.04639638 -0.1450583 0.03725585 -0.4106772",
-    "72.15 469.65 232 0.29556 0.452603096 1.79775689 0.157002776 -0.0158057627 "
-    "0 0.1651156 -0.07126922 0.06698673 -0.5283166 -0.7803174",
-    "86.177 507.85 233.6 0.29965 0.658064311 1.50818329 0.178280027 -0.0161050134 "
-    "0.1753529 -0.08018375 -0.03543316 -0.09677546 -0.2015218 -1.206562",
-    "28.0135 126.2 313.1 0.013592 -0.279070091 7.81221301 -0.699863421 0.0378831186 "
-    "-0.00535269 0.09101896 0.015012 0.2640642 -0.1032012 -0.1078872",
-    "44.01 304.2 468 0.20625 -0.468233636 5.37907799 -0.034963335 -0.0126198032 "
-    "-0.03468202 0.1130498 0.05811886 0.05767935 -0.1814105 -0.5971794",
-    "4.0026 5.19 69.64 -0.14949 2.95929817 7.1775132 -0.641191946 0.0451852767 "
-    "0.299249 -0.1490941 -0.1577329 -0.225324 -0.2731058 -0.8827831",
-    "2.0159 32.938 31.36 -0.12916 1.42410895 3.03739469 -0.203048737 0.0106137856 "
-    "-0.03937273 0.01532106 -0.03423876 -0.1399209 -0.06955475 -1.049055",
-)  # fmt: skip
-# The stand-in for each of `table_spec.COMPONENTS`: hexane for the heavier alkanes; nitrogen
-# for oxygen, argon and carbon monoxide; methane for water; carbon dioxide for hydrogen sulfide.
-_NEAREST = (0, 8, 9, 1, 2, 3, 4, 5, 6, 7, 7, 7, 7, 7, 11, 8, 8, 0, 9, 10, 8)
 
 # c, r and s of each term of the excess.
 _EXCESS = (
@@ -73,8 +42,10 @@ class Viscosity:
 
     def prepare(self, fractions: "Sequence[float]") -> "Iterator[None]":
         """`fractions` are in the order of `table_spec.COMPONENTS`."""
-        for which, figures in enumerate(_DATA):
-            x = sum(share for share, nearest in zip(fractions, _NEAREST) if nearest == which)
+        from flowcomputer.fluids.viscosity_data import COMPONENTS, NEAREST
+
+        for which, figures in enumerate(COMPONENTS):
+            x = sum(share for share, nearest in zip(fractions, NEAREST) if nearest == which)
             if x > 0:
                 self._parts.append(array("f", [float(word) for word in figures.split()]))
                 self._fractions.append(x)
