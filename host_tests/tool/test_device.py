@@ -1,8 +1,10 @@
 """The commands that talk to a running device, and what they say when the way to it fails."""
 
+import io
 import itertools
 import json
 import struct
+from types import SimpleNamespace
 from unittest import mock
 
 import pytest
@@ -82,6 +84,24 @@ def test_a_gateways_fault_is_named(tmp_path, spoil, cause):
     assert Device(line_to(rig, link=ModbusTcp(Gateway(rig, tcp)))).runs == ["line1"]
     with pytest.raises(SilentDevice, match=cause):
         Device(line_to(rig, link=ModbusTcp(Gateway(rig, spoil)))).identification()
+
+
+@pytest.mark.parametrize(
+    ("reply", "pdu"),
+    [
+        ("0001 0000 0005 07 0302abcd", "0302abcd"),
+        ("0001 0000 0003 07 8302", "8302"),
+        ("0001 0000 0002 07 8302", "8302"),
+    ],
+)
+def test_a_gateways_reply_is_whole_though_it_comes_byte_by_byte(reply, pdu):
+    sent, coming = [], io.BytesIO(bytes.fromhex(reply))
+    gateway = ModbusTcp(SimpleNamespace(write=sent.append, read=coming.read))
+    gateway.write(framed(bytes.fromhex("07 0300100001")))
+    *early, last = [gateway.read(1) for _ in bytes.fromhex(reply)]
+    assert sent == [bytes.fromhex("0001 0000 0006 07 0300100001")]
+    assert not any(early)
+    assert last == framed(bytes.fromhex("07" + pdu))
 
 
 @pytest.mark.parametrize("error", [SilentDevice, LostLine])

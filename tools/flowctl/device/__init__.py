@@ -7,6 +7,7 @@ import serial
 
 from flowctl.device import ports
 from flowctl.device.client import Device, Refusal
+from flowctl.device.gateway import ModbusTcp
 from flowctl.device.line import Line, LostLine, SilentDevice
 
 __all__ = ["Device", "LostLine", "Refusal", "SilentDevice", "connect", "open_line"]
@@ -35,8 +36,6 @@ def open_line(
         raise ports.unopened(port, ports.why_unopened(port, error)) from error
     with contextlib.closing(link):
         if scheme == ports.MODBUS_TCP:
-            from flowctl.device.gateway import ModbusTcp  # slow to import
-
             link = ModbusTcp(link)
         yield Line(link, port, baud, timeout)
 

@@ -1,7 +1,9 @@
-"""A gateway that speaks Modbus TCP, made to look like a serial line."""
+"""A gateway that speaks Modbus TCP, made to look like a serial line.
 
-from pymodbus.framer import FramerSocket
-from pymodbus.pdu import DecodePDU
+The header is packed here, because pymodbus's framers change between its minor releases.
+"""
+
+import struct
 
 from flowcomputer.crc import framed
 from flowctl.device.line import Link
@@ -10,7 +12,9 @@ from flowctl.remedies import Remedy
 
 # The gateway's own exceptions, which mean that the device behind it is silent.
 _NO_DEVICE = (10, 11)
-_HEADER_SIZE = 7
+# The MBAP header: transaction, protocol, the length of all that follows it, and address.
+_HEADER = struct.Struct(">HHHB")
+_SHORTEST_PDU = 2  # an exception, whose length some gateways understate
 
 
 class ModbusTcp:
@@ -19,27 +23,31 @@ class ModbusTcp:
     def __init__(self, socket: Link) -> None:
         self.complaint = ""
         self._socket = socket
-        self._framer = FramerSocket(DecodePDU(False))
         self._transaction = 0
         self._address = 0
         self._received = b""
 
     def write(self, frame: bytes) -> None:
         self._transaction, self._address = self._transaction % 0xFFFF + 1, frame[0]
-        self._socket.write(self._framer.encode(frame[1:-2], frame[0], self._transaction))
+        pdu = frame[1:-2]
+        self._socket.write(_HEADER.pack(self._transaction, 0, len(pdu) + 1, self._address) + pdu)
 
     def read(self, size: int) -> bytes:
         self._received += self._socket.read(size)
-        if len(self._received) >= _HEADER_SIZE and any(self._received[2:5]):
-            self._received = b""  # the protocol is not 0, or the length is above any reply's
+        if len(self._received) < _HEADER.size:
+            return b""
+        transaction, protocol, length, address = _HEADER.unpack_from(self._received)
+        if protocol or length > 0xFF:
+            self._received = b""
             self.complaint = _(
                 "what the gateway sends is not Modbus TCP; if it only passes bytes on, "
                 "use socket:// in place of tcp://"
             )
-        used, address, transaction, pdu = self._framer.decode(self._received)
-        self._received = self._received[used:]
-        if not pdu:
             return b""
+        end = _HEADER.size + max(length - 1, _SHORTEST_PDU)
+        if len(self._received) < end:
+            return b""
+        pdu, self._received = self._received[_HEADER.size : end], self._received[end:]
         self.complaint = self._fault(address, transaction, pdu)
         return b"" if self.complaint else framed(bytes((address,)) + pdu)
 
