@@ -230,6 +230,20 @@ def test_a_signature_that_keeps_failing_is_an_alarm_and_holds_nothing_up(tmp_pat
     assert rig.in_service
 
 
+def test_a_close_that_fails_for_an_hour_costs_only_the_logged_outage_of_a_restart(tmp_path):
+    rig = started(tmp_path, "2026-01-15T09:59:50")
+    rig.turn_us, before = 100, counted(rig)
+    rig.app.station.storage.periods.work = mock.Mock(side_effect=MemoryError)
+    rig.run(3500)
+    assert "job_failed" in device_alarms(rig) and (rig.resets, periods(rig)) == (0, [])
+    rig.run(200)
+    (outage,), (_, hour) = events(rig, "outage"), periods(rig)
+    lost = int(outage.new) - int(outage.old)
+    assert (device_alarms(rig), rig.resets) == ([], 1) and lost <= 8
+    assert hour.runs["line1"][1] / 1e6 == pytest.approx(FLOW, rel=1e-4)
+    assert counted(rig) - before == pytest.approx((3700 - lost) * FLOW / 3600, rel=1e-4)
+
+
 def counted(rig):
     """In m3, normal or disturbed."""
     return (total(rig) + total(rig, kinds.DISTURBED + station.VC)) / 1e6
