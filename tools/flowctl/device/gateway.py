@@ -1,19 +1,13 @@
-"""A gateway that speaks Modbus TCP, made to look like a serial line.
-
-The header is packed here, because pymodbus's framers change between its minor releases.
-"""
-
-import struct
+"""A gateway that speaks Modbus TCP, made to look like a serial line."""
 
 from flowcomputer.crc import framed
+from flowctl.device import mbap
 from flowctl.device.line import Link
 from flowctl.i18n import _
 from flowctl.remedies import Remedy
 
 # The gateway's own exceptions, which mean that the device behind it is silent.
 _NO_DEVICE = (10, 11)
-# The MBAP header: transaction, protocol, the length of all that follows it, and address.
-_HEADER = struct.Struct(">HHHB")
 _SHORTEST_PDU = 2  # an exception, whose length some gateways understate
 
 
@@ -29,14 +23,13 @@ class ModbusTcp:
 
     def write(self, frame: bytes) -> None:
         self._transaction, self._address = self._transaction % 0xFFFF + 1, frame[0]
-        pdu = frame[1:-2]
-        self._socket.write(_HEADER.pack(self._transaction, 0, len(pdu) + 1, self._address) + pdu)
+        self._socket.write(mbap.frame(self._transaction, self._address, frame[1:-2]))
 
     def read(self, size: int) -> bytes:
         self._received += self._socket.read(size)
-        if len(self._received) < _HEADER.size:
+        if len(self._received) < mbap.HEADER.size:
             return b""
-        transaction, protocol, length, address = _HEADER.unpack_from(self._received)
+        transaction, protocol, length, address = mbap.HEADER.unpack_from(self._received)
         if protocol or length > 0xFF:
             self._received = b""
             self.complaint = _(
@@ -44,10 +37,10 @@ class ModbusTcp:
                 "use socket:// in place of tcp://"
             )
             return b""
-        end = _HEADER.size + max(length - 1, _SHORTEST_PDU)
+        end = mbap.HEADER.size + max(length - 1, _SHORTEST_PDU)
         if len(self._received) < end:
             return b""
-        pdu, self._received = self._received[_HEADER.size : end], self._received[end:]
+        pdu, self._received = self._received[mbap.HEADER.size : end], self._received[end:]
         self.complaint = self._fault(address, transaction, pdu)
         return b"" if self.complaint else framed(bytes((address,)) + pdu)
 

@@ -5,17 +5,16 @@ import os
 import select
 import socket
 import socketserver
-import struct
 import threading
 import time
 from typing import Any
 
 from flowcomputer.crc import crc16, framed
+from flowctl.device import mbap
 from flowctl.errors import InputError
 from flowctl.i18n import _
 
 _HOST = "127.0.0.1"
-_HEADER = struct.Struct(">HHHB")  # transaction, protocol, bytes that follow, unit
 _LONGEST_PDU = 253
 _NO_RESPONSE = 0x0B
 _THE_SERVER_ITSELF = (0, 255)  # units by which Modbus TCP clients mean that
@@ -101,11 +100,11 @@ class _Client(socketserver.StreamRequestHandler):
     def handle(self) -> None:
         """Ends at the first thing that is not Modbus TCP."""
         with contextlib.suppress(OSError, ValueError):
-            while len(header := self.rfile.read(_HEADER.size)) == _HEADER.size:
-                transaction, protocol, length, unit = _HEADER.unpack(header)
+            while len(header := self.rfile.read(mbap.HEADER.size)) == mbap.HEADER.size:
+                transaction, protocol, length, unit = mbap.HEADER.unpack(header)
                 if protocol or not 1 <= length - 1 <= _LONGEST_PDU:
                     return
                 if len(request := self.rfile.read(length - 1)) < length - 1:
                     return
                 reply = self.server.gateway.exchange(unit, request)
-                self.wfile.write(_HEADER.pack(transaction, 0, len(reply) + 1, unit) + reply)
+                self.wfile.write(mbap.frame(transaction, unit, reply))
